@@ -1,0 +1,4 @@
+"""The mathematics of Fairslot, with no Django or Celery.
+
+Only `optimizer.engine` imports OR-Tools. Everything else is safe to use in a web process.
+"""

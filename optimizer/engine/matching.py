@@ -1,0 +1,165 @@
+"""Choose which switches to propose.
+
+A circle is a few requests that can all move if they move together. CP-SAT picks disjoint circles and a slot
+for each member, with no two slots clashing. A slot's only occupants are members of its own circle, so each
+match is valid alone and beside any of the others.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations, islice
+
+from optimizer.clock import find_moments
+from optimizer.engine.cpsat import Effort, optimize
+from optimizer.engine.lp import relax
+from optimizer.engine.program import Program, ones
+from optimizer.figures import measure
+from optimizer.market import Exchange, Option
+from optimizer.search import Search
+from optimizer.settings import Settings
+from optimizer.switching import Market, Match, apply_match
+
+Circle = frozenset[int]
+
+# Large markets are cut down to these numbers, keeping the best ranks. Small ones stay whole.
+SLOTS_PER_NEED = 6
+CIRCLES_PER_SIZE = 24
+STEPS_PER_SIZE = 1_500
+MOST_UNIONS = 3_000
+WHOLE_UP_TO = 1_500
+
+
+def find_matches(market: Market, search: Search | None = None) -> list[Match]:
+    """As many requests met as possible, then the best ranks, with ties going to the worst-off departments."""
+    search = search or Search(market.time_limit)
+    search.begin("Finding switches")
+    exchange = Exchange(market)
+    with search.reserving(
+        min(search.remaining / 4, 0.2 + len(market.requests) * len(market.problem.sections) / 250_000)
+    ):
+        chosen = _choose(exchange, _find_circles(exchange), search)
+    matches = [match for match in _split(chosen) if any(not exchange.requests[move.request].offer for move in match)]
+    apply_match(market.problem, market.timetable, exchange.requests, [move for match in matches for move in match])
+    return matches
+
+
+def _find_circles(exchange: Exchange) -> list[Circle]:
+    longest = exchange.market.longest
+    needs = {
+        request: list(dict.fromkeys(option.needs for option in options))
+        for request, options in exchange.options.items()
+    }
+
+    def close(members: Circle, waiting: tuple[int, ...], size: int) -> Iterator[Circle | None]:
+        """Give each waiting request a slot, drawing in whoever holds it. None marks a dead end, to bound the work."""
+        if not waiting:
+            yield members if len(members) == size else None
+            return
+        for drawn in dict.fromkeys(need - members for need in needs[waiting[0]]):
+            if len(members) + len(drawn) <= size:
+                yield from close(members | drawn, (*waiting[1:], *sorted(drawn)), size)
+        yield None
+
+    circles: dict[Circle, None] = {}
+    for request in (request for request in needs if not exchange.requests[request].offer):
+        for size in range(1, longest + 1):
+            found = filter(None, islice(close(frozenset({request}), (request,), size), STEPS_PER_SIZE))
+            circles.update(dict.fromkeys(islice(dict.fromkeys(found), CIRCLES_PER_SIZE)))
+    # Two requests may both wait on a third, as when one long slot frees two short ones.
+    for _ in range(longest - 2):
+        joinable = defaultdict(list)
+        for circle in (circle for circle in circles if 1 < len(circle) < longest):
+            for request in circle:
+                joinable[request].append(circle)
+        unions = (a | b for group in joinable.values() for a, b in combinations(group, 2) if len(a | b) <= longest)
+        circles.update(dict.fromkeys(islice(unions, MOST_UNIONS)))
+    return list(circles)
+
+
+def _choose(exchange: Exchange, circles: list[Circle], search: Search) -> list[Option]:
+    program, options = _build(exchange, circles)
+    if len(circles) > WHOLE_UP_TO and (relaxation := relax(program, search.remaining / 2)):
+        circles = [circles[z] for z in relaxation.promising(len(circles), len(exchange.requests) * 2)]
+        program, options = _build(exchange, circles)
+    effort = Effort.QUICK if len(program) > WHOLE_UP_TO else Effort.THOROUGH
+    values = optimize(program, search, search.remaining, effort=effort, seed=0).values if options else []
+    if values is None:
+        raise TimeoutError("No set of switches was found in the time allowed.")
+    return [option for x, option in options.items() if values[x] > 0.5]
+
+
+def _build(exchange: Exchange, circles: list[Circle]) -> tuple[Program, dict[int, Option]]:
+    """z = 1 for a circle that is proposed, and x = 1 for a move in it. Variable i is circle i."""
+    program, options = Program(), dict[int, Option]()
+    joined = defaultdict(list)
+    for circle in circles:
+        z = program.variable(0, 1)
+        for request in circle:
+            joined[request].append(z)
+    for request, memberships in joined.items():
+        by_need = defaultdict(list)
+        for option in exchange.options[request]:
+            by_need[option.needs].append(option)
+        moves: list[int] = []
+        for need, alike in by_need.items():
+            if covering := [z for z in memberships if need <= circles[z]]:
+                offered = {program.variable(0, 1): option for option in _shortlist(alike, request, len(joined))}
+                program.at_most(ones(offered) | dict.fromkeys(covering, -1), 0)
+                options |= offered
+                moves += offered
+        program.at_most_one(memberships)
+        program.rows.append((ones(moves) | dict.fromkeys(memberships, -1), 0, 0))
+    _forbid_clashes(program, exchange, options)
+    variable = {(option.move.request, option.move.to): x for x, option in options.items()}
+    for match in exchange.market.declined:
+        if all((move.request, move.to) in variable for move in match):
+            program.at_most(ones(variable[move.request, move.to] for move in match), len(match) - 1)
+    _weigh(program, exchange, options)
+    return program, options
+
+
+def _shortlist(alike: list[Option], request: int, requests: int) -> list[Option]:
+    """The best-ranked slots, and some of the rest that differ from request to request so that they seldom collide."""
+    if len(alike) <= 2 * SLOTS_PER_NEED or requests <= SLOTS_PER_NEED:
+        return alike
+    rest = alike[SLOTS_PER_NEED:]
+    step = len(rest) // SLOTS_PER_NEED
+    return alike[:SLOTS_PER_NEED] + rest[request % step :: step]
+
+
+def _forbid_clashes(program: Program, exchange: Exchange, options: dict[int, Option]) -> None:
+    moments = find_moments((option.move.to.time, option.move.to.part) for option in options.values())
+    users = defaultdict(list)
+    for x, (move, _) in options.items():
+        for resource in (("room", move.to.room), *exchange.bundles[move.request].resources):
+            for moment in moments[move.to.time, move.to.part]:
+                users[resource, moment].append(x)
+    for variables in dict.fromkeys(map(tuple, users.values())):
+        program.at_most_one(list(variables))
+
+
+def _weigh(program: Program, exchange: Exchange, options: dict[int, Option]) -> None:
+    """Requests met, then ranks and as few offers disturbed as possible, then the worst-off departments."""
+    market = exchange.market
+    tallies = measure(market.problem, market.timetable, Settings()).departments
+    fared = {name: 1.0 if tally.satisfaction is None else tally.satisfaction for name, tally in tallies.items()}
+    priority = {name: sum(other > own for other in fared.values()) for name, own in fared.items()}
+    worst_rank = max((option.move.rank for option in options.values()), default=1)
+    per_rank = len(exchange.requests) * (len(fared) * worst_rank + 1)
+    per_request = len(exchange.requests) * (worst_rank + 1) * per_rank
+    for x, (move, _) in options.items():
+        request = exchange.requests[move.request]
+        tie = 0 if request.offer else priority[request.department] * (1 + worst_rank - move.rank)
+        program.objective[x] = (0 if request.offer else per_request) - per_rank * move.rank + tie
+
+
+def _split(chosen: list[Option]) -> list[Match]:
+    """Moves that do not wait on one another become separate proposals."""
+    groups = {option.move.request: [option] for option in chosen}
+    for option in chosen:
+        for other in option.needs:
+            ours, theirs = groups[option.move.request], groups[other]
+            if ours is not theirs:
+                ours += theirs
+                groups.update((joined.move.request, ours) for joined in theirs)
+    return sorted({tuple(sorted(option.move for option in group)) for group in groups.values()})

@@ -1,0 +1,69 @@
+"""The clock, the stop signal and the progress of one solve. Another thread may watch it and stop it."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from msgspec import Struct, structs
+
+
+class Progress(Struct, frozen=True):
+    stage: str = "Starting"
+    objective: float | None = None
+    bound: float | None = None
+
+
+class Search:
+    """The time limit runs from when this is made."""
+
+    def __init__(self, time_limit: float) -> None:
+        self.progress = Progress()
+        self.history: list[tuple[float, float]] = []
+        self._started = time.monotonic()
+        self._deadline = self._started + time_limit
+        self._stopped = False
+        self._lock = threading.Lock()
+        self._interrupts: list[Callable[[], None]] = []
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self._stopped else max(0.0, self._deadline - time.monotonic())
+
+    def stop(self) -> None:
+        """End the solve with the best result so far. CP-SAT misses a call made just as it starts: repeat it."""
+        with self._lock:
+            self._stopped = True
+            for interrupt in self._interrupts:
+                interrupt()
+
+    def begin(self, stage: str) -> None:
+        self.progress = structs.replace(self.progress, stage=stage)
+
+    def report(self, objective: float, bound: float) -> None:
+        if objective != self.progress.objective:
+            self.history.append((round(self.elapsed, 3), objective))
+        self.progress = Progress(self.progress.stage, objective, bound)
+
+    @contextmanager
+    def reserving(self, seconds: float) -> Iterator[None]:
+        """Hold some time back for the stages that follow."""
+        self._deadline -= seconds
+        try:
+            yield
+        finally:
+            self._deadline += seconds
+
+    @contextmanager
+    def interruptible(self, interrupt: Callable[[], None]) -> Iterator[None]:
+        with self._lock:
+            self._interrupts.append(interrupt)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._interrupts.remove(interrupt)
