@@ -1,0 +1,1 @@
+"""`/api/v1/`: what the pages do, through the same functions and under the same permissions."""

@@ -1,0 +1,272 @@
+"""Runs, schedules, edits, publishing and exports."""
+
+from typing import Any
+
+import msgspec
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django_filters import rest_framework as filters
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers as s
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from optimizer.clock import Part
+from optimizer.errors import InvalidInputError
+from optimizer.job import Result
+from optimizer.settings import CapScope, Method, Settings
+from scheduler import drafts, publishing, runs
+from scheduler.access import get_schedule, visible_runs, visible_schedules
+from scheduler.actions import VERBS, Action
+from scheduler.api.base import READ, Resource, may
+from scheduler.api.serializers import Model, NameSerializer, Shape, a_department, a_term, optional_text
+from scheduler.api.setup import FILE
+from scheduler.exports.result_json import describe_result, describe_slot, describe_timetable
+from scheduler.models import Run, RunKind, Schedule
+from scheduler.snapshots import open_as_of_now, open_schedule
+from scheduler.switches import launch_matching, withdraw_stale
+from scheduler.views.downloads import export_schedule
+from scheduler.views.runs import export_input
+from surveys.access import EVERYONE, PLANNERS, codes_of, get_survey, get_term, is_dean
+from surveys.errors import FieldError
+from surveys.reading.times import parse_window
+
+OBJECT = OpenApiTypes.OBJECT
+
+
+class SettingsSerializer(Shape):
+    method = s.ChoiceField([method.value for method in Method], required=False)
+    cap_scope = s.ChoiceField([scope.value for scope in CapScope], required=False)
+    fairness_weight, time_limit, gap = (s.FloatField(required=False) for _ in range(3))
+    omega, prime_share = (s.FloatField(required=False, allow_null=True) for _ in range(2))
+    seed, few_days = s.IntegerField(required=False), s.BooleanField(required=False)
+    prime_time = s.CharField(required=False, help_text="Such as Mon/Tue/Wed/Thu 10:00-16:00.")
+
+
+class RunSerializer(Model):
+    settings = SettingsSerializer(read_only=True)
+
+    class Meta:
+        model = Run
+        fields = (
+            *("id", "term", "kind", "status", "stage", "objective", "bound", "message", "schedule", "settings"),
+            *("sweep", "attempts", "created_by", "created_at", "started_at", "finished_at"),
+        )
+
+
+class LaunchSerializer(Shape):
+    term = a_term()
+    kind = s.ChoiceField(RunKind.choices, default=RunKind.SOLVE)
+    settings = SettingsSerializer(default=dict, help_text="For a solve.")
+    schedule = s.IntegerField(default=0, help_text="For a repair.")
+    department = a_department(default=None, allow_null=True, help_text="To place a department's sections.")
+
+
+def _settings(data: dict[str, Any]) -> Settings:
+    choices = {"method": Method, "cap_scope": CapScope, "prime_time": parse_window}
+    return Settings(**{name: choices[name](value) if name in choices else value for name, value in data.items()})  # type: ignore[operator]
+
+
+class Runs(Resource):
+    queryset, serializer_class, filterset_fields = Run.objects.all(), RunSerializer, ("term", "kind", "status", "sweep")
+    roles = may(PLANNERS, *READ, "create")
+
+    def get_queryset(self) -> QuerySet[Run]:
+        return visible_runs(self.user)
+
+    @extend_schema(request=LaunchSerializer, responses={202: RunSerializer})
+    def create(self, request: Request) -> Response:
+        """Queue a run, and poll it until its status is done, failed or cancelled. A coordinator may only `place`."""
+        data, user = self.read(LaunchSerializer), self.user
+        term, kind = data["term"], data["kind"]
+        if kind == RunKind.PLACE:
+            if not data["department"]:
+                raise FieldError({"department": "Say whose sections to place."})
+            return self.show(runs.launch_placing(user, get_survey(user, term.pk, data["department"].pk)), 202)
+        if not is_dean(user):
+            self.permission_denied(request, "Only a dean can start this kind of run.")
+        if kind == RunKind.REPAIR:
+            return self.show(runs.launch_repair(user, get_schedule(user, data["schedule"])), 202)
+        if kind == RunKind.SOLVE:
+            return self.show(runs.launch_solve(user, term, _settings(data["settings"])), 202)
+        return self.show((runs.launch_round if kind == RunKind.ROUND else launch_matching)(user, term), 202)
+
+    @extend_schema(request=LaunchSerializer, responses={202: RunSerializer(many=True)}, filters=False)
+    @action(detail=False, methods=["post"], pagination_class=None)
+    def sweep(self, request: Request) -> Response:
+        """Queue the same solve at several fairness weights."""
+        data = self.read(LaunchSerializer)
+        return Response(
+            RunSerializer(runs.launch_sweep(self.user, data["term"], _settings(data["settings"])), many=True).data, 202
+        )
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def stop(self, request: Request, pk: str) -> Response:
+        """End the run early, and keep the best so far."""
+        runs.stop_run(self.user, self.get_object())
+        return self.show(self.get_object())
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: str) -> Response:
+        runs.cancel_run(self.user, self.get_object())
+        return self.show(self.get_object())
+
+    @extend_schema(request=None, responses={202: RunSerializer})
+    @action(detail=True, methods=["post"])
+    def replay(self, request: Request, pk: str) -> Response:
+        return self.show(runs.replay_run(self.user, self.get_object()), 202)
+
+    @extend_schema(responses=OBJECT)
+    @action(detail=True)
+    def result(self, request: Request, pk: str) -> Response:
+        """As `fairslot solve --json` writes it."""
+        run = self.get_object()
+        if not run.result_json:
+            raise InvalidInputError(f"{run} has no result. It is {run.status}. {run.message}".strip())
+        return Response(describe_result(msgspec.json.decode(run.result_json, type=Result)))
+
+    @extend_schema(responses=FILE)
+    @action(detail=True)
+    def input(self, request: Request, pk: str) -> HttpResponse:
+        """The frozen input, for `fairslot replay`."""
+        return export_input(self.get_object())
+
+
+class ScheduleSerializer(Model):
+    class Meta:
+        model, fields = Schedule, ("id", "term", "name", "number", "version", "created_by", "created_at")
+
+
+class MoveSerializer(Shape):
+    section, room, time = s.CharField(), s.CharField(), s.CharField()
+
+
+class EditSerializer(Shape):
+    version = s.IntegerField(default=0, help_text="A draft's version, as you read it. A stale one gets a 409.")
+    action = s.ChoiceField(VERBS)
+    section, other, department, room, to_room = (optional_text() for _ in range(5))
+    time, to_time = (optional_text(help_text="Such as Mon/Wed 10:00-11:50.") for _ in range(2))
+    part = s.ChoiceField([part.value for part in Part], required=False)
+    moves = MoveSerializer(many=True, default=list, help_text="For `fit`.")
+
+
+class PublishSerializer(Shape):
+    stamp = s.CharField(help_text="From GET on the same address. A stale one gets a 409.")
+    despite_broken_rules = s.BooleanField(default=False)
+
+
+class ScheduleFilter(filters.FilterSet):  # type: ignore[misc]
+    term, number = filters.NumberFilter(), filters.NumberFilter()
+    draft = filters.BooleanFilter("number", lookup_expr="isnull")
+
+
+def _describe_movements(movements: list[Any]) -> list[dict[str, object]]:
+    return [
+        {"department": m.department, "section": m.section or None, "kind": m.kind}
+        | {side: describe_slot(slot) if slot else None for side, slot in (("before", m.before), ("after", m.after))}
+        for m in movements
+    ]
+
+
+class Schedules(Resource):
+    queryset, serializer_class, filterset_class = Schedule.objects.all(), ScheduleSerializer, ScheduleFilter
+    roles = may(EVERYONE, *READ, "timetable") | may(PLANNERS, "edits", "export")
+
+    def get_queryset(self) -> QuerySet[Schedule]:
+        return visible_schedules(self.user).defer("timetable_json", "term__stated_problem")
+
+    @extend_schema(request=NameSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        drafts.rename_draft(self.user, schedule := self.get_object(), self.read(NameSerializer)["name"])
+        return self.show(schedule)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        drafts.delete_draft(self.user, self.get_object())
+        return self.gone()
+
+    @extend_schema(responses=OBJECT)
+    @action(detail=True)
+    def timetable(self, request: Request, pk: str) -> Response:
+        """Allocations, placements and figures, with reasons for your own departments and broken rules for deans."""
+        review, mine = open_schedule(self.get_object()), codes_of(self.user)
+        unplaced = [u for u in review.unplaced.values() if review.problem.section_named[u.section].department in mine]
+        broken = [fault.message for fault in review.broken] if is_dean(self.user) else []
+        extras = msgspec.to_builtins({"unplaced": unplaced, "figures": review.figures, "broken_rules": broken})
+        return Response(describe_timetable(review.timetable) | extras)
+
+    @extend_schema(request=EditSerializer)
+    @action(detail=True, methods=["post"])
+    def edits(self, request: Request, pk: str) -> Response:
+        """Edit a draft. On the version in force, a department's own edit publishes the next, which is returned."""
+        schedule, data = self.get_object(), self.read(EditSerializer)
+        edit = Action.parse(data, ((move["section"], move["room"], move["time"]) for move in data.pop("moves")))
+        if schedule.number:
+            return self.show(publishing.edit_published(self.user, schedule, edit))
+        drafts.edit_draft(self.user, schedule, data["version"], edit)
+        return self.show(self.get_object())
+
+    @extend_schema(request=None, responses={201: ScheduleSerializer})
+    @action(detail=True, methods=["post"])
+    def copy(self, request: Request, pk: str) -> Response:
+        return self.show(drafts.copy_schedule(self.user, self.get_object()), 201)
+
+    @extend_schema(responses=OBJECT, parameters=[OpenApiParameter("with", int, required=True)])
+    @action(detail=True)
+    def compare(self, request: Request, pk: str) -> Response:
+        """What moves from another schedule to this one."""
+        new = open_schedule(self.get_object())
+        old = open_schedule(get_schedule(self.user, s.IntegerField().run_validation(request.query_params.get("with"))))
+        return Response({"movements": _describe_movements(publishing.compare(old, new))})
+
+    @extend_schema(responses=OBJECT, parameters=[OpenApiParameter("section", required=True)])
+    @action(detail=True)
+    def ways(self, request: Request, pk: str) -> Response:
+        """The best ways to fit in an unplaced section that move at most two others. Each is the `moves` of a `fit`."""
+        review = open_schedule(self.get_object())
+        bundle = review.problem.bundle_of.get(request.query_params.get("section", ""))
+        if bundle is None or bundle in review.seating:
+            raise FieldError({"section": "Name a section that has no place in this schedule."})
+        ways = review.openings.ways_to_fit(bundle)
+        return Response(
+            {
+                "ways": [
+                    [{"section": b.name, "room": to.room, "time": to.time.label} for b, to in way.items()]
+                    for way in ways
+                ]
+            }
+        )
+
+    @extend_schema(responses=OBJECT)
+    @action(detail=True)
+    def publish(self, request: Request, pk: str) -> Response:
+        """What publishing would change, the rules that it breaks, who would be told, and the `stamp` to post."""
+        schedule = self.get_object()
+        release = publishing.plan_release(schedule.term, open_as_of_now(schedule, schedule.term))
+        return Response(
+            {
+                "stamp": publishing.stamp(schedule, schedule.term),
+                "movements": _describe_movements(release.movements),
+                "broken_rules": [fault.message for fault in release.review.broken],
+                "departments_told": release.departments,
+            }
+        )
+
+    @extend_schema(request=PublishSerializer, responses={201: ScheduleSerializer})
+    @publish.mapping.post
+    def confirm_publishing(self, request: Request, pk: str) -> Response:
+        """Publish a draft, or restore an earlier version."""
+        schedule, data = self.get_object(), self.read(PublishSerializer)
+        version = publishing.publish_schedule(
+            self.user, schedule, data["stamp"], despite_broken_rules=data["despite_broken_rules"]
+        )
+        withdraw_stale(get_term(schedule.term_id), always=True)
+        return self.show(version, 201)
+
+    @extend_schema(responses=FILE, parameters=[OpenApiParameter(name) for name in ("department", "room", "instructor")])
+    @action(detail=True, url_path="export/(?P<file_type>xlsx|csv|ics)")
+    def export(self, request: Request, pk: str, file_type: str) -> HttpResponse:
+        return export_schedule(self.user, self.get_object(), file_type, request.query_params.dict())

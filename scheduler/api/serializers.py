@@ -1,0 +1,154 @@
+"""The shapes of set-up and survey data. Field names and their text are those of a term workbook."""
+
+from typing import Any
+
+from rest_framework import serializers as s
+
+from optimizer.clock import Part, clock_label, days_label
+from surveys.models import Department, LogEntry, Member, PastTerm, Role, Room, Survey, Term, Weekly
+from surveys.presets import PRESETS
+
+
+def optional_text(**options: Any) -> s.CharField:
+    return s.CharField(required=False, allow_blank=True, **options)
+
+
+def a_term(**options: Any) -> Any:
+    return s.PrimaryKeyRelatedField(queryset=Term.objects.all(), **options)
+
+
+def a_department(**options: Any) -> Any:
+    return s.SlugRelatedField(slug_field="code", queryset=Department.objects.all(), **options)
+
+
+class Shape(s.Serializer[Any]):
+    pass
+
+
+class Model(s.ModelSerializer[Any]):
+    """Uniqueness is left to the functions that save, which know that `ACC 306B` is `ACC306B`."""
+
+    def get_validators(self) -> list[Any]:
+        return []
+
+
+class TermSerializer(Model):
+    name = s.CharField()
+    survey_open = s.BooleanField(read_only=True)
+
+    class Meta:
+        model = Term
+        read_only_fields = ("generated",)
+        fields = (
+            *("id", "name", "starts_on", "second_half_on", "ends_on", "time_zone", "size_classes"),
+            *("epsilon", "beta", "history_weight", "draw_seed"),
+            *("deadline", "survey_closed", "survey_open", "auto_approve", "generated"),
+        )
+
+
+class NameSerializer(Shape):
+    name = s.CharField()
+
+
+class PresetSerializer(Shape):
+    preset = s.ChoiceField(list(PRESETS))
+
+
+class DepartmentSerializer(Model):
+    code = s.CharField()
+
+    class Meta:
+        model, fields = Department, ("id", "code", "name")
+
+
+class MemberSerializer(Model):
+    username = s.CharField(source="user.username", read_only=True)
+    email = s.CharField(source="user.email", read_only=True)
+    active = s.BooleanField(source="user.is_active")
+    departments = a_department(many=True)
+
+    class Meta:
+        model, fields = Member, ("id", "username", "email", "role", "departments", "active")
+
+
+class InvitationSerializer(Shape):
+    email = s.EmailField(default="", allow_blank=True, max_length=254)
+    role = s.ChoiceField(Role.choices)
+    departments = a_department(many=True, default=list)
+    link = s.CharField(read_only=True)
+
+
+class RoomSerializer(Model):
+    term = a_term(allow_null=True, help_text="Null is the school's own list.")
+    room = s.CharField(source="name")
+
+    class Meta:
+        model, fields = Room, ("id", "term", "room", "capacity", "features")
+
+    def get_uniqueness_extra_kwargs(self, *_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return {}, {}
+
+
+class TimeSerializer(Shape):
+    id = s.IntegerField(read_only=True)
+    term = a_term()
+    days = optional_text(help_text="Such as Mon/Wed.")
+    start = optional_text(help_text="Such as 10:00.")
+    end = optional_text()
+
+    def to_representation(self, instance: Weekly) -> dict[str, Any]:
+        when = {
+            "days": days_label(instance.time.days),
+            "start": clock_label(instance.start),
+            "end": clock_label(instance.end),
+        }
+        return super().to_representation(instance) | when
+
+
+class BlockSerializer(TimeSerializer):
+    room = optional_text(allow_null=True)
+    department = optional_text(allow_null=True)
+    instructor = optional_text(allow_null=True)
+    reason = optional_text()
+
+
+class SurveySerializer(Model):
+    department = a_department()
+
+    class Meta:
+        model, fields = Survey, ("id", "term", "department", "submitted_at", "reminded_at", "reopened")
+
+
+class SectionSerializer(Shape):
+    id = s.IntegerField(read_only=True)
+    version = s.IntegerField(required=False, help_text="Send back the one that you read. A stale one gets a 409.")
+    term = a_term()
+    department = a_department()
+    section = s.CharField(source="name")
+    course = optional_text()
+    seats, meetings, minutes = s.IntegerField(), s.IntegerField(), s.IntegerField()
+    part = s.ChoiceField([part.value for part in Part], required=False)
+    instructor = optional_text()
+    time_1, time_2, time_3 = (optional_text(allow_null=True, help_text="Such as Mon/Wed 10:00.") for _ in range(3))
+    room_1, room_2, room_3 = (optional_text(allow_null=True) for _ in range(3))
+    features, not_at, meets_with, no_overlap = (
+        optional_text(help_text="Separate several with semicolons.") for _ in range(4)
+    )
+
+
+class ScoreSerializer(Shape):
+    room, time, score = s.CharField(), s.CharField(), s.FloatField()
+
+
+class ConcernSerializer(Shape):
+    sections, message, impossible = s.ListField(child=s.CharField()), s.CharField(), s.BooleanField()
+
+
+class PastTermSerializer(Model):
+    class Meta:
+        model, fields = PastTerm, ("id", "name")
+
+
+class LogSerializer(Model):
+    class Meta:
+        model, fields = LogEntry, ("id", "term", "at", "who", "what", "before", "after")

@@ -1,0 +1,167 @@
+"""Surveys, sections with their preferences, scores, and imports."""
+
+from typing import Any
+
+import msgspec
+from django.db.models import QuerySet
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as s
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from optimizer.clock import Part
+from optimizer.outlook import find_concerns
+from scheduler.api import serializers
+from scheduler.api.base import READ, WRITE, Caller, Resource, may
+from surveys import sections, submissions
+from surveys.access import PLANNERS, departments_of, get_survey
+from surveys.errors import FieldError
+from surveys.importing import Target, apply_import, preview_import
+from surveys.models import Section, Survey
+from surveys.reading.days import Notation
+from surveys.reading.files import check_size
+from surveys.reading.reader import LAYOUTS, Choices, read
+from surveys.term_data import load_term
+
+
+class ByDepartment(filters.FilterSet):  # type: ignore[misc]
+    term = filters.NumberFilter()
+    department = filters.CharFilter("department__code")
+
+
+class Surveys(Resource):
+    """A department's part in a term."""
+
+    queryset, serializer_class = (
+        Survey.objects.select_related("term", "department").order_by("pk"),
+        serializers.SurveySerializer,
+    )
+    filterset_class, roles = ByDepartment, may(PLANNERS, *READ, "submit", "scores", "concerns")
+
+    def get_queryset(self) -> QuerySet[Survey]:
+        return super().get_queryset().filter(department__in=departments_of(self.user))
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def submit(self, request: Request, pk: str) -> Response:
+        submissions.submit_survey(self.user, survey := self.get_object())
+        return self.show(survey)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def reopen(self, request: Request, pk: str) -> Response:
+        submissions.reopen_survey(self.user, survey := self.get_object())
+        return self.show(survey)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def remind(self, request: Request, pk: str) -> Response:
+        submissions.remind(self.user, [survey := self.get_object()])
+        return self.show(survey)
+
+    @extend_schema(responses=serializers.ScoreSerializer(many=True), filters=False)
+    @action(detail=True)
+    def scores(self, request: Request, pk: str) -> Response:
+        survey = self.get_object()
+        problem, code = load_term(survey.term).problem, survey.department.code
+        page = self.paginate_queryset([(room, time) for room in problem.room_named for time in problem.times]) or []
+        return self.get_paginated_response(
+            [{"room": r, "time": t.label, "score": problem.score(code, r, t)} for r, t in page]
+        )
+
+    @extend_schema(responses=serializers.ConcernSerializer(many=True), filters=False)
+    @action(detail=True)
+    def concerns(self, request: Request, pk: str) -> Response:
+        """What cannot work, as the page shows before submitting."""
+        survey = self.get_object()
+        page = self.paginate_queryset(find_concerns(load_term(survey.term).problem, survey.department.code)) or []
+        return self.get_paginated_response([concern._asdict() for concern in page])
+
+
+class SectionFilter(ByDepartment):
+    course, section = filters.CharFilter(), filters.CharFilter("name")
+    instructor = filters.CharFilter(lookup_expr="icontains")
+
+
+class Sections(Resource):
+    queryset = Section.objects.select_related("department", "room_1", "room_2", "room_3").order_by("pk")
+    serializer_class, filterset_class, roles = (
+        serializers.SectionSerializer,
+        SectionFilter,
+        may(PLANNERS, *READ, *WRITE),
+    )
+
+    def get_queryset(self) -> QuerySet[Section]:
+        return super().get_queryset().filter(department__in=departments_of(self.user))
+
+    def create(self, request: Request) -> Response:
+        cells = section_fields(self.read())
+        survey = get_survey(self.user, cells["term"].pk, cells["department"].pk)
+        return self.show(sections.add_section(self.user, survey, cells), 201)
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        row, cells = self.get_object(), section_fields(self.read(partial=True))
+        if "version" not in cells:
+            raise FieldError({"version": "Send the version that you read, so that nobody's change is overwritten."})
+        if (cells.get("term", row.term), cells.get("department", row.department)) != (row.term, row.department):
+            raise FieldError({"department": "A section stays in its term and its department."})
+        survey = get_survey(self.user, row.term_id, row.department_id)
+        return self.show(
+            Section.objects.get(pk=sections.change_section(self.user, survey, row, cells, cells["version"]).pk)
+        )
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        row = self.get_object()
+        sections.delete_section(self.user, get_survey(self.user, row.term_id, row.department_id), row)
+        return self.gone()
+
+
+def section_fields(data: dict[str, Any]) -> dict[str, Any]:
+    return {"section" if field == "name" else field: value for field, value in data.items()}
+
+
+class ImportSerializer(serializers.Shape):
+    file = s.FileField()
+    preview = s.BooleanField(default=False, help_text="Say what would happen, and store nothing.")
+    name = serializers.optional_text(
+        default="", help_text="The term that a workbook makes, or that a timetable is from."
+    )
+    term = serializers.a_term(default=None, allow_null=True, help_text="For rooms or sections.")
+    department = serializers.a_department(default=None, allow_null=True, help_text="For sections that name none.")
+    kind = s.ChoiceField(list(LAYOUTS), default="", allow_blank=True)
+    days = s.ChoiceField([way.value for way in Notation], default=None, allow_null=True)
+    map = s.JSONField(default=dict, help_text='Fields and their columns: {"seats": "Limit"}')
+    sessions = s.JSONField(default=None, allow_null=True, help_text='{"8W1": "first half"}')
+
+
+class OutcomeSerializer(serializers.Shape):
+    kind, term = s.CharField(), s.IntegerField(allow_null=True)
+    added, changed, unchanged = s.ListField(child=s.CharField()), s.ListField(child=s.CharField()), s.IntegerField()
+    problems = s.ListField(child=s.DictField())
+
+
+class Imports(Caller):
+    parser_classes, roles = (MultiPartParser,), may(PLANNERS, "create")
+
+    @extend_schema(request=ImportSerializer, responses=OutcomeSerializer)
+    def create(self, request: Request) -> Response:
+        """Import any file that the import page takes, all or nothing."""
+        data = self.read(ImportSerializer)
+        check_size(data["file"].size)
+        try:
+            mapping, sessions = msgspec.convert(
+                (data["map"], data["sessions"]), tuple[dict[str, str], dict[str, Part] | None]
+            )
+        except msgspec.ValidationError as error:
+            raise FieldError({"map": f"`map` and `sessions` are objects of texts: {error}"}) from error
+        reading = read(
+            data["file"].read(), Choices(data["kind"], mapping, data["days"] and Notation(data["days"]), sessions)
+        )
+        target = Target(data["term"], data["department"], data["name"])
+        outcome = (preview_import if data["preview"] else apply_import)(self.user, reading, target)
+        stored = outcome.term.pk if outcome.term and not data["preview"] else None
+        found = {"kind": reading.kind, "term": stored, "problems": msgspec.to_builtins(outcome.remarks)}
+        return Response(OutcomeSerializer(vars(outcome) | found).data)

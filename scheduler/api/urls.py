@@ -1,0 +1,35 @@
+from django.urls import path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
+from rest_framework.routers import DefaultRouter
+
+from scheduler.api import schedules, setup, survey, switches
+from surveys.access import EVERYONE, allow
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+for prefix, resource in {
+    "terms": setup.Terms,
+    "departments": setup.Departments,
+    "members": setup.Members,
+    "rooms": setup.Rooms,
+    "times": setup.Times,
+    "blocks": setup.Blocks,
+    "past-terms": setup.PastTerms,
+    "log": setup.Log,
+    "surveys": survey.Surveys,
+    "sections": survey.Sections,
+    "imports": survey.Imports,
+    "runs": schedules.Runs,
+    "schedules": schedules.Schedules,
+    "requests": switches.Requests,
+    "proposals": switches.Proposals,
+}.items():
+    router.register(prefix, resource, basename=f"api-{prefix}")
+
+reference = SpectacularSwaggerView.as_view(url_name="api-schema", template_name="scheduler/api_docs.html")
+
+urlpatterns = [
+    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("docs/", allow(EVERYONE)(reference), name="api-docs"),
+    *router.urls,
+]

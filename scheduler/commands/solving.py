@@ -1,0 +1,141 @@
+"""`fairslot solve` and `fairslot replay`, which need no database."""
+
+import argparse
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec import structs
+
+from optimizer.errors import InvalidInputError
+from optimizer.job import Job, Result
+from optimizer.problem import Problem
+from optimizer.review import Review
+from optimizer.search import Search
+from optimizer.settings import CapScope, Method, Settings
+from optimizer.timetable import Timetable
+from scheduler.commands.output import check_outputs, write_output
+from scheduler.exports.excel import write_excel
+from scheduler.exports.result_json import describe_result, read_timetable
+from surveys.reading.files import read_file
+from surveys.reading.reader import read_workbook
+from surveys.reading.times import parse_window
+from surveys.scoring import with_scores
+
+MOST_UNPLACED_SHOWN = 20
+
+
+def omega(text: str) -> float | None:
+    return None if text.lower() in ("none", "off") else float(text)
+
+
+def add_commands(commands: Any) -> None:
+    usual = Settings()
+    solve = commands.add_parser("solve", help="solve a term workbook or a score workbook")
+    solve.set_defaults(run=run_solve)
+    solve.add_argument("workbook", type=Path)
+    replay = commands.add_parser("replay", help="solve again the frozen input that a run's page offers")
+    replay.set_defaults(run=run_replay)
+    replay.add_argument("input", type=Path)
+    for parser in (solve, replay):
+        parser.add_argument("--json", type=Path, metavar="OUT.json", help="write the result as JSON")
+        parser.add_argument("--xlsx", type=Path, metavar="OUT.xlsx", help="write the schedule as a workbook")
+    add = solve.add_argument
+    add("--method", choices=[method.value for method in Method], default=usual.method.value)
+    add("--lambda", dest="weight", type=float, default=usual.fairness_weight, help="the fairness weight (100)")
+    add("--omega", type=omega, default=usual.omega, help="room for spare slots, or none (1.5)")
+    add("--cap-scope", choices=[scope.value for scope in CapScope], help="school for scores, department for a term")
+    add("--time-limit", type=float, default=usual.time_limit, help="seconds, for all stages together (30)")
+    add("--gap", type=float, default=usual.gap, help="stop this close to the bound; 0 asks for a proof (0.0001)")
+    add("--seed", type=int, default=usual.seed)
+    add("--prime-share", type=float, metavar="SHARE", help="cap each department's share of sections in prime time")
+    add("--prime-time", default=usual.prime_time.label, metavar="HOURS", help=f"({usual.prime_time})")
+    add("--few-days", action="store_true", help="wish that each instructor teach on few days")
+    add("--earlier", type=Path, metavar="RESULT.json", help="move as little as possible from this result")
+    add("--pin", action="append", default=[], metavar="SECTION", help="keep a section where --earlier has it")
+
+
+def run_solve(options: argparse.Namespace) -> None:
+    check_outputs(options.workbook, options.json, options.xlsx)
+    workbook = read_workbook(read_file(options.workbook))
+    problem = workbook.problem
+    if not problem.section_counts:
+        raise InvalidInputError("The workbook has no sections, so there is nothing to solve.")
+    if problem.sections:
+        problem = with_scores(problem, workbook.details.scoring if workbook.details else None)
+    settings = Settings(
+        method=Method(options.method),
+        fairness_weight=options.weight,
+        omega=options.omega,
+        cap_scope=CapScope(options.cap_scope or ("department" if problem.sections else "school")),
+        time_limit=options.time_limit,
+        gap=options.gap,
+        seed=options.seed,
+        prime_time=parse_window(options.prime_time),
+        prime_share=options.prime_share,
+        few_days=options.few_days,
+    )
+    _solve(Job(problem, settings, _read_earlier(options, problem)), options, options.workbook.stem)
+
+
+def _read_earlier(options: argparse.Namespace, problem: Problem) -> Timetable | None:
+    earlier = read_timetable(read_file(options.earlier), problem) if options.earlier else Timetable()
+    if missing := set(options.pin) - {placement.section for placement in earlier.placements}:
+        raise InvalidInputError(f"Cannot pin {min(missing)}: it has no place in a schedule given with --earlier.")
+    placements = (structs.replace(p, pinned=p.pinned or p.section in options.pin) for p in earlier.placements)
+    return Timetable.of(earlier.allocations, placements) if options.earlier else None
+
+
+def run_replay(options: argparse.Namespace) -> None:
+    check_outputs(options.input, options.json, options.xlsx)
+    try:
+        job = msgspec.json.decode(read_file(options.input), type=Job)
+    except msgspec.MsgspecError as error:
+        raise InvalidInputError(f"{options.input} is not the frozen input of a run: {error}") from error
+    _solve(job, options, options.input.stem)
+
+
+def _solve(job: Job, options: argparse.Namespace, title: str) -> None:
+    """Ctrl-C ends the search, and keeps the best so far."""
+    from optimizer.engine.solve import solve
+
+    search = Search(job.settings.time_limit)
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(solve, job, search)
+        try:
+            wait([future])
+        except KeyboardInterrupt:
+            while not future.done():
+                search.stop()
+                wait([future], timeout=0.1)
+    result = future.result()
+    if options.json:
+        write_output(options.json, describe_result(result))
+    if options.xlsx:
+        colours = {name: place for place, name in enumerate(job.problem.departments)}
+        write_output(options.xlsx, write_excel(Review(job.problem, result.timetable, job.settings), title, colours))
+    print(*_summarise(job.problem, result), sep="\n")
+
+
+def _summarise(problem: Problem, result: Result) -> list[str]:
+    figures, width = result.figures, max(12, *map(len, problem.departments))
+    lines = [f"{result.status}: objective {result.objective:.4f}, bound {result.bound:.4f}, {result.seconds:.1f} s", ""]
+    columns = {"sections": "d", "slots": "d", "score": ".2f", "mean_score": ".4f"}
+    if problem.sections:
+        columns = dict.fromkeys(("sections", "placed", "spares"), "d")
+        columns |= dict.fromkeys(("first_choice", "satisfaction", "first_room", "seat_fill"), ".1%")
+    lines.append(" " * width + "".join(f"{name.replace('_', ' '):>14}" for name in columns))
+    for name, tally in (*figures.departments.items(), ("Whole school", figures.school)):
+        cells = (
+            "-" if (value := getattr(tally, field)) is None else format(value, style)
+            for field, style in columns.items()
+        )
+        lines.append(name.ljust(width) + "".join(f"{cell:>14}" for cell in cells))
+    remarks = [*result.notes]
+    remarks += [
+        f"Section {u.section} is not placed. {u.reason} {u.remedy}" for u in result.unplaced[:MOST_UNPLACED_SHOWN]
+    ]
+    if (more := len(result.unplaced) - MOST_UNPLACED_SHOWN) > 0:
+        remarks.append(f"{more} more are not placed; --json and --xlsx give every reason.")
+    return [*lines, "", *remarks] if remarks else lines

@@ -1,0 +1,120 @@
+"""Filters and small tags, available in every template."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.template.context import RequestContext
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.html import format_html, format_html_join
+
+from surveys.reading.times import window_label
+
+register = template.Library()
+register.filter("window", window_label)
+
+RANK_STYLES = {"1st": "good", "2nd": "info", "3rd": "", "other": "warn"}
+
+
+@register.filter
+def percent(share: object) -> str:
+    return f"{share:.0%}" if isinstance(share, int | float) else "–"
+
+
+@register.filter
+def percent1(share: object) -> str:
+    return f"{share:.1%}" if isinstance(share, int | float) else "–"
+
+
+@register.filter
+def number(value: object, decimals: int = 0) -> str:
+    return f"{value:,.{decimals}f}" if isinstance(value, int | float) else "–"
+
+
+@register.filter
+def short(value: float | None) -> str:
+    """A setting, with no trailing zeros."""
+    return "off" if value is None else f"{value:g}"
+
+
+@register.filter
+def moment(at: datetime | None) -> str:
+    return f"{timezone.localtime(at):%d %b %Y, %H:%M}".lstrip("0") if at else "–"
+
+
+@register.filter
+def cell(value: object) -> str:
+    return "/".join(value) if isinstance(value, list | tuple) else "" if value is None else str(value)
+
+
+@register.filter
+def lookup(mapping: dict[object, object], key: object) -> object:
+    return mapping.get(key, "")
+
+
+@register.simple_tag
+def chip(code: str, colour: int) -> str:
+    return format_html('<span class="chip d{}">{}</span>', colour, code)
+
+
+@register.simple_tag
+def rank(label: str) -> str:
+    return format_html('<span class="tag {}">{}</span>', RANK_STYLES[label], label) if label else ""
+
+
+@register.simple_tag
+def meter(value: float | None, colour: int | str = "", top: float = 1, text: str = "") -> str:
+    """A bar with its figure, so that a chart is also its own table."""
+    length = f"{min(1, (value or 0) / top):.1%}"
+    return format_html(
+        '<span class="meter d{}"><i style="--length:{}"></i><span>{}</span></span>',
+        colour,
+        length,
+        text or percent1(value),
+    )
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: RequestContext, label: str, page: str, *arguments: object, also: str = "") -> str:
+    """A link that is marked as current on its own page, and on those in `also`."""
+    current = "page" if context.get("here") in (page, *also.split()) else "false"
+    return format_html('<a href="{}" aria-current="{}">{}</a>', reverse(page, args=arguments), current, label)
+
+
+@register.simple_tag(takes_context=True)
+def post(
+    context: RequestContext,
+    label: str,
+    page: str,
+    *arguments: object,
+    style: str = "",
+    confirm: str = "",
+    **fields: Any,
+) -> str:
+    """A button that posts some fields."""
+    values = {"csrfmiddlewaretoken": context["csrf_token"], **fields}
+    return format_html(
+        '<form method="post" action="{}" class="inline" data-confirm="{}">{}<button class="{}">{}</button></form>',
+        reverse(page, args=arguments),
+        confirm,
+        format_html_join("", '<input type="hidden" name="{}" value="{}">', values.items()),
+        style,
+        label,
+    )
+
+
+@register.simple_tag(takes_context=True)
+def choose(context: RequestContext, name: str, blank: str, options: Iterable[object], id: str = "") -> str:
+    """A select that shows the query's present value. One with no `id` has no label beside it, so it labels itself."""
+    chosen = context.request.GET.get(name, "")
+    pairs = [("", blank)] * bool(blank) + [(str(option), str(option)) for option in options]
+    return format_html(
+        '<select name="{}" {}="{}">{}</select>',
+        name,
+        *(("id", id) if id else ("aria-label", name.capitalize())),
+        format_html_join(
+            "", '<option value="{}"{}>{}</option>', ((v, " selected" * (v == chosen), text) for v, text in pairs)
+        ),
+    )

@@ -1,0 +1,256 @@
+"""Who gets what. Timetables and settings are stored as the optimizer's own JSON."""
+
+import uuid
+
+import msgspec
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils import timezone
+
+from optimizer.settings import Settings
+from optimizer.switching import Move, Request, Wish
+from optimizer.timetable import Slot
+from surveys.models import Department, Section, Term
+
+
+def to_json(value: object) -> str:
+    return msgspec.json.encode(value).decode()
+
+
+class Snapshot(models.Model):
+    """A term's input at one revision, never changed. `data` is a `TermData`."""
+
+    revision = models.UUIDField(primary_key=True)
+    term = models.ForeignKey(Term, models.CASCADE, related_name="+")
+    data = models.TextField()
+
+    def __str__(self) -> str:
+        return str(self.revision)
+
+
+class Frozen(models.Model):
+    """Something made from a snapshot under some settings."""
+
+    snapshot = models.ForeignKey(Snapshot, models.RESTRICT, related_name="+")
+    settings_json = models.TextField()
+    created_by = models.CharField(max_length=150)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def settings(self) -> Settings:
+        return msgspec.json.decode(self.settings_json, type=Settings)
+
+
+class Schedule(Frozen):
+    """A draft, or with a `number` a published version, which never changes. The highest number is in force.
+
+    `based_on` is the number that was in force when a draft was begun.
+    """
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="schedules")
+    name = models.TextField()
+    timetable_json = models.TextField()
+    version = models.PositiveIntegerField(default=1)
+    number = models.PositiveIntegerField(null=True, blank=True)
+    based_on = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (models.UniqueConstraint(fields=("term", "number"), name="one_version_per_number"),)
+
+    def __str__(self) -> str:
+        return f"Version {self.number}" if self.number else self.name
+
+
+class Edit(models.Model):
+    """One step of a draft's undo history. `change_json` is a `Change`."""
+
+    schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="edits")
+    description = models.TextField()
+    change_json = models.TextField()
+    undone = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.description
+
+
+class RunKind(models.TextChoices):
+    SOLVE = "solve", "Solve"
+    REPAIR = "repair", "Repair"
+    ROUND = "round", "Later round"
+    PLACE = "place", "Place a department's sections"
+    MATCH = "match", "Find switches"
+
+
+class RunStatus(models.TextChoices):
+    QUEUED = "queued", "Waiting"
+    RUNNING = "running", "Solving"
+    DONE = "done", "Done"
+    FAILED = "failed", "Failed"
+    CANCELLED = "cancelled", "Cancelled"
+
+
+class Run(Frozen):
+    """`input_json` is the `Job` or the `Market`, less its problem, which is the snapshot's.
+
+    Only the worker that holds `token` may write to a running run.
+    """
+
+    ACTIVE = (RunStatus.QUEUED, RunStatus.RUNNING)
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="runs")
+    kind = models.CharField(max_length=20, choices=RunKind)
+    status = models.CharField(max_length=20, choices=RunStatus, default=RunStatus.QUEUED, db_index=True)
+    input_json = models.TextField()
+    base = models.ForeignKey(Schedule, models.SET_NULL, null=True, blank=True, related_name="+")
+    department = models.ForeignKey(Department, models.SET_NULL, null=True, blank=True, related_name="+")
+    sweep = models.UUIDField(null=True, blank=True)
+
+    token = models.UUIDField(null=True, blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    stop_requested = models.BooleanField(default=False)
+    sent_at = models.DateTimeField(null=True, blank=True)
+    started_at = models.DateTimeField(null=True, blank=True)
+    heartbeat_at = models.DateTimeField(null=True, blank=True)
+    finished_at = models.DateTimeField(null=True, blank=True)
+
+    stage = models.CharField(max_length=100, blank=True)
+    objective = models.FloatField(null=True, blank=True)
+    bound = models.FloatField(null=True, blank=True)
+    message = models.TextField(blank=True)
+    figures_json = models.TextField(blank=True)
+    result_json = models.TextField(blank=True)
+    schedule = models.OneToOneField(Schedule, models.SET_NULL, null=True, blank=True, related_name="run")
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}"
+
+    @property
+    def active(self) -> bool:
+        return self.status in self.ACTIVE
+
+
+class Pulse(models.Model):
+    """When a worker or a reaper was last alive."""
+
+    name = models.CharField(max_length=200, primary_key=True)
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class RequestStatus(models.TextChoices):
+    OPEN = "open"
+    MET = "met"
+    WITHDRAWN = "withdrawn"
+
+
+class SwitchRequest(models.Model):
+    """`section_name` is empty for a spare, and outlives a section that is removed."""
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="switch_requests")
+    department = models.ForeignKey(Department, models.CASCADE, related_name="+")
+    section = models.ForeignKey(Section, models.SET_NULL, null=True, blank=True, related_name="+")
+    section_name = models.TextField(blank=True)
+    slot_json = models.TextField()
+    wishes_json = models.TextField()
+    offer = models.BooleanField(default=False)
+    status = models.CharField(max_length=20, choices=RequestStatus, default=RequestStatus.OPEN)
+    reason = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return str(self.section or self.section_name or "A spare")
+
+    @property
+    def request(self) -> Request:
+        name = self.section.name if self.section else self.section_name
+        slot = msgspec.json.decode(self.slot_json, type=Slot | None)
+        wishes = msgspec.json.decode(self.wishes_json, type=tuple[Wish, ...])
+        return Request(self.pk, self.department.code, name or None, slot, wishes, self.offer)
+
+
+class ProposalStatus(models.TextChoices):
+    OPEN = "open", "Waiting for answers"
+    AGREED = "agreed", "Agreed, waiting for the dean"
+    APPLIED = "applied", "Done"
+    DECLINED = "declined", "Declined"
+    WITHDRAWN = "withdrawn", "Withdrawn"
+
+
+class Proposal(models.Model):
+    PENDING = (ProposalStatus.OPEN, ProposalStatus.AGREED)
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="proposals")
+    status = models.CharField(max_length=20, choices=ProposalStatus, default=ProposalStatus.OPEN)
+    reason = models.TextField(blank=True)
+    checked_against = models.CharField(max_length=60, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return f"Switch {self.pk}"
+
+    @property
+    def pending(self) -> bool:
+        return self.status in self.PENDING
+
+
+class Party(models.Model):
+    """One request's part in a proposal. `accepted` is None until its department answers."""
+
+    proposal = models.ForeignKey(Proposal, models.CASCADE, related_name="parties")
+    request = models.ForeignKey(SwitchRequest, models.CASCADE, related_name="parties")
+    move_json = models.TextField()
+    accepted = models.BooleanField(null=True, blank=True)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.request}: {self.request.request.slot or 'no place'} → {self.move.to}"
+
+    @property
+    def move(self) -> Move:
+        return msgspec.json.decode(self.move_json, type=Move)
+
+
+class Upload(models.Model):
+    """A file between its upload and its import. It is deleted then, or after a day."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=255)
+    data = models.BinaryField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ApiToken(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=100)
+    token_hash = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.name

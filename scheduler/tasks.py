@@ -1,0 +1,104 @@
+"""The worker's side of a run: claim it, solve it with a heartbeat, and store the result at most once."""
+
+import logging
+import threading
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from celery import signals
+from django.db import DatabaseError, connection, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from optimizer.engine.matching import find_matches
+from optimizer.engine.solve import solve
+from optimizer.errors import InvalidInputError, NoAllocationError
+from optimizer.search import Search
+from optimizer.switching import Market
+from scheduler import pulse
+from scheduler.celery import RUN_TASK, app
+from scheduler.models import Run, RunStatus
+from scheduler.outcomes import store_matches, store_result
+from scheduler.runs import frozen_input
+from surveys.log import lock_term
+
+logger = logging.getLogger(__name__)
+
+HEARTBEAT_SECONDS = 0.4
+
+
+def execute_run(run_id: int) -> None:
+    """Does nothing unless the run is waiting, so a message may arrive any number of times."""
+    token, now = uuid.uuid4(), timezone.now()
+    claim = {"token": token, "attempts": F("attempts") + 1, "started_at": now, "heartbeat_at": now}
+    if not Run.objects.filter(pk=run_id, status=RunStatus.QUEUED).update(status=RunStatus.RUNNING, **claim):
+        return
+    ours = Run.objects.filter(pk=run_id, token=token, status=RunStatus.RUNNING)
+    try:
+        _execute(Run.objects.get(pk=run_id), ours)
+    except (InvalidInputError, NoAllocationError, TimeoutError) as error:
+        ours.update(status=RunStatus.FAILED, finished_at=timezone.now(), message=str(error))
+    except DatabaseError:
+        logger.exception("Run %s lost the database, and will be queued again", run_id)
+    except Exception as error:
+        logger.exception("Run %s failed", run_id)
+        message = (
+            f"Fairslot met a fault of its own, and nothing was changed. The worker's log has the details. ({error})"
+        )
+        ours.update(status=RunStatus.FAILED, finished_at=timezone.now(), message=message)
+
+
+app.task(name=RUN_TASK)(execute_run)
+
+
+def _execute(run: Run, ours: QuerySet[Run]) -> None:
+    work, search = frozen_input(run), Search(run.settings.time_limit)
+
+    def beat() -> None:
+        progress = search.progress
+        alive = ours.update(
+            heartbeat_at=timezone.now(), stage=progress.stage, objective=progress.objective, bound=progress.bound
+        )
+        if not alive or ours.filter(stop_requested=True).exists():
+            search.stop()
+
+    with _repeating(beat, HEARTBEAT_SECONDS):
+        outcome = find_matches(work, search) if isinstance(work, Market) else solve(work, search)
+    with transaction.atomic():
+        term = lock_term(run.term)
+        if ours.update(status=RunStatus.DONE, finished_at=timezone.now(), stage=""):
+            fields = store_matches(term, outcome) if isinstance(outcome, list) else store_result(run, term, outcome)
+            Run.objects.filter(pk=run.pk).update(**fields)
+
+
+def _repeat(action: Callable[[], object], seconds: float, done: threading.Event) -> None:
+    while not done.is_set():
+        try:
+            action()
+        except DatabaseError as error:
+            logger.warning("The database did not answer: %s", error)
+            connection.close()
+        done.wait(seconds)
+    connection.close()
+
+
+@contextmanager
+def _repeating(action: Callable[[], object], seconds: float) -> Iterator[None]:
+    done = threading.Event()
+    thread = threading.Thread(target=_repeat, args=(action, seconds, done), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def _show_signs_of_life(**_: object) -> None:
+    beat = partial(pulse.show_life, "worker")
+    threading.Thread(target=_repeat, args=(beat, pulse.EVERY_SECONDS, threading.Event()), daemon=True).start()
+
+
+signals.worker_ready.connect(_show_signs_of_life)

@@ -1,0 +1,85 @@
+from django.conf import settings
+from django.urls import URLPattern, URLResolver, include, path
+
+from scheduler.views import account, downloads, grid, home, imports, panel, results, runs, schedules, switches
+from surveys.access import allow
+
+department = [
+    path("results/", results.results, name="results"),
+    path("place/", results.place_automatically, name="place"),
+    path("release/", results.release, name="release"),
+    path("requests/new/", switches.new_request, name="new-request"),
+    path("requests/late/", switches.late_section, name="late-section"),
+]
+term: list[URLPattern | URLResolver] = [
+    path("", home.term_page, name="term"),
+    path("outlook/", runs.outlook, name="outlook"),
+    path("runs/", runs.overview, name="runs"),
+    path("schedules/", schedules.overview, name="schedules"),
+    path("published/", schedules.published, name="published"),
+    path("compare/", schedules.compare, name="compare"),
+    path("switches/", switches.overview, name="switches"),
+    path("switches/find/", switches.find, name="find-switches"),
+    path("switches/approval/", switches.approval, name="approval"),
+    path("round/", switches.later_round, name="later-round"),
+    path("departments/<int:department_id>/", include(department)),
+]
+schedule = [
+    path("", grid.grid, name="grid"),
+    path("edit/", grid.edit, name="edit"),
+    path("panel/", panel.panel, name="panel"),
+    path("week/", grid.week, name="week"),
+    path("sections/", results.section_list, name="section-list"),
+    path("reports/", results.charts, name="reports"),
+    path("fair-share/<path:code>/", results.fair_share, name="fair-share"),
+    path("copy/", schedules.copy, name="copy"),
+    path("repair/", schedules.repair, name="repair"),
+    path("rename/", schedules.rename, name="rename"),
+    path("publish/", schedules.publish, name="publish"),
+    path("export.<slug:file_type>", downloads.export, name="export"),
+]
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("healthz", home.health, name="health"),
+    path("account/", account.account, name="account"),
+    path("account/tokens/<int:token_id>/revoke/", account.revoke, name="revoke-token"),
+    path("import/", imports.upload, name="import"),
+    path("import/<uuid:upload_id>/", imports.confirm, name="confirm-import"),
+    path("import/templates/<slug:kind>.xlsx", imports.template, name="template"),
+    path("history/", home.history, name="history"),
+    path("history/<int:past_id>/start/", home.start_from, name="start-from-past"),
+    path("history/<int:past_id>/delete/", home.forget, name="forget-past"),
+    path("terms/new/", home.new_term, name="new-term"),
+    path("terms/<int:term_id>/", include(term)),
+    path("runs/<int:run_id>/", runs.detail, name="run"),
+    path("runs/<int:run_id>/input.json", runs.frozen_input, name="run-input"),
+    *(
+        path(f"runs/<int:run_id>/{verb}/", runs.control, {"verb": verb}, f"{verb}-run")
+        for verb in ("stop", "cancel", "replay")
+    ),
+    path("sweeps/<uuid:sweep_id>/", runs.sweep, name="sweep"),
+    path("schedules/<int:schedule_id>/", include(schedule)),
+    path("requests/<int:request_id>/withdraw/", switches.withdraw, name="withdraw-request"),
+    path("proposals/<int:proposal_id>/accept/", switches.answer, {"accept": True}, "accept"),
+    path("proposals/<int:proposal_id>/decline/", switches.answer, {"accept": False}, "decline"),
+    path("proposals/<int:proposal_id>/approve/", switches.decide, {"approve": True}, "approve"),
+    path("proposals/<int:proposal_id>/reject/", switches.decide, {"approve": False}, "reject"),
+    path("api/v1/", include("scheduler.api.urls")),
+    path("", include("surveys.urls")),
+]
+
+if settings.OIDC_RP_CLIENT_ID:
+    from mozilla_django_oidc import views as oidc
+
+    urlpatterns += [
+        path(
+            "oidc/authenticate/",
+            allow(None)(oidc.OIDCAuthenticationRequestView.as_view()),
+            name="oidc_authentication_init",
+        ),
+        path(
+            "oidc/callback/",
+            allow(None)(oidc.OIDCAuthenticationCallbackView.as_view()),
+            name="oidc_authentication_callback",
+        ),
+    ]

@@ -1,0 +1,152 @@
+"""The room-by-time grid, its edits, and the week of one room or instructor."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from optimizer.clock import DAY_NAMES
+from optimizer.errors import InvalidInputError
+from optimizer.policies import count_held
+from optimizer.review import Review
+from optimizer.wording import name_key
+from scheduler.access import get_schedule
+from scheduler.actions import Action
+from scheduler.drafts import edit_draft, number_in_force
+from scheduler.grid import Timeline, find_buildings
+from scheduler.models import Schedule
+from scheduler.publishing import edit_published, require_published
+from scheduler.snapshots import open_schedule
+from surveys.access import EVERYONE, PLANNERS, POST, SignedInRequest, allow, codes_of, is_dean
+from surveys.errors import StaleError
+from surveys.views.pages import colours, page_of, whole_number
+
+ROOMS_PER_PAGE = 60
+MOST_LISTED = 40
+
+
+def schedule_context(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
+    """What every page of a schedule shows at its head."""
+    review, in_force = open_schedule(schedule), number_in_force(schedule.term)
+    mine = codes_of(request.user)
+    return {
+        "term": schedule.term,
+        "schedule": schedule,
+        "review": review,
+        "with_sections": bool(review.problem.sections),
+        "colours": colours(review.problem.departments),
+        "mine": [code for code in review.problem.departments if code in mine],
+        "in_force": schedule.number == in_force,
+        "editable": bool(mine) and schedule.number in (None, in_force),
+    }
+
+
+def _board(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
+    context, query = schedule_context(request, schedule), request.GET
+    review: Review = context["review"]
+    problem, dean = review.problem, is_dean(request.user)
+    department = query.get("department", "") if query.get("department") in problem.departments else ""
+    movable = frozenset(context["mine"] if context["editable"] else ())
+    timeline = Timeline(review, context["colours"], department, movable, show_faults=dean)
+    day = query.get("day") or ("week" if department else str(timeline.days[0]))
+    days = [number for number in timeline.days if str(number) == day] or timeline.days
+    buildings = find_buildings(problem.room_named)
+    rooms = [
+        room
+        for room in sorted(problem.rooms, key=lambda room: room.name)
+        if query.get("building", "") in ("", buildings[room.name])
+        and query.get("size", "") in ("", problem.room_class[room.name])
+    ]
+    page, seen = page_of(request, rooms, ROOMS_PER_PAGE), [code for code in context["mine"] if department in ("", code)]
+    unplaced = [b for b in problem.bundles if b not in review.seating and not b.departments.isdisjoint(seen)]
+    return context | {
+        "timeline": timeline,
+        "rows": timeline.by_room(page, days),
+        "page": page,
+        "days": [DAY_NAMES[number] for number in days],
+        "day": day if len(days) == 1 else "week",
+        "day_tabs": [*((str(number), DAY_NAMES[number]) for number in timeline.days), ("week", "Whole week")],
+        "department": department,
+        "buildings": sorted(set(buildings.values())),
+        "sizes": [band.name for band in problem.size_classes],
+        "times": [[time.label, time.days, time.start, time.end] for time in problem.times],
+        "tallies": [(code, review.figures.departments[code]) for code in seen],
+        "demand": _demand(review, department) if department in seen else [],
+        "short": _count_short(review),
+        "unplaced": unplaced[:MOST_LISTED],
+        "unplaced_count": len(unplaced),
+        "broken": review.broken if dean else [],
+        "can_undo": not schedule.number and schedule.edits.filter(undone=False).exists(),
+        "can_redo": not schedule.number and schedule.edits.filter(undone=True).exists(),
+    }
+
+
+def _demand(review: Review, department: str) -> list[tuple[str, int, int]]:
+    problem, held = review.problem, count_held(review.problem, review.timetable.allocations)
+    groups = sorted({group for owner, group in (*held, *problem.demand) if owner == department})
+    return [
+        (problem.group_label(group), problem.demand[department, group], held[department, group]) for group in groups
+    ]
+
+
+def _count_short(review: Review) -> int:
+    """Where sections are known, the unplaced ones say this better."""
+    problem = review.problem
+    return (problem.demand - count_held(problem, review.timetable.allocations)).total() if problem.stated_demand else 0
+
+
+@allow(EVERYONE)
+def grid(request: SignedInRequest, schedule_id: int) -> HttpResponse:
+    return render(request, "scheduler/grid.html", _board(request, get_schedule(request.user, schedule_id)))
+
+
+@allow(PLANNERS, POST)
+def edit(request: SignedInRequest, schedule_id: int) -> HttpResponse:
+    """Whatever happens, the answer is the grid as it now stands, under the filters in the query."""
+    schedule, status = get_schedule(request.user, schedule_id), 200
+    try:
+        moves = zip(*(request.POST.getlist(f"move_{field}") for field in ("section", "room", "time")), strict=False)
+        action = Action.parse(request.POST.dict(), moves)
+        if schedule.number:
+            published = edit_published(request.user, schedule, action)
+            said = f"{published.name}. Published as version {published.number}."
+        else:
+            said = edit_draft(request.user, schedule, whole_number(request.POST.get("version")), action) + "."
+    except StaleError as error:
+        status, said = 409, f"{error} This is the schedule as it is now."
+    except InvalidInputError as error:
+        status, said = 400, str(error)
+    schedule = require_published(schedule.term) if schedule.number else get_schedule(request.user, schedule_id)
+    context = _board(request, schedule) | {"said": said, "refused": status != 200}
+    response = render(
+        request, f"scheduler/{'_board' if request.headers.get('HX-Request') else 'grid'}.html", context, status=status
+    )
+    response["HX-Replace-Url"] = f"{reverse('grid', args=[schedule.pk])}?{request.GET.urlencode()}"
+    return response
+
+
+@allow(EVERYONE)
+def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
+    context = schedule_context(request, get_schedule(request.user, schedule_id))
+    review: Review = context["review"]
+    problem, timeline = review.problem, Timeline(review, context["colours"], show_faults=is_dean(request.user))
+    instructors = {key: name for bundle in problem.bundles for key, name in bundle.instructors.items()}
+    instructor = name_key(request.GET.get("instructor", ""))
+    if instructor in instructors:
+        kind, name = "instructor", instructors[instructor]
+        shown = [o for o in timeline.occupants if o.bundle and instructor in o.bundle.instructors]
+    else:
+        kind, name = (
+            "room",
+            request.GET["room"]
+            if request.GET.get("room") in problem.room_named
+            else min(problem.room_named, default=""),
+        )
+        shown = [occupant for occupant in timeline.occupants if occupant.slot.room == name]
+    # When an instructor cannot teach is part of a department's preferences.
+    private = kind == "instructor" and not is_dean(request.user)
+    blocks = [] if private else [b for b in problem.blocks if (b.kind, name_key(b.name)) == (kind, name_key(name))]
+    context |= {"timeline": timeline, "rows": timeline.by_day(shown, blocks), "kind": kind, "name": name}
+    context |= {"rooms": sorted(problem.room_named), "instructors": sorted(instructors.values())}
+    return render(request, "scheduler/week.html", context)

@@ -1,0 +1,105 @@
+"""The panel beside the grid: what has been picked up, where it could go, and with what effect."""
+
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+
+from optimizer.bundles import Bundle
+from optimizer.clock import Part
+from optimizer.explanations import explain_miss
+from optimizer.review import Review
+from optimizer.timetable import Allocation, Slot
+from scheduler.access import get_schedule
+from scheduler.actions import Action
+from scheduler.exports.flat import Line
+from scheduler.views.grid import schedule_context
+from surveys.access import EVERYONE, SignedInRequest, allow, is_dean
+
+BEST_SHOWN = 5
+
+
+@allow(EVERYONE)
+def panel(request: SignedInRequest, schedule_id: int) -> HttpResponse:
+    schedule = get_schedule(request.user, schedule_id)
+    context = schedule_context(request, schedule)
+    review: Review = context["review"]
+    draft, problem = not schedule.number, review.problem
+    context |= {"draft": draft, "rooms": sorted(problem.room_named)}
+    if "give" in request.GET:
+        return render(request, "scheduler/_give.html", context | {"parts": list(Part), "times": sorted(problem.times)})
+    picked = Action.parse(request.GET.dict() | {"action": "move"})
+    if bundle := problem.bundle_of.get(picked.section):
+        ours = bundle.department in context["mine"]
+        context |= {"bundle": bundle, "slot": review.seating.get(bundle), "ours": ours, "department": bundle.department}
+        context |= _about_section(review, bundle, draft, context["editable"], is_dean(request.user)) if ours else {}
+    elif picked.held in review.spares:
+        held, ours = picked.held, picked.held.department in context["mine"]
+        context |= {"held": held, "slot": held.slot, "ours": ours, "department": held.department}
+        context |= _about_spare(review, held, draft) if ours else {}
+    else:
+        raise Http404
+    return render(request, "scheduler/_panel.html", context)
+
+
+def _about_section(review: Review, bundle: Bundle, draft: bool, editable: bool, dean: bool) -> dict[str, Any]:
+    section, now, pinned = bundle.sections[0], review.seating.get(bundle), bundle in review.openings.pinned
+    about: dict[str, Any] = {
+        "line": Line(section, now),
+        "pinned": pinned,
+        "reasons": explain_miss(review.openings, section),
+        "unplaced": None if now else review.unplaced[section.name],
+        "faults": [fault for fault in review.broken if bundle.name in fault.sections] if dean else [],
+    }
+    if not editable or pinned:
+        return about
+
+    def worth(slot: Slot) -> tuple[int, int]:
+        return bundle.time_points(slot.time), section.room_weight(slot.room)
+
+    def effect(slot: Slot) -> str:
+        line, capacity = Line(section, slot), review.problem.room_named[slot.room].capacity
+        ranks = [f"{line.time_rank} time"] * bool(line.time_rank) + [f"{line.room_rank} room"] * bool(worth(slot)[1])
+        return ", ".join([*ranks, f"{bundle.seats / max(1, capacity):.0%} full"])
+
+    free = sorted(review.vacancies.for_bundle(bundle, held_only=not draft), key=worth, reverse=True)
+    about |= _targets([(slot, effect(slot), (worth(slot), worth(now) if now else (-1, 0))) for slot in free])
+    about["times"] = review.problem.times_of(bundle.format)
+    if now:
+        alike = (
+            b for b, slot in review.seating.items() if b.department == bundle.department and b.format == bundle.format
+        )
+        about["partners"] = sorted(
+            ((b, review.seating[b]) for b in alike if b is not bundle), key=lambda pair: pair[0].label
+        )
+    elif draft:
+        ways = review.openings.ways_to_fit(bundle)
+        about["ways"] = [[(other, review.seating.get(other), slot) for other, slot in way.items()] for way in ways]
+    return about
+
+
+def _about_spare(review: Review, held: Allocation, draft: bool) -> dict[str, Any]:
+    problem, now = review.problem, held.slot
+
+    def score(slot: Slot) -> float:
+        return problem.score(held.department, slot.room, slot.time)
+
+    if not draft:
+        return {"score": score(now)}
+    free = review.vacancies.for_department(held.department, problem.times_of(now.time.format), now.part, leaving=now)
+    ranked = sorted(
+        free,
+        key=lambda slot: (problem.room_class[slot.room] == problem.room_class[now.room], score(slot)),
+        reverse=True,
+    )
+    targets = [(s, f"score {score(s):.2f}, {problem.room_class[s.room]}", (score(s), score(now))) for s in ranked]
+    return {"score": score(now), "times": problem.times_of(now.time.format)} | _targets(targets)
+
+
+def _targets(targets: list[tuple[Slot, str, tuple[Any, Any]]]) -> dict[str, Any]:
+    """Each is a slot, its effect in words, and what it is worth beside what the present slot is worth."""
+    rows = [
+        (slot.room, slot.time.label, effect, "better" if new > old else "same" if new == old else "worse")
+        for slot, effect, (new, old) in targets
+    ]
+    return {"targets": rows, "best": rows[:BEST_SHOWN], "movable": True}

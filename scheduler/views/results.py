@@ -1,0 +1,111 @@
+"""What each section got and why, the reports, and a department's page on its fair share."""
+
+from collections import Counter
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from optimizer.explanations import explain_miss
+from optimizer.review import Review
+from scheduler import reports, runs
+from scheduler.access import get_schedule
+from scheduler.actions import Action
+from scheduler.exports.flat import Line, list_lines
+from scheduler.publishing import edit_published, find_published, require_published
+from scheduler.snapshots import open_as_of_now
+from scheduler.views.grid import schedule_context
+from surveys.access import DEANS, EVERYONE, PLANNERS, POST, SignedInRequest, allow, get_survey, require_department
+from surveys.views.pages import done, page_of
+
+LINES_PER_PAGE = 120
+
+
+def _lines(request: SignedInRequest, review: Review, departments: list[str]) -> dict[str, Any]:
+    """Sections with no place come first."""
+    lines = sorted(list_lines(review, departments), key=lambda line: line.slot is not None)
+    if request.GET.get("missed"):
+        lines = [line for line in lines if not line.slot or line.time_rank not in ("", "1st")]
+    page = page_of(request, lines, LINES_PER_PAGE)
+
+    def why(line: Line) -> list[str]:
+        unplaced = None if line.slot else review.unplaced[line.section.name]
+        return [unplaced.reason, unplaced.remedy] if unplaced else explain_miss(review.openings, line.section)
+
+    return {"page": page, "lines": [(line, why(line)) for line in page]}
+
+
+@allow(DEANS)
+def section_list(request: SignedInRequest, schedule_id: int) -> HttpResponse:
+    context = schedule_context(request, get_schedule(request.user, schedule_id))
+    departments = [code for code in context["mine"] if request.GET.get("department", "") in ("", code)]
+    return render(request, "scheduler/list.html", context | _lines(request, context["review"], departments))
+
+
+@allow(PLANNERS)
+def results(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    term, code, schedule = survey.term, survey.department.code, find_published(survey.term)
+    if schedule is None:
+        return render(request, "scheduler/unpublished.html", {"term": term, "survey": survey})
+    review = open_as_of_now(schedule, term)
+    context = {
+        "term": term,
+        "survey": survey,
+        "schedule": schedule,
+        "tally": review.figures.departments[code],
+        "spares": [spare.slot for spare in review.spares if spare.department == code],
+        "with_sections": bool(review.problem.sections),
+    }
+    return render(request, "scheduler/results.html", context | _lines(request, review, [code]))
+
+
+@allow(PLANNERS, POST)
+def place_automatically(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    return redirect("run", runs.launch_placing(request.user, get_survey(request.user, term_id, department_id)).pk)
+
+
+@allow(PLANNERS, POST)
+def release(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    action = Action.parse(request.POST.dict() | {"action": "take", "department": survey.department.code})
+    version = edit_published(request.user, require_published(survey.term), action)
+    return done(request, f"{version.name}.", "results", term_id, department_id)
+
+
+@allow(EVERYONE)
+def charts(request: SignedInRequest, schedule_id: int) -> HttpResponse:
+    context = schedule_context(request, get_schedule(request.user, schedule_id))
+    review: Review = context["review"]
+    figures, prime = review.figures, reports.share_prime_time(review.figures)
+    context |= {
+        "figures": figures,
+        "prime": prime,
+        "prime_top": max((share for shares in prime.values() for share in shares), default=0) or 1,
+        "score_top": max((tally.mean_score or 0 for tally in figures.departments.values()), default=0) or 1,
+        "room_use": reports.map_room_use(review),
+        "seat_fill": reports.count_seat_fill(review),
+    }
+    return render(request, "scheduler/reports.html", context)
+
+
+@allow(PLANNERS)
+def fair_share(request: SignedInRequest, schedule_id: int, code: str) -> HttpResponse:
+    require_department(request.user, code)
+    context = schedule_context(request, get_schedule(request.user, schedule_id))
+    review: Review = context["review"]
+    if code not in review.problem.departments:
+        raise Http404
+    figures, lines = review.figures, list_lines(review, [code])
+    ranks = Counter(line.time_rank if line.slot else "none" for line in lines)
+    missed = [line for line in lines if line.time_rank == "other"]
+    context |= {
+        "code": code,
+        "figures": figures,
+        "tally": figures.departments[code],
+        "prime": reports.share_prime_time(figures)[code],
+        "ranks": ranks,
+        "missed": [(line, explain_miss(review.openings, line.section)[0]) for line in missed[:4]],
+        "settings": review.settings,
+    }
+    return render(request, "scheduler/fair_share.html", context)

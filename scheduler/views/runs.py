@@ -1,0 +1,184 @@
+"""Before, during and after a solve."""
+
+import uuid
+from typing import Any
+
+import msgspec
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django_htmx.http import HttpResponseClientRefresh
+
+from optimizer.errors import InvalidInputError
+from optimizer.figures import Figures
+from optimizer.job import Result
+from optimizer.outlook import count_supply, find_concerns
+from optimizer.policies import pool_counts
+from optimizer.settings import CapScope, Settings
+from scheduler import pulse, runs
+from scheduler.access import get_run, visible_runs
+from scheduler.exports.excel import describe_settings
+from scheduler.forms import RunForm
+from scheduler.models import Run, RunKind, to_json
+from scheduler.publishing import compare
+from scheduler.reports import map_contest
+from scheduler.snapshots import open_schedule, thaw
+from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_term, is_dean
+from surveys.forms import submit
+from surveys.term_data import load_term
+from surveys.views.pages import colours, download, page_of, posted
+
+
+def figures_of(run: Run) -> Figures | None:
+    return msgspec.json.decode(run.figures_json, type=Figures) if run.figures_json else None
+
+
+@allow(DEANS)
+def outlook(request: SignedInRequest, term_id: int) -> HttpResponse:
+    term = get_term(term_id)
+    problem = load_term(term).problem
+    demand = pool_counts(problem.demand, Settings(cap_scope=CapScope.SCHOOL))
+    groups = [
+        (problem.group_label(group), needed, count_supply(problem, group)) for (_, group), needed in demand.items()
+    ]
+    rows = sorted(((*group, group[1] / max(group[2], 0.5)) for group in groups), key=lambda row: -row[3])
+    maps = map_contest(problem) if problem.sections else {}
+    return render(
+        request,
+        "scheduler/outlook.html",
+        {"term": term, "groups": rows, "maps": maps, "concerns": find_concerns(problem)},
+    )
+
+
+@allow(DEANS, FORM)
+def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
+    term = get_term(term_id)
+    earlier = visible_runs(request.user).filter(term=term)
+    last = earlier.filter(kind=RunKind.SOLVE, sweep=None).first()
+    form = RunForm(load_term(term).problem, last.settings if last else None, posted(request))
+    if "sweep" in request.POST:
+        if swept := submit(form, lambda _: runs.launch_sweep(request.user, term, form.settings())):
+            return redirect("sweep", swept[0].sweep)
+    elif run := submit(form, lambda _: runs.launch_solve(request.user, term, form.settings())):
+        return redirect("run", run.pk)
+    page = page_of(request, earlier, 25)
+    context = {
+        "term": term,
+        "form": form,
+        "page": page,
+        "runs": [(run, figures_of(run)) for run in page],
+        "waiting": term.surveys.filter(submitted_at=None).values_list("department__code", flat=True),
+        "worker_alive": pulse.is_alive("worker"),
+    }
+    return render(request, "scheduler/runs.html", context)
+
+
+def _progress(run: Run) -> dict[str, Any]:
+    limit = run.settings.time_limit
+    elapsed = (
+        min(limit, (timezone.now() - run.started_at).total_seconds())
+        if run.started_at and run.status == "running"
+        else 0
+    )
+    return {
+        "run": run,
+        "elapsed": elapsed,
+        "limit": limit,
+        "worker_alive": pulse.is_alive("worker"),
+        "ahead": Run.objects.filter(status__in=Run.ACTIVE, pk__lt=run.pk).count(),
+    }
+
+
+@allow(PLANNERS)
+def detail(request: SignedInRequest, run_id: int) -> HttpResponse:
+    run = get_run(request.user, run_id)
+    if request.headers.get("HX-Request"):
+        return (
+            render(request, "scheduler/_progress.html", _progress(run)) if run.active else HttpResponseClientRefresh()
+        )
+    context = _progress(run) | {"term": run.term}
+    if is_dean(request.user) and run.kind != RunKind.MATCH:
+        problem = thaw(run.snapshot_id).problem
+        context |= {
+            "settings": describe_settings(run.settings, bool(problem.sections)),
+            "with_sections": bool(problem.sections),
+        }
+        if run.result_json:
+            result = msgspec.json.decode(run.result_json, type=Result)
+            context |= {
+                "result": result,
+                "figures": result.figures,
+                "colours": colours(problem.departments),
+                "unplaced": [(problem.section_named[entry.section], entry) for entry in result.unplaced],
+                "movements": compare(open_schedule(run.base), open_schedule(run.schedule))
+                if run.base and run.schedule
+                else None,
+            }
+    return render(request, "scheduler/run.html", context)
+
+
+@allow(DEANS, POST)
+def control(request: SignedInRequest, run_id: int, verb: str) -> HttpResponse:
+    run = get_run(request.user, run_id)
+    if verb == "replay":
+        return redirect("run", runs.replay_run(request.user, run).pk)
+    if run.active:
+        (runs.stop_run if verb == "stop" else runs.cancel_run)(request.user, run)
+    return redirect("run", run.pk)
+
+
+def export_input(run: Run) -> HttpResponse:
+    if run.kind == RunKind.MATCH:
+        raise InvalidInputError("A search for switches cannot be replayed from the command line.")
+    return download(to_json(runs.frozen_input(run)).encode(), f"run-{run.pk}-input.json", "application/json")
+
+
+@allow(DEANS)
+def frozen_input(request: SignedInRequest, run_id: int) -> HttpResponse:
+    return export_input(get_run(request.user, run_id))
+
+
+@allow(DEANS)
+def sweep(request: SignedInRequest, sweep_id: uuid.UUID) -> HttpResponse:
+    swept = list(visible_runs(request.user).filter(sweep=sweep_id).order_by("pk"))
+    if not swept:
+        raise Http404
+    by_score = not thaw(swept[0].snapshot_id).problem.sections
+    points = {
+        run: (figures.score_gap, figures.school.score)
+        if by_score
+        else (figures.satisfaction_gap or 0, figures.school.satisfaction or 0)
+        for run in swept
+        if (figures := figures_of(run))
+    }
+    context = {
+        "term": swept[0].term,
+        "runs": [(run, points.get(run)) for run in swept],
+        "active": any(run.active for run in swept),
+        "by_score": by_score,
+        "plot": _plot(points, "{:,.3f}" if by_score else "{:.1%}"),
+        "worker_alive": pulse.is_alive("worker"),
+    }
+    return render(request, "scheduler/sweep.html", context)
+
+
+def _plot(points: dict[Run, tuple[float, float]], style: str) -> dict[str, Any]:
+    """Positions in percent of the plot, and ticks. Runs that land close together stack their labels."""
+    if not points:
+        return {}
+    axes = []
+    for values in zip(*points.values(), strict=True):
+        margin = (max(values) - min(values)) * 0.15 or 0.005
+        axes.append((max(0, min(values) - margin), max(values) + margin))
+    marks: list[dict[str, Any]] = []
+    for run, point in points.items():
+        x, y = (100 * (value - low) / (high - low) for value, (low, high) in zip(point, axes, strict=True))
+        near = next((mark for mark in marks if abs(mark["x"] - x) < 6 and abs(mark["y"] - y) < 8), None)
+        if near:
+            near["runs"].append(run)
+        else:
+            marks.append({"x": round(x, 1), "y": round(y, 1), "runs": [run]})
+    ticks = [
+        [(step, style.format(low + (high - low) * step / 100)) for step in range(0, 101, 25)] for low, high in axes
+    ]
+    return {"marks": marks, "across": ticks[0], "up": ticks[1]}

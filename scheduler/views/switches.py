@@ -1,0 +1,176 @@
+"""Life after publishing: requests, proposals, answers and later rounds."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from optimizer.errors import InvalidInputError
+from optimizer.timetable import Slot
+from scheduler import runs, switch_requests, switches
+from scheduler.access import visible_proposals, visible_requests
+from scheduler.forms import SwitchForm
+from scheduler.grid import held_query
+from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus
+from scheduler.publishing import find_published, require_published
+from scheduler.snapshots import open_as_of_now
+from surveys.access import (
+    DEANS,
+    FORM,
+    PLANNERS,
+    POST,
+    SignedInRequest,
+    allow,
+    codes_of,
+    departments_of,
+    get_survey,
+    get_term,
+)
+from surveys.choices import describe_choices
+from surveys.forms import SectionForm, submit, unpack_format
+from surveys.models import Section
+from surveys.term_data import load_term
+from surveys.views.pages import done, page_of, posted
+
+MOST_CLOSED_SHOWN = 15
+
+
+@allow(PLANNERS)
+def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
+    term = get_term(term_id)
+    if not find_published(term):
+        return render(request, "scheduler/unpublished.html", {"term": term})
+    switches.withdraw_stale(term)
+    proposals, requests = (
+        visible_proposals(request.user).filter(term=term),
+        visible_requests(request.user).filter(term=term),
+    )
+    page, mine = (
+        page_of(request, proposals.filter(status__in=Proposal.PENDING).order_by("status", "pk"), 25),
+        codes_of(request.user),
+    )
+
+    def to_answer(proposal: Proposal) -> list[str]:
+        return sorted({party.request.department.code for party in proposal.parties.all() if not party.accepted} & mine)
+
+    context = {
+        "term": term,
+        "page": page,
+        "mine": mine,
+        "pending": [(proposal, to_answer(proposal)) for proposal in page],
+        "closed": proposals.exclude(status__in=Proposal.PENDING)[:MOST_CLOSED_SHOWN],
+        "requests": requests.filter(status=RequestStatus.OPEN),
+        "lapsed": requests.filter(status=RequestStatus.WITHDRAWN)[:MOST_CLOSED_SHOWN],
+        "matched": dict(
+            Party.objects.filter(proposal__term=term, proposal__status__in=Proposal.PENDING).values_list(
+                "request", "proposal"
+            )
+        ),
+        "departments": departments_of(request.user).filter(surveys__term=term),
+    }
+    return render(request, "scheduler/switches.html", context)
+
+
+@allow(PLANNERS, FORM)
+def new_request(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    review = open_as_of_now(require_published(survey.term), survey.term)
+    things: dict[str, tuple[Section | Slot, str]] = {}
+    for row in survey.term.sections.filter(department=survey.department):
+        slot = review.seating.get(review.problem.bundle_of[row.name])
+        things[f"section={row.name}"] = row, f"{row}, {row.seats} seats: {slot or 'no place yet'}"
+    things |= {
+        held_query(s): (s.slot, f"Spare: {s.slot}") for s in review.spares if s.department == survey.department.code
+    }
+    form = SwitchForm(
+        review.problem,
+        [(key, label) for key, (_, label) in things.items()],
+        posted(request),
+        initial=request.GET.dict(),
+    )
+
+    def ask(data: dict[str, Any]) -> object:
+        if data["giving"] not in things:
+            raise InvalidInputError("Choose one of your sections or spares.")
+        giving = things[data["giving"]][0]
+        return switch_requests.request_switch(
+            request.user, survey, giving, form.wishes(), offer=data["offer"], seats=data["seats"]
+        )
+
+    if submit(form, ask):
+        return done(request, "Your request is in. You will be told when a switch is found.", "switches", term_id)
+    return render(
+        request,
+        "scheduler/request.html",
+        {"term": survey.term, "survey": survey, "form": form, "problem": review.problem},
+    )
+
+
+@allow(PLANNERS, FORM)
+def late_section(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    require_published(survey.term)
+    problem = load_term(survey.term).problem
+    form = SectionForm(problem, posted(request))
+    if asked := submit(
+        form, lambda data: switch_requests.request_new_section(request.user, survey, unpack_format(data))
+    ):
+        return done(request, f"Added {asked}, and asked for a slot for it.", "switches", term_id)
+    context = {"term": survey.term, "survey": survey, "form": form, "choices": describe_choices(problem)}
+    return render(
+        request,
+        "surveys/section.html",
+        context | {"title": "Ask for a slot for a new section", "button": "Ask for a slot"},
+    )
+
+
+@allow(PLANNERS, POST)
+def withdraw(request: SignedInRequest, request_id: int) -> HttpResponse:
+    asked = get_object_or_404(visible_requests(request.user), pk=request_id)
+    switch_requests.withdraw_request(request.user, asked)
+    return done(request, "Withdrawn.", "switches", asked.term_id)
+
+
+def _report(request: SignedInRequest, proposal: Proposal) -> HttpResponse:
+    level = messages.WARNING if proposal.status == ProposalStatus.WITHDRAWN else messages.SUCCESS
+    messages.add_message(request, level, f"{proposal}: {proposal.get_status_display().lower()}. {proposal.reason}")
+    return redirect("switches", proposal.term_id)
+
+
+@allow(PLANNERS, POST)
+def answer(request: SignedInRequest, proposal_id: int, accept: bool) -> HttpResponse:
+    proposal = get_object_or_404(visible_proposals(request.user), pk=proposal_id)
+    return _report(
+        request, switches.answer_proposal(request.user, proposal, request.POST.get("department", ""), accept)
+    )
+
+
+@allow(DEANS, POST)
+def decide(request: SignedInRequest, proposal_id: int, approve: bool) -> HttpResponse:
+    proposal = get_object_or_404(Proposal, pk=proposal_id)
+    return _report(
+        request, (switches.approve_proposal if approve else switches.reject_proposal)(request.user, proposal)
+    )
+
+
+@allow(DEANS, POST)
+def find(request: SignedInRequest, term_id: int) -> HttpResponse:
+    return redirect("run", switches.launch_matching(request.user, get_term(term_id)).pk)
+
+
+@allow(DEANS, POST)
+def later_round(request: SignedInRequest, term_id: int) -> HttpResponse:
+    return redirect("run", runs.launch_round(request.user, get_term(term_id)).pk)
+
+
+@allow(DEANS, POST)
+def approval(request: SignedInRequest, term_id: int) -> HttpResponse:
+    automatic = request.POST.get("automatic") == "1"
+    switches.set_auto_approval(request.user, get_term(term_id), automatic)
+    return done(
+        request,
+        "Agreed switches now take effect at once." if automatic else "Switches now wait for a dean.",
+        "switches",
+        term_id,
+    )

@@ -1,0 +1,51 @@
+// Fill a section's selects with the rooms that fit it and the times of its format.
+import { element, readJson } from "./site.js";
+
+export const choices = readJson("choices");
+const CONTEST = [["○", "quiet"], ["◐", "busy"], ["●", "contested"]];
+
+const key = (name) => name.replace(/\s/g, "").toLowerCase();
+
+function contestLevel([asked, rooms]) {
+  return asked > rooms ? 2 : asked >= 0.7 * rooms ? 1 : 0;
+}
+
+export function timeOptions(format, seats) {
+  const band = choices.bands.findIndex((most) => most === null || seats <= most);
+  return (choices.times[format] ?? []).map(({ value, label, pressure }) => {
+    const level = contestLevel(pressure[band]);
+    const [mark, word] = CONTEST[level];
+    const [asked, rooms] = pressure[band];
+    const text = `${mark} ${label ?? value}`;
+    return { value, text, detail: `${word}: ${asked} first choices for ${rooms} rooms`, className: `contest-${level}` };
+  });
+}
+
+export function roomOptions(seats, features) {
+  const needed = features.split(";").map(key).filter(Boolean);
+  return choices.rooms
+    .filter(([, capacity, has]) => capacity >= seats && needed.every((feature) => has.includes(feature)))
+    .map(([name, capacity]) => ({ value: name, text: `${name} (${capacity})` }));
+}
+
+// A value that no longer suits stays, marked, until a person changes it. A closed select needs only its own
+// option, which keeps a sheet of a hundred sections light.
+export function fill(select, options, value, { blank = true, open = true } = {}) {
+  const chosen = options.find((option) => option.value === value) ?? (value && { value, text: `⚠ ${value}`, detail: "does not suit" });
+  const shown = open ? [...(chosen && !options.includes(chosen) ? [chosen] : []), ...options] : chosen ? [chosen] : [];
+  select.replaceChildren(
+    ...(blank ? [element("option", { value: "" }, "–")] : []),
+    ...shown.map(({ value, text, detail, className = "" }) =>
+      element("option", { value, className }, open && detail ? `${text} \u2003${detail}` : text),
+    ),
+  );
+  select.value = value;
+  select.className = chosen?.className ?? "";
+  select.title = chosen?.detail ?? "";
+}
+
+export function optionsFor(field, { format, seats, features }) {
+  if (field.startsWith("time_")) return timeOptions(format, Number(seats) || 0);
+  if (field.startsWith("room_")) return roomOptions(Number(seats) || 0, features);
+  return choices.formats.map(([value, text]) => ({ value, text }));
+}

@@ -1,0 +1,207 @@
+// The grid: pick a card up by mouse or keyboard, light the slots that it could take, and put it down.
+import { element, readJson } from "./site.js";
+
+const DRAG_AFTER_PIXELS = 5;
+const TONES = { better: "▲", same: "=", worse: "▽" };
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+const byId = (id) => document.getElementById(id);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const cardsOf = (query) => all(".card").filter((card) => sameQuery(card.dataset.pick, query));
+const sameQuery = (a, b) => String(new URLSearchParams(a)) === String(new URLSearchParams(b));
+let held = null;
+let loading = Promise.resolve();
+let editing = false;
+let drag = null;
+
+function announce(text) {
+  byId("announce").textContent = text;
+}
+
+function putDown() {
+  held = null;
+  byId("panel").replaceChildren();
+  byId("timeline").classList.remove("holding");
+  all(".target").forEach((target) => target.remove());
+  all(".held").forEach((card) => card.classList.remove("held"));
+  all(".days a, .pages a").forEach((link) => (link.hash = ""));
+}
+
+async function openPanel(query) {
+  putDown();
+  held = query;
+  await htmx.ajax("GET", `${byId("board").dataset.panel}?${query}`, { source: "#panel", target: "#panel" }).catch(() => {});
+  byId("side").scrollTop = 0;
+}
+
+// The link to each other day carries the card along.
+function pickUp(query) {
+  loading = loading.then(async () => {
+    await openPanel(query);
+    if (held !== query) return;
+    cardsOf(query).forEach((card) => card.classList.add("held"));
+    all(".days a, .pages a").forEach((link) => (link.hash = query));
+    lightTargets(readJson("targets") ?? []);
+  });
+  return loading;
+}
+
+function lightTargets(targets) {
+  const opens = Number(byId("board").dataset.opens);
+  const times = new Map(readJson("times").map(([label, ...when]) => [label, when]));
+  const rows = new Map(all(".row[data-room]").map((row) => [row.dataset.room, row]));
+  for (const [room, time, effect, tone] of targets.toReversed()) {
+    const [days, start, end] = times.get(time) ?? [[]];
+    for (const track of days.map((day) => rows.get(room)?.querySelector(`[data-day="${day}"]`)).filter(Boolean)) {
+      const label = `Move to ${room} on ${time}: ${effect}`;
+      const target = element("button", { type: "button", className: `target ${tone}`, title: label, ariaLabel: label }, `${TONES[tone]} ${effect}`);
+      Object.assign(target.dataset, { room, time });
+      Object.entries({ from: start - opens, span: end - start, "lane-at": 0 }).forEach(([name, value]) => target.style.setProperty(`--${name}`, value));
+      track.append(target);
+    }
+  }
+  byId("timeline").classList.toggle("holding", targets.length > 0);
+  announce(`${byId("panel").querySelector("h2")?.textContent ?? ""}. ${targets.length} open slots.`);
+}
+
+async function edit(fields) {
+  if (editing) return;
+  editing = true;
+  const { scrollTop, scrollLeft } = byId("timeline");
+  const [board, was, focused] = [byId("board"), held, document.activeElement.id];
+  const values = new FormData();
+  for (const [name, value] of new URLSearchParams(fields)) values.append(name, value);
+  values.set("version", board.dataset.version);
+  await htmx.ajax("POST", board.dataset.edit, { source: board, target: board, swap: "outerHTML", values }).catch(() => {});
+  editing = false;
+  if (byId("board") === board) return;
+  held = null;
+  byId("timeline").scrollTo(scrollLeft, scrollTop);
+  announce(byId("said")?.textContent ?? "");
+  const button = ["undo", "redo"].includes(focused) && !byId(focused).disabled && byId(focused);
+  (button || (was && cardsOf(was)[0]) || byId("timeline")).focus({ preventScroll: true });
+}
+
+function move(room, time) {
+  return edit(`${held}&${new URLSearchParams({ action: "move", to_room: room, to_time: time })}`);
+}
+
+// The meeting time whose middle is nearest to a point on a track, among some labels.
+function timeAt(track, x, labels) {
+  const { opens, closes } = byId("board").dataset;
+  const box = track.getBoundingClientRect();
+  const minute = Number(opens) + ((x - box.left) / box.width) * (closes - opens);
+  const distance = ([, , start, end]) => Math.abs((start + end) / 2 - minute);
+  const thatDay = readJson("times").filter(([label, days]) => days.includes(Number(track.dataset.day)) && (!labels || labels.includes(label)));
+  return thatDay.sort((a, b) => distance(a) - distance(b))[0]?.[0];
+}
+
+// A drop outside the lit slots is still sent, so that the server can say what is in the way.
+async function drop(x, y) {
+  await loading;
+  const under = document.elementFromPoint(x, y);
+  const [target, track] = [under?.closest(".target"), under?.closest(".track")];
+  if (target) return move(target.dataset.room, target.dataset.time);
+  if (!track || !byId("move") || under.closest(".held")) return;
+  const time = timeAt(track, x, all("#to-time option").map((option) => option.value));
+  if (time) move(track.parentElement.dataset.room, time);
+}
+
+function nearest(from, candidates, [dx, dy] = [0, 0]) {
+  const centre = (item) => (({ x, y, width, height }) => [x + width / 2, y + height / 2])(item.getBoundingClientRect());
+  const [x0, y0] = centre(from);
+  const scored = candidates.map((item) => {
+    const [x, y] = centre(item).map((value, axis) => value - [x0, y0][axis]);
+    const [along, across] = dx || dy ? [x * dx + y * dy, Math.abs(x * dy) + Math.abs(y * dx)] : [Math.hypot(x, y) + 2, 0];
+    return [along > 1 ? along + across * (dx ? 20 : 2) : Infinity, item];
+  });
+  return scored.filter(([score]) => score < Infinity).sort((a, b) => a[0] - b[0])[0]?.[1];
+}
+
+document.addEventListener("click", async (event) => {
+  const { target } = event;
+  const [card, slot, button] = ["[data-pick]", "button[data-time]", "button[data-edit]"].map((selector) => target.closest(selector));
+  if (drag?.ghost) return;
+  if (slot) move(slot.dataset.room, slot.dataset.time);
+  else if (button) edit(button.dataset.edit);
+  else if (target.closest("[data-close]")) putDown();
+  else if (target.closest("[data-open]")) {
+    await openPanel("give=1");
+    byId("give-department")?.focus();
+  } else if (card) {
+    await pickUp(card.dataset.pick);
+    const byKeyboard = event.detail === 0;
+    if (byKeyboard) (nearest(card, all(".target")) ?? byId("panel").querySelector("button"))?.focus();
+  } else if (target.matches(".track") && document.querySelector("[data-open]")) {
+    if (held && !held.startsWith("give")) return putDown();
+    const department = new URLSearchParams(location.search).get("department") ?? "";
+    openPanel(String(new URLSearchParams({ give: 1, department, room: target.parentElement.dataset.room, time: timeAt(target, event.clientX) ?? "" })));
+  }
+});
+
+document.addEventListener("submit", (event) => {
+  if (!event.target.matches("[data-edit-form]")) return;
+  event.preventDefault();
+  edit(new FormData(event.target, event.submitter));
+});
+
+document.addEventListener("keydown", (event) => {
+  const { key, target } = event;
+  if (key === "Escape" && held) {
+    const card = cardsOf(held)[0];
+    putDown();
+    endDrag();
+    card?.focus();
+  } else if (key in ARROWS && target.matches(".track > button")) {
+    event.preventDefault();
+    nearest(target, all(target.matches(".target") ? ".target" : ".track .card"), ARROWS[key])?.focus();
+  } else if (key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey) && !target.matches("input")) {
+    event.preventDefault();
+    byId(event.shiftKey ? "redo" : "undo")?.click();
+  }
+});
+
+document.addEventListener("input", ({ target }) => {
+  if (target.id !== "find") return;
+  const text = target.value.trim().toLowerCase();
+  all(".track .card").forEach((card) => card.classList.toggle("found", Boolean(text) && card.title.toLowerCase().includes(text)));
+  document.querySelector(".found")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+});
+
+function endDrag() {
+  drag?.ghost?.remove();
+  drag = null;
+}
+
+document.addEventListener("pointerdown", ({ target, button, clientX, clientY }) => {
+  const card = target.closest(".card.movable");
+  drag = card && button === 0 ? { card, x: clientX, y: clientY } : null;
+});
+
+document.addEventListener("pointermove", ({ clientX: x, clientY: y }) => {
+  if (!drag || (!drag.ghost && Math.hypot(x - drag.x, y - drag.y) < DRAG_AFTER_PIXELS)) return;
+  if (!drag.ghost) {
+    drag.ghost = document.body.appendChild(element("div", { className: `${drag.card.className} ghost` }, drag.card.textContent));
+    pickUp(drag.card.dataset.pick);
+  }
+  drag.ghost.style.setProperty("--x", `${x}px`);
+  drag.ghost.style.setProperty("--y", `${y}px`);
+  document.querySelector(".over")?.classList.remove("over");
+  document.elementFromPoint(x, y)?.closest(".target")?.classList.add("over");
+  const box = byId("timeline").getBoundingClientRect();
+  const push = (at, low, high) => (at > high - 12 ? 14 : at < low + 12 ? -14 : 0);
+  byId("timeline").scrollBy(push(x, box.left + 100, box.right), push(y, box.top + 20, box.bottom));
+});
+
+document.addEventListener("pointerup", ({ clientX, clientY }) => {
+  if (drag?.ghost) drop(clientX, clientY);
+  // The click that follows a drag must still find it under way.
+  setTimeout(endDrag);
+});
+document.addEventListener("pointercancel", endDrag);
+
+if (location.hash.includes("=")) {
+  await pickUp(location.hash.slice(1));
+  history.replaceState(null, "", location.pathname + location.search);
+  document.querySelector(".track .held")?.scrollIntoView({ block: "center", inline: "nearest" });
+}

@@ -1,0 +1,46 @@
+// Small behaviours that any page can ask for with a data attribute.
+
+const trouble = document.getElementById("trouble");
+
+export function showTrouble(text) {
+  trouble.textContent = text;
+  trouble.hidden = !text;
+}
+
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+export function readJson(id) {
+  return JSON.parse(document.getElementById(id)?.textContent ?? "null");
+}
+
+document.addEventListener("submit", (event) => {
+  const question = event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+document.addEventListener("change", ({ target }) => {
+  target.closest("[data-submit-on-change]")?.requestSubmit();
+  const megabytes = target.dataset.megabytes;
+  if (megabytes) {
+    const tooLarge = target.files[0]?.size > megabytes * 2 ** 20;
+    target.setCustomValidity(tooLarge ? `The file is over the limit of ${megabytes} MB.` : "");
+  }
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (target.closest("[data-print]")) print();
+  if (target.closest("[data-back]")) history.back();
+  const card = target.closest("[data-grid] [data-pick]");
+  if (card) location = `${card.closest("[data-grid]").dataset.grid}?day=${card.parentElement.dataset.day}#${card.dataset.pick}`;
+});
+
+document.addEventListener("htmx:sendError", () => showTrouble("The server cannot be reached just now."));
+document.addEventListener("htmx:responseError", ({ detail }) => {
+  const known = { 403: "That is not yours to change.", 404: "That is no longer there. Reload the page." };
+  showTrouble(known[detail.xhr.status] ?? "The server met a fault. Reload the page to see where things stand.");
+});
+document.addEventListener("htmx:afterSwap", () => showTrouble(""));

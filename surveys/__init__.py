@@ -1,0 +1,1 @@
+"""What the school has and wants: terms, rooms, departments, sections, preferences and scores."""

@@ -1,0 +1,310 @@
+"""What the school has and wants. Changes go through the functions beside this module, which keep the log."""
+
+import uuid
+from datetime import date
+
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils import timezone
+
+from optimizer.clock import MeetingTime, Part
+from optimizer.school import DEFAULT_SIZE_CLASSES
+from surveys.reading.term_details import TermDetails, parse_size_classes, size_classes_label
+from surveys.reading.values import MAX_NAME, MAX_TEXT
+from surveys.scoring import ScoreSettings
+
+COLOURS = 12
+PART_CHOICES = [(part.value, part.value) for part in Part]
+
+
+class Role(models.TextChoices):
+    DEAN = "dean"
+    COORDINATOR = "coordinator"
+    VIEWER = "viewer"
+
+
+class Department(models.Model):
+    """Schedules refer to a department by its code, so the code never changes."""
+
+    code = models.CharField(max_length=MAX_NAME, unique=True)
+    name = models.CharField(max_length=MAX_NAME, blank=True)
+    colour = models.PositiveSmallIntegerField(default=0)
+
+    class Meta:
+        ordering = ("code",)
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Member(models.Model):
+    user = models.OneToOneField(User, models.CASCADE, related_name="member")
+    role = models.CharField(max_length=20, choices=Role)
+    departments = models.ManyToManyField(Department, related_name="members", blank=True)
+
+    def __str__(self) -> str:
+        return self.user.username
+
+
+class Invitation(models.Model):
+    token_hash = models.CharField(max_length=64, unique=True)
+    email = models.EmailField(blank=True)
+    role = models.CharField(max_length=20, choices=Role)
+    departments = models.ManyToManyField(Department, blank=True)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.email or "a link"
+
+
+class Term(models.Model):
+    """`revision` changes with anything that the solver reads.
+
+    A term made from a score workbook has no rooms, times or sections of its own: `stated_problem` holds it all.
+    """
+
+    name = models.CharField(max_length=MAX_NAME, unique=True)
+    starts_on = models.DateField(null=True, blank=True)
+    second_half_on = models.DateField(null=True, blank=True)
+    ends_on = models.DateField(null=True, blank=True)
+    time_zone = models.CharField(max_length=MAX_NAME, blank=True)
+    size_classes = models.TextField(default=size_classes_label(DEFAULT_SIZE_CLASSES))
+    epsilon = models.FloatField(default=ScoreSettings().epsilon)
+    beta = models.FloatField(default=ScoreSettings().beta)
+    history_weight = models.FloatField(default=ScoreSettings().history_weight)
+    draw_seed = models.PositiveIntegerField(null=True, blank=True)
+    deadline = models.DateField(null=True, blank=True)
+    survey_closed = models.BooleanField(default=False)
+    auto_approve = models.BooleanField(default=False)
+    generated = models.BooleanField(default=False)
+    stated_problem = models.TextField(blank=True)
+    revision = models.UUIDField(default=uuid.uuid4)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ("-created_at", "-pk")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def survey_open(self) -> bool:
+        return not self.survey_closed and timezone.localdate() <= (self.deadline or date.max)
+
+    @property
+    def details(self) -> TermDetails:
+        scoring = ScoreSettings(self.epsilon, self.beta, self.history_weight, self.draw_seed)
+        dates = self.starts_on, self.second_half_on, self.ends_on
+        return TermDetails(self.name, *dates, self.time_zone, parse_size_classes(self.size_classes), scoring)
+
+
+class Room(models.Model):
+    """The rooms of no term are the school's own list, from which new terms start."""
+
+    term = models.ForeignKey(Term, models.CASCADE, null=True, blank=True, related_name="rooms")
+    name = models.CharField(max_length=MAX_NAME)
+    capacity = models.PositiveIntegerField()
+    features = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("name",)
+        constraints = (
+            models.UniqueConstraint(fields=("term", "name"), name="one_room_per_name"),
+            models.UniqueConstraint(fields=("name",), condition=models.Q(term=None), name="one_school_room_per_name"),
+        )
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Weekly(models.Model):
+    """Days as digits from Monday = 0, and minutes from midnight."""
+
+    days = models.CharField(max_length=7)
+    start = models.PositiveSmallIntegerField()
+    end = models.PositiveSmallIntegerField()
+
+    class Meta:
+        abstract = True
+
+    @property
+    def time(self) -> MeetingTime:
+        return MeetingTime(tuple(map(int, self.days)), self.start, self.end)
+
+    @staticmethod
+    def fields_of(time: MeetingTime | None) -> dict[str, object]:
+        if time is None:
+            return {"days": "", "start": 0, "end": 0}
+        return {"days": "".join(map(str, time.days)), "start": time.start, "end": time.end}
+
+
+class TermTime(Weekly):
+    term = models.ForeignKey(Term, models.CASCADE, related_name="times")
+
+    class Meta:
+        ordering = ("days", "start", "end")
+        constraints = (models.UniqueConstraint(fields=("term", "days", "start", "end"), name="one_of_each_time"),)
+
+    def __str__(self) -> str:
+        return self.time.label
+
+
+class BlockedTime(Weekly):
+    """Exactly one of room, department and instructor is set."""
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="blocks")
+    room = models.ForeignKey(Room, models.CASCADE, null=True, blank=True)
+    department = models.ForeignKey(Department, models.CASCADE, null=True, blank=True)
+    instructor = models.CharField(max_length=MAX_NAME, blank=True)
+    reason = models.CharField(max_length=MAX_TEXT, blank=True)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.subject}, {self.time}"
+
+    @property
+    def subject(self) -> str:
+        return str(self.room or self.department or self.instructor)
+
+
+class Survey(models.Model):
+    """A department's part in a term. `reopened` lets it edit after the survey has closed, until it submits again."""
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="surveys")
+    department = models.ForeignKey(Department, models.CASCADE, related_name="surveys")
+    submitted_at = models.DateTimeField(null=True, blank=True)
+    reminded_at = models.DateTimeField(null=True, blank=True)
+    reopened = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ("department__code",)
+        constraints = (models.UniqueConstraint(fields=("term", "department"), name="one_survey_per_department"),)
+
+    def __str__(self) -> str:
+        return f"{self.department}, {self.term}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.reopened or self.term.survey_open
+
+
+class Section(models.Model):
+    """Choices of time and the lists are kept as the text that a term workbook has for them."""
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="sections")
+    department = models.ForeignKey(Department, models.RESTRICT, related_name="sections")
+    name = models.CharField(max_length=MAX_NAME)
+    course = models.CharField(max_length=MAX_NAME, blank=True)
+    seats = models.PositiveIntegerField()
+    meetings = models.PositiveSmallIntegerField()
+    minutes = models.PositiveSmallIntegerField()
+    part = models.CharField(max_length=20, choices=PART_CHOICES, default=Part.FULL.value)
+    instructor = models.TextField(blank=True)
+    time_1 = models.CharField(max_length=40, blank=True)
+    time_2 = models.CharField(max_length=40, blank=True)
+    time_3 = models.CharField(max_length=40, blank=True)
+    room_1 = models.ForeignKey(Room, models.SET_NULL, null=True, blank=True, related_name="+")
+    room_2 = models.ForeignKey(Room, models.SET_NULL, null=True, blank=True, related_name="+")
+    room_3 = models.ForeignKey(Room, models.SET_NULL, null=True, blank=True, related_name="+")
+    features = models.TextField(blank=True)
+    not_at = models.TextField(blank=True)
+    meets_with = models.TextField(blank=True)
+    no_overlap = models.TextField(blank=True)
+    version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        ordering = ("course", "name")
+        constraints = (models.UniqueConstraint(fields=("term", "name"), name="one_section_per_name"),)
+
+    def __str__(self) -> str:
+        return f"{self.course} ({self.name})" if self.course else self.name
+
+
+class PastTerm(models.Model):
+    """History is kept as it was written, with names rather than links: its rooms and departments may be gone."""
+
+    name = models.CharField(max_length=MAX_NAME, unique=True)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class PastMeeting(Weekly):
+    """`days` is empty for a section with no set time. `number` is 2 or more for a section's further meetings."""
+
+    past_term = models.ForeignKey(PastTerm, models.CASCADE, related_name="meetings")
+    department = models.CharField(max_length=MAX_NAME)
+    course = models.TextField(blank=True)
+    section = models.TextField()
+    number = models.PositiveIntegerField(default=1)
+    seats = models.PositiveIntegerField(null=True, blank=True)
+    room = models.TextField(blank=True)
+    instructor = models.TextField(blank=True)
+    part = models.CharField(max_length=20, choices=PART_CHOICES, default=Part.FULL.value)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.course} ({self.section})" + (f", meeting {self.number}" if self.number > 1 else "")
+
+
+class PastAllocation(Weekly):
+    past_term = models.ForeignKey(PastTerm, models.CASCADE, related_name="allocations")
+    department = models.CharField(max_length=MAX_NAME)
+    room = models.TextField()
+    number = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.room} on {self.time}"
+
+
+class LogEntry(models.Model):
+    term = models.ForeignKey(Term, models.CASCADE, null=True, blank=True, related_name="log")
+    at = models.DateTimeField(default=timezone.now)
+    who = models.CharField(max_length=150)
+    what = models.TextField()
+    before = models.TextField(blank=True)
+    after = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.what
+
+
+class Notice(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="notices")
+    at = models.DateTimeField(default=timezone.now)
+    subject = models.TextField()
+    text = models.TextField(blank=True)
+    path = models.CharField(max_length=200)
+    read = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class Mail(models.Model):
+    """An e-mail that is still to be sent. The row goes once it has been."""
+
+    to = models.EmailField()
+    subject = models.TextField()
+    body = models.TextField()
+    attempts = models.PositiveSmallIntegerField(default=0)
+    due_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.subject

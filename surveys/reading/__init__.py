@@ -1,0 +1,1 @@
+"""Read the files that schools have. Nothing here needs Django or a database."""

@@ -1,0 +1,154 @@
+"""The fields that each kind of table has, and the headers under which they are written."""
+
+import re
+from dataclasses import dataclass
+
+from surveys.reading.values import to_text
+
+
+def header_key(cell: object) -> str:
+    return re.sub(r"[\W_]", "", re.sub(r"\(.*\)", "", to_text(cell).casefold()).replace("#", "no"))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """For each field its headers: Fairslot's own first, then others in order of preference.
+
+    Each entry of `needs` lists fields of which at least one must be found.
+    """
+
+    title: str
+    headers: dict[str, str]
+    needs: tuple[tuple[str, ...], ...]
+
+    def label(self, field: str) -> str:
+        return self.headers[field].split("|")[0]
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.label(field) for field in self.headers]
+
+    def guess(self, header: list[object]) -> dict[str, int]:
+        """The column of each field that can be recognised. Fields earlier in the layout choose first."""
+        keys = [header_key(cell) for cell in header]
+        found: dict[str, int] = {}
+        for field, spellings in self.headers.items():
+            wanted = (header_key(spelling) for spelling in spellings.split("|"))
+            columns = (
+                i for spelling in wanted for i, key in enumerate(keys) if key == spelling and i not in found.values()
+            )
+            if (column := next(columns, None)) is not None:
+                found[field] = column
+        return found
+
+    def missing(self, columns: dict[str, int]) -> list[str]:
+        return [fields[0] for fields in self.needs if not any(field in columns for field in fields)]
+
+
+_ROOM = (
+    "Room|First Room|Location|Classroom|Room Name|Room Number|Room No|Room ID|Room Code|Bldg/Room|Building/Room|"
+    "Facility ID|Facility|Venue|Space|Where|Rm"
+)
+_BUILDING = "Building|Bldg|Building Code"
+_DEPARTMENT = (
+    "Department|Dept|Department Code|Dept Code|Acad Org|Academic Unit|Owner|Subject|Subj|Subject Code|Course Prefix"
+)
+_COURSE = "Course|Course Code|Course ID|Course Number|Course No|Crse|Crse No|Catalog|Catalog Nbr|Catalog Number"
+_SECTION = "CRN|Class Nbr|Class Number|Class No|Section|Section ID|Section Number|Section No|Sect|Sec"
+_SEATS = (
+    "Seats|Max Enroll|Max Enrollment|Max Enrolment|Max Enrl|Maximum Enrollment|Enrollment Cap|Enrl Cap|Cap Enrl|Cap|"
+    "Capacity|Enrollment Limit|Limit|Max|Size|Expected Enrollment|Enrollment|Enrolment|Enrolled|Reg Count"
+)
+_INSTRUCTOR = (
+    "Instructor|First Instructor|Instructors|Instructor Name|Primary Instructor|Faculty|Teacher|Professor|Lecturer"
+)
+_DAYS = (
+    "Days|First Days|Day|Meeting Days|Meet Days|Days of Week|Meeting Pattern|Pattern|Pat|Days & Times|Days and Times|"
+    "Days/Times|Day/Time|Days/Time|Schedule|When"
+)
+_START = (
+    "Start|Start Time|Begin Time|First Begin Time|Begin|Begins|Starts|Mtg Start|Meeting Start|Time Start|From|"
+    "Time|Times|Meeting Time|Meeting Times|Hours"
+)
+_END = "End|End Time|First End Time|Ends|Finish|Finish Time|Mtg End|Meeting End|Time End|Stop|Stop Time|To|Until"
+_TERM = "Term|Term Code|Semester|Strm|Academic Period"
+_FEATURES = "Features|Room Features|Equipment|Attributes"
+_WHEN = {"days": _DAYS, "start": _START, "end": _END}
+
+ROOMS = Layout(
+    "Rooms",
+    {
+        "room": f"{_ROOM}|Name",
+        "capacity": "Capacity|Room Capacity|Room Cap|Max Capacity|Seating Capacity|Seats|Cap|Size|Room Size",
+        "features": _FEATURES,
+        "building": _BUILDING,
+    },
+    (("room",), ("capacity",)),
+)
+TIMES = Layout("Meeting times", _WHEN, (("days",),))
+TIMETABLE = Layout(
+    "A registrar's timetable",
+    {
+        "term": _TERM,
+        "department": _DEPARTMENT,
+        "course": _COURSE,
+        "section": _SECTION,
+        "seats": _SEATS,
+        **_WHEN,
+        "room": _ROOM,
+        "instructor": _INSTRUCTOR,
+        "part": "Part of term|Session|Session Code|PTRM|POT",
+        "start_date": "Start Date|Begin Date|First Day|Dates|Date Range|Meeting Dates|Date",
+        "end_date": "End Date|Last Day",
+        "building": _BUILDING,
+        "subject": "Subject|Subj|Subject Code|Course Prefix",
+        "days_2": "Second Days|Days 2",
+        "start_2": "Second Begin Time|Second Start Time|Second Start|Start 2|Start Time 2|Begin Time 2",
+        "end_2": "Second End Time|Second End|End 2|End Time 2",
+        "room_2": "Second Room|Room 2|Location 2",
+        "instructor_2": "Second Instructor|Instructor 2",
+    },
+    (("section", "course"), ("department", "course"), ("days", "start")),
+)
+ALLOCATIONS = Layout(
+    "Department allocations",
+    {
+        "term": _TERM,
+        "department": f"{_DEPARTMENT}|Assigned To|Allocated To",
+        "room": _ROOM,
+        **_WHEN,
+        "building": _BUILDING,
+    },
+    (("department",), ("room",), ("days", "start")),
+)
+SECTIONS = Layout(
+    "Sections and preferences",
+    {
+        "department": _DEPARTMENT,
+        "course": _COURSE,
+        "section": f"Section|{_SECTION}",
+        "seats": _SEATS,
+        "meetings": "Meetings per week|Meetings|Meetings a week|Times per week",
+        "minutes": "Minutes|Minutes per meeting|Length|Duration",
+        "part": "Part of term|Part|Session",
+        "instructor": _INSTRUCTOR,
+        "time_1": "Time 1|First time|1st time|Time choice 1",
+        "time_2": "Time 2|Second time|2nd time|Time choice 2",
+        "time_3": "Time 3|Third time|3rd time|Time choice 3",
+        "room_1": "Room 1|First room|1st room|Room choice 1",
+        "room_2": "Room 2|Second room|2nd room|Room choice 2",
+        "room_3": "Room 3|Third room|3rd room|Room choice 3",
+        "features": _FEATURES,
+        "not_at": "Not at",
+        "meets_with": "Meets with|Cross-listed with",
+        "no_overlap": "No-overlap group|No-overlap groups|No overlap",
+    },
+    (("section",), ("seats",), ("meetings",), ("minutes",)),
+)
+BLOCKED = Layout(
+    "Blocked times",
+    {"room": "Room", "department": "Department", "instructor": "Instructor", **_WHEN, "reason": "Reason|Why|Note"},
+    (("room", "department", "instructor"),),
+)
+DEPARTMENTS = Layout("Departments", {"department": "Department|Code", "name": "Name"}, (("department",),))
+TERM = Layout("Term", {"setting": "Setting", "value": "Value"}, (("setting",), ("value",)))

@@ -1,0 +1,189 @@
+"""Bytes into sheets of cells, whatever the file's name says that it is."""
+
+import codecs
+import csv
+import io
+import re
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from openpyxl.utils import column_index_from_string
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+
+from optimizer.errors import InvalidInputError
+
+MAX_BYTES = 20 * 2**20
+MAX_UNPACKED_BYTES = 200 * 2**20
+MAX_ROWS = 200_000
+MAX_CELLS = 10_000_000
+FORMATS = "xlsx, xls, ods, csv or tsv"
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)>""")
+_ODS_MARK = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/][^<>]*|)>")
+_ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,12})""")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows[0]` is the row that a spreadsheet numbers 1. `note` says how a text file was decoded, if by a guess."""
+
+    name: str
+    rows: list[list[object]]
+    note: str = ""
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InvalidInputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InvalidInputError(f"The file is over the limit of {MAX_BYTES // 2**20} MB.")
+
+
+def read_sheets(data: bytes) -> list[Sheet]:
+    check_size(len(data))
+    if not data.strip():
+        raise InvalidInputError("The file is empty.")
+    if data.startswith(b"PK\x03\x04"):
+        _check_archive(data)
+    elif not data.startswith(b"\xd0\xcf\x11\xe0"):
+        return [_read_text(data)]
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        sheets = [
+            Sheet(n, [list(r) for r in book.get_sheet_by_name(n).to_python(skip_empty_area=False)]) for n in names
+        ]
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # The reader panics on some damaged files, and a panic is no Exception.
+        detail = f" ({error})" if isinstance(error, CalamineError) else ""
+        raise InvalidInputError(
+            f"The file is damaged, locked with a password or not a spreadsheet{detail}. Save it again as {FORMATS}."
+        ) from error
+    for sheet in sheets:
+        _check_extent(len(sheet.rows), 1)
+    return sheets
+
+
+def _check_extent(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS:
+        raise InvalidInputError(f"A sheet is over the limit of {MAX_ROWS:,} rows.")
+    if rows * columns > MAX_CELLS:
+        raise InvalidInputError(
+            f"A sheet spans {rows:,} rows and {columns:,} columns, over the limit of {MAX_CELLS:,} cells. "
+            "Delete any stray cells far from the table."
+        )
+
+
+def _check_archive(data: bytes) -> None:
+    """The reader lays a sheet out in full, so a small file with one far-off cell could exhaust the memory."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InvalidInputError(f"The file unpacks to over the limit of {MAX_UNPACKED_BYTES // 2**20} MB.")
+            cells = 0
+            for member in archive.infolist():
+                with archive.open(member) as file:
+                    content = file.read(member.file_size + 1)
+                cells += _count_ods_cells(content) if member.filename == "content.xml" else _count_xlsx_cells(content)
+                if cells > MAX_CELLS:
+                    raise InvalidInputError(f"The workbook is over the limit of {MAX_CELLS:,} cells.")
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError) as error:
+        raise InvalidInputError(f"The file is damaged or incomplete. Save it again as {FORMATS}.") from error
+
+
+def _count_xlsx_cells(content: bytes) -> int:
+    rows, letters = 0, set()
+    for match in _XLSX_CELL.finditer(content):
+        letters.add(match[1])
+        rows = max(rows, int(match[2]))
+        if rows > MAX_ROWS:
+            break
+    columns = max((column_index_from_string(column.decode()) for column in letters), default=0)
+    _check_extent(rows, columns)
+    return rows * columns
+
+
+def _count_ods_cells(content: bytes) -> int:
+    cells = row = column = rows = columns = 0
+    for tag, attributes in (match.groups() for match in _ODS_MARK.finditer(content)):
+        times = int(repeat[1]) if (repeat := _ODS_REPEAT.search(attributes)) else 1
+        if tag == b"table":
+            cells, row, rows, columns = cells + rows * columns, 0, 0, 0
+        elif tag == b"table-row":
+            row, column = row + times, 0
+        else:
+            column += times
+            if b"value-type" in attributes:
+                rows, columns = row, max(columns, column)
+                _check_extent(rows, columns)
+    return cells + rows * columns
+
+
+def _decode(data: bytes) -> tuple[str, str]:
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if not encoding and data[:400].count(0) > len(data[:400]) / 4:
+        encoding = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"
+    for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(attempt)
+        except UnicodeDecodeError:
+            continue
+        text = text.rstrip("\x00\x1a")
+        if "\x00" not in text and not text.lstrip().startswith(("%PDF", "<")):
+            guessed = "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters."
+            return text, guessed if attempt == "cp1252" else ""
+    raise InvalidInputError(f"The file is not a spreadsheet that Fairslot can read. Save it as {FORMATS}.")
+
+
+def _read_text(data: bytes) -> Sheet:
+    text, note = _decode(data)
+    if declared := re.match(r'"?sep=(.)"?\r?\n', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(",;\t|", key=lambda candidate: _regularity(text[:50_000], candidate))
+    rows: list[list[object]] = []
+    widest = 0
+    try:
+        for row in _records(text, delimiter, strict=True):
+            rows.append(list(row))
+            widest = max(widest, len(row))
+            _check_extent(len(rows), widest)
+    except csv.Error as error:
+        if "expected after" not in str(error):
+            raise InvalidInputError(
+                f"Row {len(rows) + 1} cannot be read ({error}). Check its quotation marks."
+            ) from error
+        # A space after a closing quote is harmless.
+        tidied = re.sub(rf'"[ \xa0]+(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
+        if tidied == text:
+            raise InvalidInputError(f"Row {len(rows) + 1} has a stray quotation mark.") from error
+        return Sheet("", _read_text(tidied.encode()).rows, note)
+    return Sheet("", rows, note)
+
+
+def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
+    """How many lines split into the commonest number of cells above one, and that number."""
+    widths = Counter(len(row) for row in _records(sample, delimiter, strict=False) if len(row) > 1)
+    return max(((lines, width) for width, lines in widths.items()), default=(0, 0))

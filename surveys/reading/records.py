@@ -1,0 +1,180 @@
+"""Rooms, sections and blocked times from their fields. Forms, the API and imports all pass through here."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import TypeVar
+
+from optimizer.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime, Part, TimeChoice
+from optimizer.errors import InvalidInputError
+from optimizer.school import MAX_SEATS, Block, BlockKind, Room, Section
+from optimizer.wording import NOBODY, name_key
+from surveys.errors import FieldError
+from surveys.reading.days import Notation, parse_days
+from surveys.reading.times import parse_choice, parse_hours, parse_meeting, parse_window, split_days, window_label
+from surveys.reading.values import (
+    MAX_TEXT,
+    join_list,
+    parse_count,
+    parse_list,
+    parse_name,
+    parse_part,
+    parse_text,
+    quoted,
+    to_text,
+)
+
+T = TypeVar("T")
+Cells = Mapping[str, object]
+
+TIME_FIELDS = ("time_1", "time_2", "time_3")
+ROOM_FIELDS = ("room_1", "room_2", "room_3")
+BLOCK_KINDS: tuple[BlockKind, ...] = ("room", "department", "instructor")
+
+
+class Fields:
+    """Reads field after field, and gathers the faults so that all can be shown at once."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells = cells
+        self.errors: dict[str, str] = {}
+
+    def has(self, field: str) -> bool:
+        return bool(to_text(self.cells.get(field)))
+
+    def read(self, field: str, parse: Callable[[object], T], fallback: T) -> T:
+        try:
+            return parse(self.cells.get(field))
+        except InvalidInputError as error:
+            self.errors[field] = str(error)
+            return fallback
+
+    def finish(self) -> None:
+        if self.errors:
+            raise FieldError(self.errors)
+
+
+class Catalogue:
+    """The rooms and meeting times that a section may ask for. With `rooms` None, any room passes."""
+
+    def __init__(
+        self, rooms: Iterable[str] | None, times: Iterable[MeetingTime], notation: Notation | None = None
+    ) -> None:
+        self._rooms = None if rooms is None else {name_key(name): name for name in rooms}
+        self.notation = notation
+        self._times: dict[Format, list[MeetingTime]] = {}
+        for time in times:
+            self._times.setdefault(time.format, []).append(time)
+
+    def find_room(self, cell: object) -> str:
+        if self._rooms is None:
+            return parse_name(cell)
+        if name := self._rooms.get(name_key(to_text(cell))):
+            return name
+        raise InvalidInputError(f"{quoted(cell)} is not one of the term's rooms.")
+
+    def offers(self, choice: TimeChoice, format: Format) -> bool:
+        """A format with no meeting time at all is the solver's to report, so any choice passes then."""
+        return format not in self._times or any(map(choice.matches, self._times[format]))
+
+    def find_choice(self, cell: object, format: Format) -> TimeChoice:
+        choice = parse_choice(cell, self.notation)
+        if not self.offers(choice, format):
+            raise InvalidInputError(f"{quoted(cell)} is not one of the term's meeting times that are {format}.")
+        return choice
+
+
+def parse_room(cells: Cells) -> Room:
+    fields = Fields(cells)
+    name = fields.read("room", parse_name, "")
+    capacity = fields.read("capacity", partial(parse_count, least=1, most=MAX_SEATS), 0)
+    features: tuple[str, ...] = fields.read("features", parse_list, ())
+    fields.finish()
+    return Room(name, capacity, features)
+
+
+def parse_time(cells: Cells, notation: Notation | None = None) -> MeetingTime:
+    """From `days`, `start` and `end`. A fault is laid on the field that has it."""
+    try:
+        return parse_meeting(cells.get("days"), cells.get("start"), cells.get("end"), notation)
+    except InvalidInputError as error:
+        message = str(error)
+        fields = (field for field in ("days", "start", "end") if quoted(cells.get(field)) in message)
+        fallback = "days" if "days" in message else "end" if to_text(cells.get("end")) else "start"
+        raise FieldError({next(fields, fallback): message}) from error
+
+
+def parse_section(cells: Cells, catalogue: Catalogue) -> Section:
+    """An empty rank is closed up, and a choice that is repeated counts once."""
+    fields = Fields(cells)
+    format = Format(
+        fields.read("meetings", partial(parse_count, least=1, most=len(EVERY_DAY)), 0),
+        fields.read("minutes", partial(parse_count, least=1, most=MINUTES_IN_DAY), 0),
+    )
+    find_choice = partial(catalogue.find_choice, format=format)
+    times = [fields.read(field, find_choice, TimeChoice((), 0)) for field in TIME_FIELDS if fields.has(field)]
+    rooms = [fields.read(field, catalogue.find_room, "") for field in ROOM_FIELDS if fields.has(field)]
+    section = Section(
+        name=fields.read("section", parse_name, ""),
+        department=fields.read("department", partial(parse_text, required=True), ""),
+        seats=fields.read("seats", partial(parse_count, least=0, most=MAX_SEATS), 0),
+        format=format,
+        course=fields.read("course", parse_text, ""),
+        part=fields.read("part", parse_part, Part.FULL),
+        instructors=fields.read("instructor", parse_list, ()),
+        times=tuple(dict.fromkeys(times)),
+        rooms=tuple(dict.fromkeys(rooms)),
+        features=fields.read("features", parse_list, ()),
+        not_at=fields.read("not_at", partial(parse_windows, notation=catalogue.notation), ()),
+        meets_with=fields.read("meets_with", parse_list, ()),
+        no_overlap=fields.read("no_overlap", parse_list, ()),
+    )
+    fields.finish()
+    return section
+
+
+def parse_windows(cell: object, notation: Notation | None = None) -> tuple[MeetingTime, ...]:
+    return tuple(dict.fromkeys(parse_window(item, notation) for item in parse_list(cell)))
+
+
+def section_cells(section: Section) -> dict[str, object]:
+    """What `parse_section` reads back as the same section."""
+    return {
+        "department": section.department,
+        "course": section.course,
+        "section": section.name,
+        "seats": section.seats,
+        "meetings": section.format.meetings,
+        "minutes": section.format.minutes,
+        "part": section.part.value,
+        "instructor": join_list(section.instructors),
+        **dict(zip(TIME_FIELDS, [*map(str, section.times), "", "", ""], strict=False)),
+        **dict(zip(ROOM_FIELDS, [*section.rooms, "", "", ""], strict=False)),
+        "features": join_list(section.features),
+        "not_at": join_list(map(window_label, section.not_at)),
+        "meets_with": join_list(section.meets_with),
+        "no_overlap": join_list(section.no_overlap),
+    }
+
+
+def parse_block(cells: Cells, catalogue: Catalogue) -> Block:
+    """Empty days mean every day, and empty hours the whole day."""
+    fields = Fields(cells)
+    kinds = [kind for kind in BLOCK_KINDS if fields.has(kind)]
+    if len(kinds) != 1:
+        raise FieldError({(kinds or ["instructor"])[-1]: "Name exactly one room, department or instructor."})
+    name = fields.read(kinds[0], catalogue.find_room if kinds[0] == "room" else parse_text, "?")
+    if name_key(name) in NOBODY and kinds[0] == "instructor":
+        fields.errors["instructor"] = f"{quoted(name)} is nobody, so there is nothing to block."
+    days, hours = EVERY_DAY, (0, MINUTES_IN_DAY)
+    if fields.has("days") and not split_days(cells.get("days"))[1]:
+        days = fields.read("days", partial(parse_days, notation=catalogue.notation), days)
+    elif fields.has("days"):
+        fields.errors["days"] = "Put only the days here, and the hours under start and end."
+    if fields.has("start") != fields.has("end"):
+        fields.errors["end" if fields.has("start") else "start"] = "Give both a start and an end, or neither."
+    elif fields.has("start"):
+        hours = fields.read("start", lambda start: parse_hours(start, cells.get("end")), hours)
+    time = fields.read("end", lambda _: MeetingTime(days, *hours), MeetingTime(days, 0, 1))
+    reason = fields.read("reason", partial(parse_text, most=MAX_TEXT), "")
+    fields.finish()
+    return Block(kinds[0], name, time, reason)

@@ -1,0 +1,137 @@
+"""Find a table on a sheet, walk its rows, and keep a list of what was wrong with them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeVar
+
+from msgspec import Struct
+from openpyxl.utils import get_column_letter
+
+from optimizer.errors import InvalidInputError
+from optimizer.wording import listed
+from surveys.errors import FieldError
+from surveys.reading.columns import Layout, header_key
+from surveys.reading.files import Sheet
+from surveys.reading.records import Cells
+from surveys.reading.values import quoted, to_text
+
+T = TypeVar("T")
+HEADER_WITHIN = 50
+
+
+class Remark(Struct, frozen=True):
+    """An `error` keeps its row out. A `note` only informs. Row 0 is the sheet as a whole."""
+
+    row: int
+    column: str
+    message: str
+    sheet: str = ""
+    level: Literal["error", "note"] = "error"
+
+    def __str__(self) -> str:
+        parts = (("sheet", self.sheet), ("row", self.row), ("column", self.column))
+        place = ", ".join(f"{word} {value}" for word, value in parts if value)
+        return f"{place[0].upper()}{place[1:]}: {self.message}" if place else self.message
+
+
+class BadWorkbookError(InvalidInputError):
+    def __init__(self, remarks: list[Remark]) -> None:
+        more = [f"And {len(remarks) - 20:,} more."] if len(remarks) > 20 else []
+        super().__init__("\n".join([*map(str, remarks[:20]), *more]))
+        self.remarks = remarks
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    layout: Layout
+    header_row: int
+    columns: dict[str, int]
+    remarks: list[Remark] = field(default_factory=list)
+
+    @property
+    def header(self) -> list[str]:
+        return [to_text(cell) for cell in self.sheet.rows[self.header_row - 1]] if self.sheet.rows else []
+
+    def rows(self) -> Iterator[tuple[int, Cells]]:
+        """Rows with something in a known column. A header that is repeated further down is passed over."""
+        header = self.header
+        for number, row in enumerate(self.sheet.rows[self.header_row :], self.header_row + 1):
+            cells = {name: row[column] for name, column in self.columns.items() if column < len(row)}
+            repeated = len(cells) > 1 and all(
+                to_text(cell) == header[self.columns[name]] for name, cell in cells.items()
+            )
+            if any(map(to_text, cells.values())) and not repeated:
+                yield number, cells
+
+    def parse(self, parse: Callable[[Cells], T]) -> Iterator[tuple[int, T]]:
+        """The rows that parse. The others become remarks."""
+        width = max((i + 1 for i, title in enumerate(self.header) if title), default=0)
+        for number, cells in self.rows():
+            if not self.sheet.name and any(map(to_text, self.sheet.rows[number - 1][max(width, len(self.header)) :])):
+                self.remark(
+                    number, "", "This row has more cells than the header. Check its commas and quotation marks."
+                )
+                continue
+            try:
+                yield number, parse(cells)
+            except FieldError as error:
+                for name, message in error.errors.items():
+                    self.remark(number, name, message)
+
+    def remark(self, row: int, name: str, message: str, level: Literal["error", "note"] = "error") -> None:
+        column = (
+            self.header[self.columns[name]] or get_column_letter(self.columns[name] + 1) if name in self.columns else ""
+        )
+        if not column and name in self.layout.headers:
+            column = self.layout.label(name)
+        self.remarks.append(Remark(row, column, message, self.sheet.name, level))
+
+    def describe_missing(self) -> str:
+        wanted = listed(self.layout.label(name) for name in self.layout.missing(self.columns))
+        found = listed(map(quoted, filter(None, self.header)), 12) or "none"
+        return f"No column was found for {wanted}. The columns are {found}."
+
+
+def find_table(sheet: Sheet, layout: Layout, mapping: Mapping[str, str] | None = None) -> Table:
+    """The header is the row with the most known titles. `mapping` gives a field a title, a letter or "" for none."""
+    mapping = {name: column for name, column in (mapping or {}).items() if name in layout.headers}
+    titles = {header_key(column) for column in mapping.values()} - {""}
+
+    def known(row: list[object]) -> int:
+        return len({*layout.guess(row).values(), *(i for i, cell in enumerate(row) if header_key(cell) in titles)})
+
+    top = sheet.rows[:HEADER_WITHIN]
+    filled = [sum(bool(to_text(cell)) for cell in row) for row in top]
+    index = max(range(len(top)), key=lambda i: (filled[i] > 1, known(top[i]), filled[i]), default=0)
+    header = top[index] if top else []
+    columns = layout.guess(header)
+    for name, title in mapping.items():
+        columns.pop(name, None)
+        if title and (column := _find_column(header, title)) is not None:
+            columns = {other: i for other, i in columns.items() if i != column or other in mapping} | {name: column}
+        elif title:
+            raise InvalidInputError(f"There is no column {quoted(title)} to read {name} from.")
+    table = Table(sheet, layout, index + 1, columns)
+    for name, column in columns.items():
+        twins = [i for i, cell in enumerate(header) if header_key(cell) == header_key(header[column])]
+        if len(twins) > 1 and name not in mapping:
+            message = (
+                f"{len(twins)} columns have this title. The one in column {get_column_letter(column + 1)} was read."
+            )
+            table.remark(table.header_row, name, message, "note")
+    return table
+
+
+def _find_column(header: list[object], title: str) -> int | None:
+    """By title, or else by letter. `$C` always means the letter."""
+    for same in (to_text, header_key):
+        if not title.startswith("$") and same(title) in (keys := [same(cell) for cell in header]):
+            return keys.index(same(title))
+    letters = [get_column_letter(index + 1) for index in range(len(header))]
+    letter = title.removeprefix("$").upper()
+    return letters.index(letter) if letter in letters else None
+
+
+def find_sheet(sheets: list[Sheet], name: str) -> Sheet | None:
+    return next((sheet for sheet in sheets if header_key(sheet.name) == header_key(name)), None)

@@ -1,0 +1,126 @@
+"""Text, numbers, dates and lists, from a cell or from a form."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from optimizer.clock import Part
+from optimizer.errors import InvalidInputError
+from optimizer.wording import name_key
+
+MAX_NAME = 100
+MAX_TEXT = 500
+
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u00ad\u200b\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
+_PARTS = {
+    Part.FULL: ("", "full", "fullterm", "fullsemester", "whole", "regular"),
+    Part.FIRST: ("firsthalf", "1sthalf", "first", "h1", "8w1"),
+    Part.SECOND: ("secondhalf", "2ndhalf", "second", "h2", "8w2"),
+}
+
+
+def to_text(cell: object) -> str:
+    """On one line, with single spaces and nothing invisible. A whole number has no `.0`."""
+    if cell is None:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", str(cell)).split()))
+
+
+def quoted(cell: object) -> str:
+    text = to_text(cell)
+    return f"“{text[:40]}…”" if len(text) > 40 else f"“{text}”"
+
+
+def parse_text(cell: object, *, required: bool = False, most: int = MAX_NAME) -> str:
+    text = to_text(cell)
+    if required and not text:
+        raise InvalidInputError("This cannot be empty.")
+    if len(text) > most:
+        raise InvalidInputError(f"{quoted(text)} is longer than {most} characters.")
+    return text
+
+
+def parse_name(cell: object) -> str:
+    """A name that may stand in a list, whose separator is the semicolon."""
+    name = parse_text(cell, required=True)
+    if ";" in name:
+        raise InvalidInputError(f"{quoted(name)} has a semicolon, which a name cannot have.")
+    return name
+
+
+def parse_list(cell: object) -> tuple[str, ...]:
+    items: dict[str, str] = {}
+    for item in map(str.strip, parse_text(cell, most=MAX_TEXT).split(";")):
+        if item:
+            items.setdefault(name_key(item), item)
+    return tuple(items.values())
+
+
+def join_list(items: Iterable[object]) -> str:
+    return "; ".join(map(str, items))
+
+
+def parse_number(cell: object, least: float, most: float) -> float:
+    text = unicodedata.normalize("NFKC", to_text(cell)).lstrip("'")
+    if not text:
+        raise InvalidInputError("This needs a number.")
+    if isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}[, ]\d{3}(\.\d+)?", text):
+        text = re.sub("[, ]", "", text)
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number) or "_" in text:
+        raise InvalidInputError(f"{quoted(cell)} is not a number.")
+    if not least <= number <= most:
+        raise InvalidInputError(f"{quoted(cell)} must be from {least:,} to {most:,}.")
+    return number
+
+
+def parse_count(cell: object, least: int, most: int) -> int:
+    if isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", to_text(cell)):
+        raise InvalidInputError(f"{quoted(cell)} could be a decimal or thousands. Write it without the dot.")
+    number = parse_number(cell, least, most)
+    if not number.is_integer():
+        raise InvalidInputError(f"{quoted(cell)} is not a whole number.")
+    return int(number)
+
+
+def recognise_part(cell: object) -> Part | None:
+    key = re.sub(r"[\W_]", "", to_text(cell).casefold()).removesuffix("ofterm")
+    return next((part for part, spellings in _PARTS.items() if key in spellings), None)
+
+
+def parse_part(cell: object) -> Part:
+    if part := recognise_part(cell):
+        return part
+    raise InvalidInputError(f"{quoted(cell)} is not a part of term. Write full, first half or second half.")
+
+
+def parse_date(cell: object, *, day_first: bool | None = None) -> date | None:
+    """With `day_first` unknown, a date such as 01/02/2017 is refused."""
+    if isinstance(cell, date):
+        return cell.date() if isinstance(cell, datetime) else cell
+    text = re.sub(r"[ T]\d\d?:\d\d.*$", "", to_text(cell))
+    if not text:
+        return None
+    slashed = re.sub(r"[.-]", "/", text)
+    patterns = ["%Y/%m/%d", "%Y%m%d", "%d/%b/%Y", "%d/%b/%y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"]
+    patterns += [] if day_first is False else ["%d/%m/%Y", "%d/%m/%y"]
+    patterns += [] if day_first else ["%m/%d/%Y", "%m/%d/%y"]
+    readings = {reading for pattern in patterns if (reading := _try_date(slashed, pattern))}
+    if len(readings) != 1:
+        trouble = "could be day first or month first" if readings else "is not a date"
+        raise InvalidInputError(f"{quoted(cell)} {trouble}. Write it like 2027-01-31.")
+    return readings.pop()
+
+
+def _try_date(text: str, pattern: str) -> date | None:
+    try:
+        return datetime.strptime(text, pattern).date()
+    except ValueError:
+        return None

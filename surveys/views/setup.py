@@ -1,0 +1,153 @@
+"""A dean's set-up of a term: its details, rooms, meeting times and blocked times."""
+
+from collections import Counter, defaultdict
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from optimizer.wording import counted
+from surveys import facilities, terms
+from surveys.access import (
+    DEANS,
+    FORM,
+    PLANNERS,
+    POST,
+    SignedInRequest,
+    allow,
+    departments_of,
+    get_survey,
+    get_term,
+    is_dean,
+)
+from surveys.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
+from surveys.models import BlockedTime, Room, Term, TermTime
+from surveys.reading.term_details import details_cells
+from surveys.spreadsheets import XLSX
+from surveys.submissions import can_edit
+from surveys.term_data import load_term, to_room
+from surveys.views.pages import done, download, form_page, posted
+from surveys.workbooks import write_workbook
+
+
+@allow(DEANS, FORM)
+def details(request: SignedInRequest, term_id: int) -> HttpResponse:
+    term = get_term(term_id)
+    form = TermForm(posted(request), initial=details_cells(term.details))
+    if submit(form, lambda data: terms.update_term(request.user, term, data)):
+        return done(request, "Saved.", "setup", term.pk)
+    return render(request, "surveys/details.html", {"term": term, "form": form})
+
+
+@allow(DEANS, FORM)
+def delete_term(request: SignedInRequest, term_id: int) -> HttpResponse:
+    term, form = get_term(term_id), ConfirmForm(posted(request))
+    if submit(form, lambda data: terms.delete_term(request.user, term, data["confirmation"])):
+        return done(request, f"Deleted {term}.", "home")
+    intro = "Its sections, preferences, runs and schedules go with it, and cannot be brought back."
+    return form_page(request, form, f"Delete {term}", "Delete the term", intro=intro, term=term)
+
+
+def export_workbook(term: Term) -> HttpResponse:
+    names = dict(term.surveys.values_list("department__code", "department__name"))
+    return download(write_workbook(load_term(term).problem, term.details, names), f"{term}.xlsx", XLSX)
+
+
+@allow(DEANS)
+def workbook(request: SignedInRequest, term_id: int) -> HttpResponse:
+    return export_workbook(get_term(term_id))
+
+
+def _rooms_page(term: Term | None) -> tuple[str, *tuple[int, ...]]:
+    return ("rooms", term.pk) if term else ("school-rooms",)
+
+
+@allow(DEANS, FORM)
+def rooms(request: SignedInRequest, term_id: int | None = None) -> HttpResponse:
+    term, form = get_term(term_id) if term_id is not None else None, RoomForm(posted(request))
+    if room := submit(form, lambda data: facilities.save_room(request.user, term, data)):
+        return done(request, f"Added {room}.", *_rooms_page(term))
+    return render(request, "surveys/rooms.html", {"term": term, "form": form, "rooms": Room.objects.filter(term=term)})
+
+
+@allow(DEANS, FORM)
+def edit_room(request: SignedInRequest, room_id: int) -> HttpResponse:
+    room = get_object_or_404(Room, pk=room_id)
+    if "delete" in request.POST:
+        facilities.delete_room(request.user, room)
+        return done(request, f"Removed {room}.", *_rooms_page(room.term))
+    form = RoomForm(posted(request), initial=facilities.room_cells(to_room(room)))
+    if submit(form, lambda data: facilities.save_room(request.user, room.term, data, room)):
+        return done(request, f"Saved {room}.", *_rooms_page(room.term))
+    intro = (
+        "To close a room, block it instead: removing it also removes it from every draft and every section's choices."
+    )
+    return form_page(
+        request, form, f"Room {room}", "Save", term=room.term, delete=f"Remove {room}", intro=intro * bool(room.term)
+    )
+
+
+@allow(DEANS, FORM)
+def times(request: SignedInRequest, term_id: int) -> HttpResponse:
+    term, by_preset = get_term(term_id), "preset" in request.POST
+    form, preset = TimeForm(None if by_preset else posted(request)), PresetForm(request.POST if by_preset else None)
+    if time := submit(form, lambda data: facilities.add_time(request.user, term, data)):
+        return done(request, f"Added {time}.", "times", term.pk)
+    if added := submit(
+        preset, lambda data: counted(facilities.add_preset(request.user, term, data["preset"]), "meeting time")
+    ):
+        return done(request, f"Added {added}.", "times", term.pk)
+    by_format, sections = defaultdict(list), Counter(section.format for section in load_term(term).problem.sections)
+    for row in term.times.all():
+        by_format[row.time.format].append(row)
+    formats = [(format, sections[format], by_format[format]) for format in sorted({*by_format, *sections})]
+    return render(request, "surveys/times.html", {"term": term, "form": form, "preset": preset, "formats": formats})
+
+
+@allow(DEANS, POST)
+def delete_time(request: SignedInRequest, time_id: int) -> HttpResponse:
+    row = get_object_or_404(TermTime, pk=time_id)
+    if lost := facilities.delete_time(request.user, row):
+        messages.warning(
+            request, f"{counted(lost, 'section')} had ranked it, and lost that choice. The change log lists them."
+        )
+    return done(request, f"Removed {row}.", "times", row.term_id)
+
+
+@allow(PLANNERS, FORM)
+def blocked(request: SignedInRequest, term_id: int, department_id: int | None = None) -> HttpResponse:
+    """A dean sees the whole term's. A department sees its own and its instructors'."""
+    survey = get_survey(request.user, term_id, department_id) if department_id is not None else None
+    term, form = get_term(term_id), BlockForm(posted(request))
+    departments = [survey.department] if survey else list(departments_of(request.user).filter(surveys__term=term))
+    whole_term = not survey and is_dean(request.user)
+    subjects = {
+        "room": [room.name for room in term.rooms.all()] if whole_term else [],
+        "department": [department.code for department in departments],
+        "instructor": sorted(facilities.instructors_of(term, departments).values()),
+    }
+    offer(
+        form, "subject", [(f"{kind}:{name}", f"{name} ({kind})") for kind, names in subjects.items() for name in names]
+    )
+    if submit(form, lambda _: facilities.add_block(request.user, term, form.cells())):
+        return done(request, "Blocked.", request.path)
+    blocks = term.blocks.select_related("room", "department") if whole_term else facilities.blocks_of(term, departments)
+    editable = can_edit(request.user, survey) if survey else not term.stated_problem
+    return render(
+        request,
+        "surveys/blocked.html",
+        {"term": term, "survey": survey, "form": form, "blocks": blocks, "editable": editable},
+    )
+
+
+@allow(PLANNERS, POST)
+def delete_block(request: SignedInRequest, block_id: int) -> HttpResponse:
+    block = get_object_or_404(BlockedTime, pk=block_id)
+    facilities.delete_block(request.user, block)
+    messages.success(request, f"Unblocked {block}.")
+    department = request.POST.get("department", "")
+    return (
+        redirect("survey-blocked", block.term_id, department)
+        if department.isdecimal()
+        else redirect("blocked", block.term_id)
+    )

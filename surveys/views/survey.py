@@ -1,0 +1,194 @@
+"""A department's survey: all its sections on one screen, one section in full, submitting, and its scores."""
+
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from optimizer import school
+from optimizer.errors import InvalidInputError
+from optimizer.outlook import find_concerns
+from optimizer.wording import listed
+from surveys import sections, submissions
+from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_section, get_survey, get_term
+from surveys.choices import describe_choices
+from surveys.errors import StaleError
+from surveys.forms import SectionForm, SurveyForm, format_choices, format_key, submit, unpack_format
+from surveys.models import Section
+from surveys.reading.records import section_cells
+from surveys.spreadsheets import XLSX
+from surveys.term_data import load_term, to_section
+from surveys.views.pages import done, download, form_page, posted, whole_number
+from surveys.workbooks import write_sections
+
+BULK_FIELDS = {
+    "time_1": "First time",
+    "time_2": "Second time",
+    "time_3": "Third time",
+    "room_1": "First room",
+    "room_2": "Second room",
+    "room_3": "Third room",
+    "seats": "Seats",
+    "format": "Format",
+    "part": "Part of term",
+    "instructor": "Instructor",
+    "features": "Features",
+    "not_at": "Not at",
+    "no_overlap": "No-overlap group",
+}
+
+
+def _values(section: school.Section, row: Section) -> dict[str, object]:
+    return section_cells(section) | {
+        "format": format_key(section.format),
+        "version": row.version,
+        "id": row.pk,
+        "url": reverse("section", args=[row.pk]),
+    }
+
+
+@allow(PLANNERS)
+def overview(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    term, code = survey.term, survey.department.code
+    problem, room_names = load_term(term).problem, dict(term.rooms.values_list("pk", "name"))
+    concerns = find_concerns(problem, code)
+    flagged = {name for concern in concerns for name in concern.sections}
+    rows = [
+        _values(to_section(vars(row), code, room_names), row) | {"flagged": row.name in flagged}
+        for row in term.sections.filter(department=survey.department)
+    ]
+    context = {
+        "term": term,
+        "survey": survey,
+        "rows": rows,
+        "unranked": sum(not row["time_1"] for row in rows),
+        "concerns": concerns,
+        "choices": describe_choices(problem) | {"formats": format_choices(problem)},
+        "bulk_fields": BULK_FIELDS,
+        "editable": submissions.can_edit(request.user, survey),
+    }
+    return render(request, "surveys/survey.html", context)
+
+
+@allow(PLANNERS, POST)
+def save_inline(request: SignedInRequest, section_id: int) -> JsonResponse:
+    """Answers with the section as it is stored, whether or not the change was made."""
+    survey, row = get_section(request.user, section_id)
+    status, error = 200, ""
+    try:
+        sections.change_section(
+            request.user, survey, row, unpack_format(request.POST.dict()), whole_number(request.POST.get("version"))
+        )
+    except (InvalidInputError, StaleError) as refusal:
+        status, error = 409 if isinstance(refusal, StaleError) else 400, str(refusal)
+        _, row = get_section(request.user, section_id)
+    return JsonResponse({"values": _values(sections.read_section(row), row), "error": error}, status=status)
+
+
+@allow(PLANNERS, POST)
+def apply_to_selected(request: SignedInRequest, term_id: int, department_id: int) -> JsonResponse:
+    survey, field = get_survey(request.user, term_id, department_id), request.POST.get("field", "")
+    ids = [whole_number(text) for text in request.POST.getlist("id")]
+    try:
+        if field not in BULK_FIELDS:
+            raise InvalidInputError("Choose what to set.")
+        rows = sections.change_sections(
+            request.user, survey, ids, unpack_format({field: request.POST.get("value", "")})
+        )
+    except InvalidInputError as refusal:
+        return JsonResponse({"error": str(refusal)}, status=400)
+    room_names, code = dict(survey.term.rooms.values_list("pk", "name")), survey.department.code
+    return JsonResponse({"rows": [_values(to_section(vars(row), code, room_names), row) for row in rows], "error": ""})
+
+
+@allow(PLANNERS, FORM)
+def add_section(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    problem = load_term(survey.term).problem
+    if not problem.times:
+        raise InvalidInputError(f"{survey.term} has no meeting times yet. A dean adds them under Set-up.")
+    commonest = max(problem.times_by_format, key=lambda f: (sum(s.format == f for s in problem.sections), f.meetings))
+    form = SectionForm(problem, posted(request), initial={"format": format_key(commonest)})
+    if row := submit(form, lambda data: sections.add_section(request.user, survey, unpack_format(data))):
+        return done(
+            request, f"Added {row}.", "add-section" if "another" in request.POST else "survey", term_id, department_id
+        )
+    context = {"term": survey.term, "survey": survey, "form": form, "choices": describe_choices(problem)}
+    return render(
+        request, "surveys/section.html", context | {"title": "Add a section", "button": "Add section", "another": True}
+    )
+
+
+@allow(PLANNERS, FORM)
+def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
+    survey, row = get_section(request.user, section_id)
+    if "delete" in request.POST:
+        sections.delete_section(request.user, survey, row)
+        return done(request, f"Removed {row}.", "survey", row.term_id, row.department_id)
+    problem, stored, status = load_term(survey.term).problem, _values(sections.read_section(row), row), 200
+    form = SectionForm(problem, posted(request), initial=stored)
+    try:
+        if submit(
+            form,
+            lambda data: sections.change_section(request.user, survey, row, unpack_format(data), data["version"] or 0),
+        ):
+            return done(request, f"Saved {row}.", "survey", row.term_id, row.department_id)
+    except StaleError as error:
+        theirs = listed(
+            (f"{form[f].label.lower()} is {stored[f] or 'empty'}" for f in form.changed_data if f != "version"), 9
+        )
+        form, status = SectionForm(problem, request.POST.dict() | {"version": stored["version"]}), 409
+        form.add_error(None, f"{error} {f'As stored, {theirs}. ' * bool(theirs)}Save again to keep what you see here.")
+    context = {"term": survey.term, "survey": survey, "form": form, "choices": describe_choices(problem)}
+    return render(
+        request,
+        "surveys/section.html",
+        context | {"title": row, "button": "Save", "delete": f"Remove {row}"},
+        status=status,
+    )
+
+
+@allow(PLANNERS, FORM)
+def submit_survey(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    """What cannot work is shown first, and is no bar to submitting."""
+    survey = get_survey(request.user, term_id, department_id)
+    concerns = find_concerns(load_term(survey.term).problem, survey.department.code)
+    if request.method == "POST" and (not concerns or "anyway" in request.POST):
+        submissions.submit_survey(request.user, survey)
+        return done(request, f"Submitted for {survey.department}. Thank you.", "survey", term_id, department_id)
+    return render(request, "surveys/submit.html", {"term": survey.term, "survey": survey, "concerns": concerns})
+
+
+@allow(DEANS, POST)
+def reopen(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    submissions.reopen_survey(request.user, survey)
+    return done(request, f"Reopened for {survey.department}.", "term", term_id)
+
+
+@allow(DEANS, POST)
+def remind(request: SignedInRequest, term_id: int) -> HttpResponse:
+    surveys = get_term(term_id).surveys.select_related("term", "department")
+    if only := request.POST.get("department"):
+        surveys = surveys.filter(department=whole_number(only))
+    if reminded := submissions.remind(request.user, surveys):
+        return done(request, f"Reminded {listed(reminded, 10)}.", "term", term_id)
+    raise InvalidInputError(
+        "Nobody was reminded: those departments have submitted, or have no coordinator. See People."
+    )
+
+
+@allow(DEANS, FORM)
+def set_deadline(request: SignedInRequest, term_id: int) -> HttpResponse:
+    term = get_term(term_id)
+    form = SurveyForm(posted(request), initial={"deadline": term.deadline, "closed": term.survey_closed})
+    if submit(form, lambda data: submissions.schedule_survey(request.user, term, **data)):
+        return done(request, f"The survey is {'open' if term.survey_open else 'closed'}.", "term", term_id)
+    return form_page(request, form, "The survey's deadline", "Save", term=term)
+
+
+@allow(PLANNERS)
+def export_sections(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    own = (s for s in load_term(survey.term).problem.sections if s.department == survey.department.code)
+    return download(write_sections(own), f"{survey.term} {survey.department} sections.xlsx", XLSX)

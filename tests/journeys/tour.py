@@ -1,0 +1,95 @@
+"""A walk through every page of the demo school, in the states that people meet them in."""
+
+import re
+
+from playwright.sync_api import expect
+
+from surveys.workbooks import write_template
+from tests.journeys.browsing import follow, open_page, press, sign_in, solve
+from tests.processes import Visitor
+
+
+def tour(browser, site, folder, errors, seconds):
+    """Yields a name and a page for each stop."""
+    dean, mkt = (sign_in(open_page(browser, site.url, errors), name) for name in ("dean", "mkt"))
+    api = Visitor(site.url).sign_in("dean")
+    ours = f"/terms/1/departments/{api.api('departments/?code=MKT')['results'][0]['id']}/"
+    section = api.api("sections/?department=MKT")["results"][0]
+
+    def visit(page, **paths):
+        for name, path in paths.items():
+            assert page.goto(path).ok, path
+            yield name.replace("_", "-"), page
+
+    stranger = open_page(browser, site.url, errors)
+    link = api.api("members/invite/", {"role": "viewer"})["link"]
+    yield from visit(stranger, sign_in="/", reset="/accounts/reset/", old_link="/accounts/reset/MQ/x/", join=link)
+    yield from visit(mkt, home="/", survey=ours, section=f"/sections/{section['id']}/", new_section=f"{ours}sections/new/")
+    yield from visit(mkt, own_blocked=f"{ours}blocked/", scores=f"{ours}scores/", submit=f"{ours}submit/", unpublished=f"{ours}results/")
+    yield from visit(dean, terms="/", people="/people/", invite="/people/invite/", member="/people/1/", department="/departments/1/")
+    yield from visit(dean, room_list="/rooms/", room="/rooms/1/", account="/account/", password="/accounts/password/")
+    yield from visit(dean, new_term="/terms/new/", upload="/import/", term="/terms/1/", behalf=ours)
+    parts = ("setup", "rooms", "times", "blocked", "deadline", "delete", "outlook", "runs")
+    yield from visit(dean, **{part: f"/terms/1/{part}/" for part in parts})
+
+    press(dean, "Solve")
+    expect(dean.locator("#progress")).to_contain_text(re.compile(r"\d+\.\d{4}"))
+    yield "progress", dean
+    press(dean, "Stop and keep the best")
+    expect(dean.get_by_role("link", name="Open the grid")).to_be_visible()
+    solve(dean, seconds)
+    yield "run", dean
+    follow(dean, "Open the grid")
+    draft = re.search(r"/schedules/\d+/", dean.url)[0]
+    yield "grid", dean
+    dean.locator('.track .card[data-pick^="section"][title^="MKT"]').nth(2).click()
+    expect(dean.locator("#move")).to_be_visible()
+    yield "picked-up", dean
+    press(dean, "Give a slot")
+    expect(dean.locator("#give-room")).to_be_visible()
+    yield "give", dean
+    yield from visit(dean, whole_week=f"{draft}?day=week", own_grid=f"{draft}?department=DSO", room_week=f"{draft}week/?room=JKP104")
+    yield from visit(dean, lines=f"{draft}sections/", reports=f"{draft}reports/", rename=f"{draft}rename/")
+    yield from visit(dean, compare="/terms/1/compare/", publish=f"{draft}publish/")
+    press(dean, "Publish")
+    published = re.search(r"/schedules/\d+/", dean.url)[0]
+
+    yield from visit(mkt, notices="/notices/", results=f"{ours}results/", fair_share=f"{published}fair-share/MKT/")
+    yield from visit(mkt, published=f"{published}?department=MKT", late=f"{ours}requests/late/", request=f"{ours}requests/new/")
+    _ask_for_each_others_slots(api, int(published.split("/")[2]))
+    assert api.await_run(api.launch(1, "match"))["status"] == "done"
+    yield from visit(mkt, switches="/terms/1/switches/")
+    yield from visit(dean, all_switches="/terms/1/switches/", schedules="/terms/1/schedules/", log="/terms/1/log/")
+
+    (folder / "timetable.xlsx").write_bytes(write_template("timetable"))
+    dean.goto("/import/")
+    dean.set_input_files("#file", folder / "timetable.xlsx")
+    press(dean, "Upload")
+    expect(dean.get_by_text("1 added").first).to_be_visible()
+    yield "import", dean
+    press(dean, "Import")
+    yield from visit(dean, history="/history/", start_from="/history/1/start/")
+
+    swept = api.api("runs/sweep/", {"term": 1, "settings": {"time_limit": seconds}})
+    api.await_run(swept[-1]["id"], seconds=300)
+    yield from visit(dean, sweep=f"/sweeps/{swept[0]['sweep']}/")
+    dean.goto("/api/v1/docs/")
+    expect(dean.get_by_text("/api/v1/runs/").first).to_be_visible()
+    yield "api", dean
+
+
+def _ask_for_each_others_slots(api, schedule):
+    """Three departments, each with a section that would like the next one's room."""
+    sections = {section["section"]: section for section in api.api("sections/?page_size=1000")["results"]}
+    capacity = {room["room"]: room["capacity"] for room in api.api("rooms/?term=1")["results"]}
+    alike = {}
+    for placement in api.api(f"schedules/{schedule}/timetable/")["placements"]:
+        section = sections[placement["section"]]
+        when = f"{'/'.join(placement['days'])} {placement['start']}-{placement['end']}"
+        if section["part"] == "full" and not section["features"]:
+            alike.setdefault((when, capacity[placement["room"]]), {})[section["department"]] = placement
+    (when, _), found = next(item for item in alike.items() if "MKT" in item[1] and len(item[1]) > 2)
+    circle = ["MKT", *[code for code in found if code != "MKT"][:2]]
+    for code, other in zip(circle, [*circle[1:], "MKT"], strict=True):
+        wishes = [{"room": found[other]["room"], "when": when}]
+        api.api("requests/", {"term": 1, "department": code, "section": found[code]["section"], "wishes": wishes})
