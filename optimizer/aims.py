@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from fractions import Fraction
+from functools import lru_cache
 
 from optimizer.bundles import Bundle
 from optimizer.clock import DAY_NAMES, MeetingTime
@@ -44,6 +45,7 @@ class Aims:
         ratio = Fraction(settings.fairness_weight / 100).limit_denominator(100)
         self.total_weight, self.lowest_weight = ratio.denominator, ratio.numerator
         self.few_days = settings.few_days
+        self.gains = lru_cache(maxsize=2**18)(self._gains)
         self.instructors = {key for bundle in problem.bundles for key in bundle.instructors}
         earlier_sections = sum(len(bundle.sections) for bundle in self.earlier)
         self.tops: Value = (
@@ -59,7 +61,7 @@ class Aims:
         fill = round(FULL_ROOM_POINTS * bundle.seats / max(1, bundle.seats, self.problem.room_named[room].capacity))
         return sum(ROOM_POINTS[section.room_weight(room)] + fill for section in bundle.sections)
 
-    def gains(self, bundle: Bundle, time: MeetingTime, room: str | None) -> Value:
+    def _gains(self, bundle: Bundle, time: MeetingTime, room: str | None) -> Value:
         """What one placement adds to each aim, apart from fairness and few days, which depend on the others."""
         size, before = len(bundle.sections), self.earlier.get(bundle)
         same_time = before is not None and before.time == time

@@ -91,8 +91,10 @@ class Timeline:
                 blocks[block.name].append(block)
         return [(room, self.tracks(occupants[room.name], blocks[room.name], days)) for room in rooms]
 
-    def by_day(self, occupants: list[Occupant], blocks: list[Block]) -> list[tuple[str, Track]]:
-        return [(DAY_NAMES[track.day], track) for track in self.tracks(occupants, blocks, self.days, with_room=True)]
+    def by_day(self, occupants: list[Occupant], blocks: list[Block], *, with_room: bool) -> list[tuple[str, Track]]:
+        return [
+            (DAY_NAMES[track.day], track) for track in self.tracks(occupants, blocks, self.days, with_room=with_room)
+        ]
 
     def tracks(
         self, occupants: list[Occupant], blocks: list[Block], days: list[int], *, with_room: bool = False
@@ -141,7 +143,7 @@ class Timeline:
         )
         return format_html(
             '<button type="button" class="card d{} {}" style="{}" data-pick="{}" title="{}" aria-label="{}">'
-            "{}<b><span>{}</span>{}</b> <small>{}</small></button>",
+            "<b>{}<span>{}</span>{}</b> <small>{}</small></button>",
             self.colours.get(department, 0),
             " ".join(flag for flag, on in flags.items() if on),
             style,

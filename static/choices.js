@@ -4,6 +4,9 @@ import { element, readJson } from "./site.js";
 export const choices = readJson("choices");
 const CONTEST = [["○", "quiet"], ["◐", "busy"], ["●", "contested"]];
 
+// The detail shows in the open list, and falls outside a closed select in the sheet.
+const BEYOND_THE_CELL = "\u2003".repeat(4);
+
 const key = (name) => name.replace(/\s/g, "").toLowerCase();
 
 function contestLevel([asked, rooms]) {
@@ -17,7 +20,7 @@ export function timeOptions(format, seats) {
     const [mark, word] = CONTEST[level];
     const [asked, rooms] = pressure[band];
     const text = `${mark} ${label ?? value}`;
-    return { value, text, detail: `${word}: ${asked} first choices for ${rooms} rooms`, className: `contest-${level}` };
+    return { value, text, detail: `${word}: ${asked} ask, ${rooms} rooms`, className: `contest-${level}` };
   });
 }
 
@@ -36,7 +39,7 @@ export function fill(select, options, value, { blank = true, open = true } = {})
   select.replaceChildren(
     ...(blank ? [element("option", { value: "" }, "–")] : []),
     ...shown.map(({ value, text, detail, className = "" }) =>
-      element("option", { value, className }, open && detail ? `${text} \u2003${detail}` : text),
+      element("option", { value, className }, open && detail ? text + BEYOND_THE_CELL + detail : text),
     ),
   );
   select.value = value;

@@ -54,7 +54,7 @@ function lightTargets(targets) {
     const [days, start, end] = times.get(time) ?? [[]];
     for (const track of days.map((day) => rows.get(room)?.querySelector(`[data-day="${day}"]`)).filter(Boolean)) {
       const label = `Move to ${room} on ${time}: ${effect}`;
-      const target = element("button", { type: "button", className: `target ${tone}`, title: label, ariaLabel: label }, `${TONES[tone]} ${effect}`);
+      const target = element("button", { type: "button", className: `target ${tone}`, title: label, ariaLabel: label }, `${TONES[tone]} ${effect.split(",")[0]}`);
       Object.assign(target.dataset, { room, time });
       Object.entries({ from: start - opens, span: end - start, "lane-at": 0 }).forEach(([name, value]) => target.style.setProperty(`--${name}`, value));
       track.append(target);

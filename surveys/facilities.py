@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import QuerySet
 from msgspec import structs
 
 from optimizer import school
@@ -120,7 +119,7 @@ def instructors_of(term: Term, departments: Iterable[Department]) -> dict[str, s
     return {name_key(name): name for text in sorted(set(texts)) for name in parse_list(text)}
 
 
-def blocks_of(term: Term, departments: QuerySet[Department] | list[Department]) -> list[BlockedTime]:
+def blocks_of(term: Term, departments: list[Department]) -> list[BlockedTime]:
     """The blocked times of some departments and of their instructors."""
     ids, instructors = {department.pk for department in departments}, instructors_of(term, departments)
     blocks = term.blocks.select_related("room", "department")

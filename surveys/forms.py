@@ -127,7 +127,7 @@ class SectionForm(forms.Form):
     course = text("Course", "Such as ACCT-370.")
     section = text("Section", "Its number, unique in the term.", required=True)
     seats = text("Seats", required=True, kind="number", min=0)
-    format = select("Meetings per week and their length")
+    format = select("Meetings a week × minutes")
     part = select("Part of term", choices=[(part.value, part.capitalize()) for part in Part])
     instructor = text("Instructor", "Separate several with semicolons.")
     time_1, time_2, time_3 = (select(f"{rank} time") for rank in ("First", "Second", "Third"))

@@ -67,13 +67,13 @@ class Book:
 def write(sheet: Worksheet, row: int, column: int, value: object) -> Cell:
     cell = sheet.cell(row, column)
     assert isinstance(cell, Cell)
-    if isinstance(value, str):
+    if isinstance(value, str) and value:
         # Spreadsheets read _x0041_ as the letter A, unless its underscore is written in the same code.
         cell.value = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", writable(value))[:MAX_CELL]
         cell.data_type = "s"
         if value.startswith(FORMULA_STARTS):
             cell.quotePrefix = True
-    else:
+    elif value != "":
         cell.value = value  # type: ignore[assignment]
     return cell
 

@@ -120,9 +120,7 @@ def write_template(kind: str) -> bytes:
             _write_sections(book, sections)
         case "timetable":
             row = ["Fall 2026", "ACCT", "ACCT-101", "10001", 45, *_when(morning), "North 101", "Instructor 001", "full"]
-            book.table(
-                "Timetable", ["Term", "Department", "Course", "Section", *columns.TIMETABLE.labels[4 : len(row)]], [row]
-            )
+            book.table("Timetable", columns.TIMETABLE.labels[: len(row)], [row])
         case _:
             book.table(
                 "Allocations", columns.ALLOCATIONS.labels[:6], [["Fall 2026", "ACCT", "North 101", *_when(morning)]]

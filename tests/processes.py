@@ -104,7 +104,9 @@ class Visitor:
 
     def request(self, path, body=None, method=None, headers=None):
         token = next((cookie.value for cookie in self._cookies if cookie.name == "csrftoken"), "")
-        request = urllib.request.Request(self.url + path, body, {"X-CSRFToken": token, **(headers or {})}, method=method)
+        request = urllib.request.Request(
+            self.url + path, body, {"X-CSRFToken": token, **(headers or {})}, method=method
+        )
         try:
             with self._opener.open(request, timeout=60) as response:
                 return response.status, response.read()
@@ -129,9 +131,14 @@ class Visitor:
     def upload(self, content, name):
         """Import a workbook as a term, and return its id."""
         head = 'Content-Disposition: form-data; name="{}"{}\r\n\r\n'
-        parts = [head.format("name", "").encode() + name.encode(), head.format("file", '; filename="f"').encode() + content]
+        parts = [
+            head.format("name", "").encode() + name.encode(),
+            head.format("file", '; filename="f"').encode() + content,
+        ]
         body = b"".join(b"--frontier\r\n" + part + b"\r\n" for part in parts) + b"--frontier--\r\n"
-        status, reply = self.request("/api/v1/imports/", body, None, {"Content-Type": "multipart/form-data; boundary=frontier"})
+        status, reply = self.request(
+            "/api/v1/imports/", body, None, {"Content-Type": "multipart/form-data; boundary=frontier"}
+        )
         assert status == 200, reply
         return json.loads(reply)["term"]
 

@@ -16,7 +16,7 @@ from optimizer.school import Group
 from optimizer.settings import Settings, exact
 
 # CP-SAT counts scores, and U and L, in whole steps. No step is finer than this share of the largest score.
-FINEST_STEP = 1e-9
+FINEST_STEP = 1e-10
 
 
 class Offer(NamedTuple):
@@ -111,7 +111,7 @@ def maximize_scores(model: AllocationModel) -> None:
     grain = min(finest, math.lcm(*(amount.denominator for amount in amounts)))
     mean_grain = grain * min(finest // grain, math.lcm(*sections.values()))
     if any(amount * grain % 1 for amount in amounts):
-        model.rounding += (1 + 2 * weight) * len(brief.problem.rooms) * len(brief.problem.times) / grain
+        model.rounding += (0.5 + weight) * len(brief.problem.rooms) * len(brief.problem.times) / grain
     if mean_grain < grain * math.lcm(*sections.values()):
         model.rounding += 2 * weight / mean_grain
     most = {name: float(brief.totals.get(name, 0)) + sum(terms.values()) + 1 for name, terms in scores.items()}

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 from optimizer.engine.program import Program
 from optimizer.search import Search
+from optimizer.settings import exact
 
 
 class Effort(Enum):
@@ -40,6 +41,8 @@ def optimize(
     """Search until `seconds` have passed, or the result is within `tolerance` of the best possible."""
     until = search.remaining - seconds
     model, variables = _translate(program)
+    weights, scale = _weigh(program)
+    model.maximize(cp_model.LinearExpr.weighted_sum([variables[v] for v in program.objective], weights))
     for variable, value in (hint or {}).items():
         model.add_hint(variables[variable], round(value * program.grain[variable]))
     seconds = search.remaining - max(0, until)
@@ -49,7 +52,7 @@ def optimize(
     parameters = solver.parameters
     parameters.max_time_in_seconds = seconds
     parameters.random_seed = seed % 2**31
-    parameters.absolute_gap_limit = tolerance
+    parameters.absolute_gap_limit = tolerance * scale
     parameters.catch_sigint_signal = False
     parameters.max_presolve_iterations = 1
     parameters.cp_model_probing_level = 0
@@ -70,7 +73,7 @@ def optimize(
     if status == cp_model.UNKNOWN:
         return Solution()
     values = [steps / grain for steps, grain in zip(solver.response_proto.solution, program.grain, strict=True)]
-    return Solution(values, solver.best_objective_bound, proven=status == cp_model.OPTIMAL)
+    return Solution(values, solver.best_objective_bound / scale, proven=status == cp_model.OPTIMAL)
 
 
 def _translate(program: Program) -> tuple[cp_model.CpModel, list[cp_model.IntVar]]:
@@ -88,6 +91,19 @@ def _translate(program: Program) -> tuple[cp_model.CpModel, list[cp_model.IntVar
             cp_model.INT_MIN if lower == -math.inf else round(lower * scale),
             cp_model.INT_MAX if upper == math.inf else round(upper * scale),
         )
-    weights = [weight if grain[v] == 1 else weight / grain[v] for v, weight in program.objective.items()]
-    model.maximize(cp_model.LinearExpr.weighted_sum([variables[v] for v in program.objective], weights))
     return model, variables
+
+
+def _weigh(program: Program) -> tuple[list[int] | list[float], int]:
+    """The objective for each step of its variables, and the factor that made those weights whole.
+
+    CP-SAT rounds fractional weights, and loosens its bound to match, so they are the last resort.
+    """
+    scale = max(program.grain, default=1)
+    if scale > 1:
+        scale *= math.lcm(*(exact(weight).denominator for weight in program.objective.values()))
+    weights = {v: weight * (scale // program.grain[v]) for v, weight in program.objective.items()}
+    reach = sum(abs(weight) * program.upper[v] * program.grain[v] for v, weight in weights.items())
+    if reach < 2**61 and (scale > 1 or all(weight % 1 == 0 for weight in weights.values())):
+        return [round(weight) for weight in weights.values()], scale
+    return [float(weight / program.grain[v]) for v, weight in program.objective.items()], 1

@@ -12,7 +12,8 @@ from optimizer.timetable import Seating
 class Incumbent:
     """It only improves. `bound` is a value that no seating within the options comes before, aim by aim.
 
-    Where the options are only part of the problem, progress is reported against `shown_bound`.
+    `working` is the seating that is being polished. Where the options are only part of the problem,
+    progress is reported against `shown_bound`.
     """
 
     def __init__(
@@ -20,6 +21,7 @@ class Incumbent:
     ) -> None:
         self._aims, self._search, self._shown_bound = aims, search, shown_bound
         self.seating, self.value = seating, aims.value(seating)
+        self.return_to_best()
         self._ceiling = self.bound = bound_without_rivals(options, aims)
         self._report()
 
@@ -33,7 +35,22 @@ class Incumbent:
 
     def offer(self, seating: Seating) -> None:
         """An equally good seating is taken too, so that the search can cross a plateau."""
+        self._take(seating, self._aims.value(seating))
+
+    def work_on(self, seating: Seating) -> None:
+        """Polish this one from now on if it is better, or better but for a few sections still to be placed."""
         value = self._aims.value(seating)
+        promising = value[Aim.PLACED] >= 0.99 * self.value[Aim.PLACED] and value[1:] > self._working_value[1:]
+        self._take(seating, value)
+        if promising:
+            self.working, self._working_value = seating, value
+
+    def return_to_best(self) -> None:
+        self.working, self._working_value = self.seating, self.value
+
+    def _take(self, seating: Seating, value: Value) -> None:
+        if value >= self._working_value:
+            self.working, self._working_value = seating, value
         if value >= self.value:
             self.seating, self.value = seating, value
             self._report()

@@ -33,7 +33,7 @@ class Relaxation:
 def relax(program: Program, seconds: float, *, interior: bool = False) -> Relaxation | None:
     """None when the time runs out or the program is infeasible.
 
-    The `interior` point method is the steadier one for placement, and twice as fast on a large term.
+    The `interior` point method is twice as fast on a large term, and steadier where objectives tie.
     """
     if seconds <= 0 or not len(program):
         return None

@@ -108,13 +108,14 @@ class Busy:
         self.rooms: dict[str, int] = defaultdict(int)
         self._resources: dict[tuple[str, str], int] = defaultdict(int)
         for bundle, slot in seating.items():
-            self.add(bundle, slot)
+            self.toggle(bundle, slot)
 
-    def add(self, bundle: Bundle, slot: Slot) -> None:
+    def toggle(self, bundle: Bundle, slot: Slot) -> None:
+        """Add a placement that clashes with none, or remove one that is there."""
         mask = self._masks[slot.time, slot.part]
-        self.rooms[slot.room] |= mask
+        self.rooms[slot.room] ^= mask
         for resource in bundle.resources:
-            self._resources[resource] |= mask
+            self._resources[resource] ^= mask
 
     def time_is_free(self, bundle: Bundle, time: MeetingTime) -> bool:
         mask = self._masks[time, bundle.part]

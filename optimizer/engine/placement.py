@@ -2,7 +2,6 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterator
 
 from optimizer.aims import ROOM_POINTS, Aim, Aims, Value
 from optimizer.bundles import Bundle
@@ -21,8 +20,13 @@ from optimizer.timetable import Seating, Slot
 # The rooms step offers each bundle an equal share of a budget, beside the rooms it asked for.
 LEAST_ROOMS_OFFERED = 14
 ROOMS_OFFERED_IN_ALL = 22_000
-FAVOURITES_AT_ANY_TIME_UP_TO = 1_000
+# Beyond this the LP is slow and far from whole, and polishing does more in the time.
+MOST_ROOM_CANDIDATES = 30_000
+# A shortlist has the times asked for and this many others, and no fewer than this in all.
+OTHER_TIMES, LEAST_TIMES = 5, 8
+SIMPLEX_UP_TO = 20_000
 PROMISING_EXTRAS = 1_500
+MOST_ROUNDING_SECONDS = 12
 PLACED_WEIGHT = 1_000
 # Building and translating a model takes about this long for each candidate, and cannot be interrupted.
 SECONDS_PER_CANDIDATE = 8e-5
@@ -33,9 +37,8 @@ def place(
 ) -> Incumbent:
     search.begin("Finding a first schedule")
     best = Incumbent(options, aims, search, seat_greedily(options, aims, settings, start), shown_bound)
-    steps = _Steps(options, aims, settings, search, best)
-    if not best.proven and (timed := steps.choose_times()):
-        steps.choose_rooms(timed)
+    if not best.proven:
+        _Steps(options, aims, settings, search, best).run()
     search.begin("Improving")
     polish(options, aims, settings, search, best)
     return best
@@ -48,43 +51,57 @@ class _Steps:
         self.options, self.aims, self.settings, self.search, self.best = options, aims, settings, search, best
         self.weights = _lp_weights(aims)
 
-    def choose_times(self) -> list[Candidate]:
-        """Rooms are only counted here, except for the one that a bundle most wants, so that wishes do not collide."""
+    def run(self) -> None:
+        """A shortlist of times gives a good seating in half the time. Only every time can give a bound."""
         self.search.begin("Choosing times")
-        options, candidates = self.options, []
-        for bundle, times in options.times.items():
-            candidates += [Candidate(bundle, time, None) for time in times]
-            candidates += [c for c in dict.fromkeys(self._favourites(bundle)) if options.offers(*c)]  # type: ignore[arg-type]
-        model, relaxation = self._relax(candidates, share=0.6)
-        if not model or not relaxation:
-            return []
-        self.best.bound_by(self.weights, relaxation.bound + self._beyond_model(model, self.weights))
-        timed = self._round(model, relaxation, share=0.2)
-        if sum(relaxation.values[x] * size for x, size in model.terms[Aim.PLACED].items()) < self._placeable - 0.5:
-            self._bound_placed(model)
-            self.best.bound_by(self.weights, relaxation.bound + self._beyond_model(model, self.weights))
-        return timed
-
-    @property
-    def _placeable(self) -> int:
-        return sum(len(bundle.sections) for bundle in self.options.times)
-
-    def _bound_placed(self, model: PlacementModel) -> None:
-        """Not everything fits, and only an LP that cares for nothing else can say how much does."""
-        weights = [float(aim is Aim.PLACED) for aim in Aim]
-        model.maximize(weights)
-        if relaxation := relax(model.program, 0.2 * self.search.remaining, interior=True):
-            self.best.bound_by(weights, relaxation.bound + self._beyond_model(model, weights))
-
-    def _favourites(self, bundle: Bundle) -> Iterator[Candidate]:
-        if before := self.aims.earlier.get(bundle):
-            yield Candidate(bundle, before.time, before.room)
+        draw, every_time = random.Random(self.settings.seed), self.options.times
+        shortlist = {bundle: self._shortlist(bundle, draw) for bundle in every_time}
+        relaxed = self._relax(self._time_candidates(shortlist, with_favourites=True), share=0.75)
+        if not relaxed:
             return
-        at_any_time = len(self.options.times) <= FAVOURITES_AT_ANY_TIME_UP_TO or not bundle.sections[0].times
-        for room in (section.rooms[0] for section in bundle.sections if section.rooms):
-            for time in self.options.times[bundle]:
-                if at_any_time or bundle.time_points(time):
-                    yield Candidate(bundle, time, room)
+        self._choose_rooms(self._round(*relaxed, share=0.2))
+        if shortlist != every_time:
+            self.search.begin("Finding a bound")
+            relaxed = self._relax(self._time_candidates(every_time, with_favourites=False), share=0.6)
+        if relaxed:
+            self._bound(*relaxed)
+            if (
+                shortlist != every_time
+                and self.best.value[Aim.PLACED] < self.best.bound[Aim.PLACED] - len(every_time) // 500
+            ):
+                self._choose_rooms(self._round(*relaxed, share=0.2))
+
+    def _shortlist(self, bundle: Bundle, draw: random.Random) -> list[MeetingTime]:
+        times, before = self.options.times[bundle], self.aims.earlier.get(bundle)
+        wanted = {time for time in times if bundle.time_points(time) or (before and before.time == time)}
+        others = [time for time in times if time not in wanted]
+        wanted.update(draw.sample(others, min(len(others), max(OTHER_TIMES, LEAST_TIMES - len(wanted)))))
+        return [time for time in times if time in wanted]
+
+    def _time_candidates(self, times: dict[Bundle, list[MeetingTime]], *, with_favourites: bool) -> list[Candidate]:
+        """Rooms are only counted here. Naming the one that each bundle most wants keeps those wishes apart in time."""
+        candidates = []
+        for bundle, its_times in times.items():
+            if before := self.aims.earlier.get(bundle):
+                named = [(before.time, before.room)]
+            else:
+                firsts = dict.fromkeys(section.rooms[0] for section in bundle.sections if section.rooms)
+                named = [(time, room) for room in firsts for time in its_times] if with_favourites else []
+            candidates += [Candidate(bundle, time, None) for time in its_times]
+            candidates += [
+                Candidate(bundle, time, room) for time, room in named if self.options.offers(bundle, time, room)
+            ]
+        return candidates
+
+    def _bound(self, model: PlacementModel, relaxation: Relaxation) -> None:
+        placed = sum(relaxation.values[x] * size for x, size in model.terms[Aim.PLACED].items())
+        if placed < sum(len(bundle.sections) for bundle in self.options.times) - 0.5:
+            # Not everything fits, and only an LP that cares for nothing else can say how much does.
+            weights = [float(aim is Aim.PLACED) for aim in Aim]
+            model.maximize(weights)
+            if most := relax(model.program, 0.3 * self.search.remaining, interior=True):
+                self.best.bound_by(weights, most.bound + self._beyond_model(model, weights))
+        self.best.bound_by(self.weights, relaxation.bound + self._beyond_model(model, self.weights))
 
     def _beyond_model(self, model: PlacementModel, weights: list[float]) -> float:
         """What the times model leaves out of its objective: the pinned bundles, and points for uncounted rooms."""
@@ -94,20 +111,27 @@ class _Steps:
         left_out[Aim.ROOMS] = aims.tops[Aim.ROOMS]
         return sum(weight * amount for weight, amount in zip(weights, left_out, strict=True))
 
-    def choose_rooms(self, timed: list[Candidate]) -> None:
+    def _choose_rooms(self, timed: list[Candidate]) -> None:
+        """Rooms are first handed out greedily, which is a good seating already and a safe start for the LP."""
         self.search.begin("Choosing rooms")
-        options, aims, draw = self.options, self.aims, random.Random(self.settings.seed)
-        offered = max(LEAST_ROOMS_OFFERED, ROOMS_OFFERED_IN_ALL // len(timed))
-        candidates: list[Candidate] = []
+        draw, quick = random.Random(self.settings.seed), self._complete(timed, timed)
+        offered = max(LEAST_ROOMS_OFFERED, ROOMS_OFFERED_IN_ALL // max(1, len(timed)))
+        candidates = [
+            Candidate(bundle, slot.time, slot.room) for bundle, slot in quick.items() if bundle in self.options.times
+        ]
         for bundle, time, room in timed:
             rooms = [room] if room else []
             rooms += self._offer_rooms(bundle, time, offered // 4 if room else offered, draw)
             candidates += [Candidate(bundle, time, name) for name in rooms]
-        model, relaxation = self._relax(list(dict.fromkeys(candidates)), share=0.5)
-        roomed = self._round(model, relaxation, share=0.15) if model and relaxation else timed
+        distinct = list(dict.fromkeys(candidates))
+        if len(distinct) <= MOST_ROOM_CANDIDATES and (relaxed := self._relax(distinct, share=0.7)):
+            self._complete(self._round(*relaxed, share=0.15), timed)
+
+    def _complete(self, roomed: list[Candidate], timed: list[Candidate]) -> Seating:
         wishes = {bundle: Slot(room, time, bundle.part) for bundle, time, room in roomed if room}
-        times = {bundle: time for bundle, time, _ in timed}
-        self.best.offer(seat_greedily(options, aims, self.settings, wishes, times))
+        seating = seat_greedily(self.options, self.aims, self.settings, wishes, {c.bundle: c.time for c in timed})
+        self.best.work_on(seating)
+        return seating
 
     def _offer_rooms(self, bundle: Bundle, time: MeetingTime, count: int, draw: random.Random) -> list[str]:
         """The rooms asked for and a sample of the others, spread over the sizes and leaning to a close fit."""
@@ -126,15 +150,17 @@ class _Steps:
     def _model(self, candidates: list[Candidate]) -> PlacementModel:
         return PlacementModel(self.options, self.aims, self.settings, candidates, self.options.pinned)
 
-    def _relax(self, candidates: list[Candidate], share: float) -> tuple[PlacementModel | None, Relaxation | None]:
+    def _relax(self, candidates: list[Candidate], share: float) -> tuple[PlacementModel, Relaxation] | None:
         if share * self.search.remaining <= SECONDS_PER_CANDIDATE * len(candidates):
-            return None, None
+            return None
         model = self._model(candidates)
         model.maximize(self.weights)
-        return model, relax(model.program, share * self.search.remaining, interior=True)
+        interior = self.settings.few_days or len(model.program) > SIMPLEX_UP_TO
+        relaxation = relax(model.program, share * self.search.remaining, interior=interior)
+        return (model, relaxation) if relaxation else None
 
     def _round(self, relaxed: PlacementModel, relaxation: Relaxation, share: float) -> list[Candidate]:
-        """Where CP-SAT finds nothing, a bundle that the LP left open keeps each candidate it had a share of."""
+        """Where CP-SAT finds nothing, a bundle that the LP left open keeps its candidates, the likeliest last."""
         values, candidates = relaxation.values, relaxed.candidates
         decided = {c.bundle: c for x, c in relaxed.x if values[x] > 1 - TOLERANCE}
         promising = (candidates[x] for x in relaxation.promising(len(candidates), PROMISING_EXTRAS))
@@ -142,21 +168,30 @@ class _Steps:
         model.maximize(self.weights)
         for x, candidate in model.x:
             model.program.lower[x] = candidate.bundle in decided
-        seconds, tolerance = share * self.search.remaining, ROOM_POINTS[-1] * self.weights[Aim.ROOMS]
+        seconds, tolerance = (
+            min(MOST_ROUNDING_SECONDS, share * self.search.remaining),
+            ROOM_POINTS[-1] * self.weights[Aim.ROOMS],
+        )
         likely = {c for x, c in relaxed.x if values[x] > 0.5 + TOLERANCE}
         hint = {x: c in likely for x, c in model.x} if all(c.room for c in candidates) else None
-        solution = optimize(
-            model.program,
-            self.search,
-            seconds,
-            effort=Effort.QUICK,
-            seed=self.settings.seed,
-            hint=hint,
-            tolerance=tolerance,
-        )
+        for effort in Effort:
+            solution = optimize(
+                model.program,
+                self.search,
+                seconds,
+                effort=effort,
+                seed=self.settings.seed,
+                hint=hint,
+                tolerance=tolerance,
+            )
+            if solution.values or solution.proven:
+                break
         chosen = model.chosen(solution.values) if solution.values else []
         settled = {candidate.bundle for candidate in chosen}
-        return chosen + [c for x, c in relaxed.x if values[x] > TOLERANCE and c.bundle not in settled]
+        shares = sorted(
+            (x for x, c in relaxed.x if values[x] > TOLERANCE and c.bundle not in settled), key=values.__getitem__
+        )
+        return chosen + [candidates[x] for x in shares]
 
 
 def _lp_weights(aims: Aims) -> list[float]:

@@ -44,8 +44,11 @@ class _Polisher:
 
     def run(self) -> None:
         running: dict[Future[Solution], PlacementModel] = {}
+        last_chance = self.search.remaining / 3
         with ThreadPoolExecutor(THREADS) as pool:
             while running or not self.done:
+                if self.search.remaining < last_chance:
+                    self.best.return_to_best()
                 if not running and self._whole_is_in_reach():
                     self._solve_whole()
                     continue
@@ -65,6 +68,7 @@ class _Polisher:
         return count <= WHOLE_UP_TO_CANDIDATES
 
     def _solve_whole(self) -> None:
+        self.best.return_to_best()
         model = self._model(list(self.options.times), len(self.options.problem.rooms))
         exact = model.maximize_in_order()
         solution = self._solve(model, self.search.remaining, Effort.THOROUGH)
@@ -75,7 +79,7 @@ class _Polisher:
 
     def _choose_bundles(self) -> list[Bundle]:
         """A bundle with something to gain, those in its way, and their neighbours in room or in time."""
-        draw, options, seating = self.draw, self.options, self.best.seating
+        draw, options, seating = self.draw, self.options, self.best.working
         centre = self._choose_centre()
         wanted = [time for time in options.times[centre] if centre.time_points(time)]
         times = draw.sample(wanted, min(2, len(wanted)))
@@ -107,7 +111,7 @@ class _Polisher:
         return chosen if centre in chosen else [centre, *chosen]
 
     def _choose_centre(self) -> Bundle:
-        aims, seating = self.aims, self.best.seating
+        aims, seating = self.aims, self.best.working
         points = aims.department_points((bundle, slot.time) for bundle, slot in seating.items())
         lowest = min(aims.askers, key=lambda name: (points[name] / aims.askers[name], self.draw.random()), default="")
         placed = [bundle for bundle in self.options.times if bundle in seating]
@@ -132,7 +136,7 @@ class _Polisher:
         return centre
 
     def _model(self, free: list[Bundle], rooms_per_time: int) -> PlacementModel:
-        options, seating, freed = self.options, self.best.seating, set(free)
+        options, seating, freed = self.options, self.best.working, set(free)
         fixed = {bundle: slot for bundle, slot in seating.items() if bundle not in freed}
         busy, candidates = Busy(options, fixed), []
         for bundle in free:
@@ -150,7 +154,7 @@ class _Polisher:
         return model
 
     def _solve(self, model: PlacementModel, seconds: float, effort: Effort) -> Solution:
-        seating = self.best.seating
+        seating = self.best.working
         hint = {x: seating.get(b) == Slot(room or "", time, b.part) for x, (b, time, room) in model.x}
         seed = self.draw.getrandbits(30)
         return optimize(model.program, self.search, seconds, effort=effort, seed=seed, hint=hint)
@@ -161,9 +165,9 @@ class _Polisher:
             return
         problem, freed = self.options.problem, {candidate.bundle for candidate in model.candidates}
         moves: Seating = {b: Slot(room or "", time, b.part) for b, time, room in model.chosen(solution.values)}
-        if all(moves.get(bundle) == self.best.seating.get(bundle) for bundle in freed):
+        if all(moves.get(bundle) == self.best.working.get(bundle) for bundle in freed):
             return
-        board = Board(problem, {b: slot for b, slot in self.best.seating.items() if b not in freed})
+        board = Board(problem, {b: slot for b, slot in self.best.working.items() if b not in freed})
         for bundle, slot in moves.items():
             if not board.allows(bundle, slot):
                 return

@@ -1,6 +1,7 @@
 """The entry point. A word that is none of Fairslot's own commands goes to Django's."""
 
 import argparse
+import io
 import os
 import sys
 from importlib.metadata import version
@@ -14,6 +15,8 @@ BAD_INPUT, NO_ALLOCATION = 2, 3
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
         prog="fairslot",
         description="Share out a school's rooms and hours fairly.",

@@ -13,7 +13,7 @@ from optimizer.errors import InvalidInputError
 from scheduler.data_dir import keep_secret, start_django
 
 # The solver keeps every core busy, and must give way to the site.
-WORKER_NICENESS = 19
+WORKER_NICENESS = 10
 
 
 def port(text: str) -> int:

@@ -147,6 +147,11 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     # When an instructor cannot teach is part of a department's preferences.
     private = kind == "instructor" and not is_dean(request.user)
     blocks = [] if private else [b for b in problem.blocks if (b.kind, name_key(b.name)) == (kind, name_key(name))]
-    context |= {"timeline": timeline, "rows": timeline.by_day(shown, blocks), "kind": kind, "name": name}
+    context |= {
+        "timeline": timeline,
+        "rows": timeline.by_day(shown, blocks, with_room=kind != "room"),
+        "kind": kind,
+        "name": name,
+    }
     context |= {"rooms": sorted(problem.room_named), "instructors": sorted(instructors.values())}
     return render(request, "scheduler/week.html", context)

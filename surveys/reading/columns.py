@@ -22,7 +22,7 @@ class Layout:
     needs: tuple[tuple[str, ...], ...]
 
     def label(self, field: str) -> str:
-        return self.headers[field].split("|")[0]
+        return "Section" if field == "section" else self.headers[field].split("|")[0]
 
     @property
     def labels(self) -> list[str]:

@@ -29,6 +29,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1a]")
+_NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{4,12}|Ã[\xa1-\xbf]")
+_SAVE_AS_UTF8 = "Save the file as “CSV UTF-8”, or as xlsx."
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)>""")
 _ODS_MARK = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/][^<>]*|)>")
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,12})""")
@@ -147,10 +150,23 @@ def _decode(data: bytes) -> tuple[str, str]:
         except UnicodeDecodeError:
             continue
         text = text.rstrip("\x00\x1a")
-        if "\x00" not in text and not text.lstrip().startswith(("%PDF", "<")):
+        if len(_CONTROL.findall(text[:4000])) <= 1 + len(text[:4000]) / 50 and not text.lstrip().startswith(
+            ("%PDF", "<")
+        ):
+            if attempt == "cp1252":
+                _check_western(text)
             guessed = "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters."
             return text, guessed if attempt == "cp1252" else ""
-    raise InvalidInputError(f"The file is not a spreadsheet that Fairslot can read. Save it as {FORMATS}.")
+    raise InvalidInputError(
+        f"The file is not a spreadsheet ({FORMATS}), or its text is in an unknown code page. {_SAVE_AS_UTF8}"
+    )
+
+
+def _check_western(text: str) -> None:
+    """Any bytes pass for Windows-1252, but another code page, or damaged UTF-8, leaves marks that no word has."""
+    if odd := _NOT_WESTERN.search(text):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise InvalidInputError(f"Line {line} is neither UTF-8 nor Windows-1252: it reads “{odd[0]}”. {_SAVE_AS_UTF8}")
 
 
 def _read_text(data: bytes) -> Sheet:

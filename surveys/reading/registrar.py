@@ -91,7 +91,7 @@ def _parse_when(cells: Cells, suffix: str, notation: Notation | None) -> Meeting
     no_hours = not to_text(beside) and not to_text(hours) and name_key(also_days) in NOT_SET
     if (no_hours and name_key(to_text(when["end"])) in NOT_SET) or name_key(days or also_days) in NOT_SET - {""}:
         return None
-    if not (days or also_days) and to_text(hours):
+    if not (days or also_days) and to_text(hours) and f"days{suffix}" in cells:
         return None
     try:
         return parse_time(when, notation)

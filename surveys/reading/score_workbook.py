@@ -21,6 +21,7 @@ _CLASSES = {
     word: band.name for band in DEFAULT_SIZE_CLASSES for word in (band.name.casefold(), band.name[0].casefold())
 }
 _CLASSES["med"] = _CLASSES["m"]
+_ASIDES = ("", "remarks", "remark", "notes", "note", "comments", "comment", "total")
 _GROUP = re.compile(r"(small|med|medium|large)cred(15|30?)")
 _SLOT = re.compile(r"(.+?) ?- ?TS ?(\d{1,3})", re.IGNORECASE)
 
@@ -51,7 +52,7 @@ def read_score_workbook(sheets: list[Sheet]) -> Workbook:
 
 
 class _Reader:
-    """Each sheet is a matrix: labels down the first column that has any, and titles along the header."""
+    """Each sheet is a matrix: titles along the header, and labels down the column with no title, or else the first."""
 
     def __init__(self, sheets: list[Sheet]) -> None:
         self._sheets = sheets
@@ -63,13 +64,16 @@ class _Reader:
     def _cells(self, sheet: Sheet) -> Iterator[tuple[int, str, str, object]]:
         """The row, label, title and value of each cell under a title."""
         filled = [(n, row) for n, row in enumerate(sheet.rows, 1) if any(map(to_text, row))]
-        first = min((next(i for i, cell in enumerate(row) if to_text(cell)) for _, row in filled), default=0)
-        body = next((i for i, (_, row) in enumerate(filled) if any(map(to_text, row[first + 1 :]))), None)
-        if body is None or body + 1 == len(filled):
+        left = min((next(i for i, cell in enumerate(row) if to_text(cell)) for _, row in filled), default=0)
+        # A title above the table has nothing to its right.
+        body = next((i for i, (_, row) in enumerate(filled[:-1]) if any(map(to_text, row[left + 1 :]))), None)
+        if body is None:
             self.remarks.append(Remark(0, "", "This sheet has no table.", sheet.name))
             return
         header_row, header = filled[body]
-        titles = {i: to_text(cell) for i, cell in enumerate(header) if i > first and to_text(cell)}
+        used = [i for i in range(len(header)) if any(to_text(row[i]) for _, row in filled[body + 1 :])]
+        first = next((i for i in used if not to_text(header[i])), used[0])
+        titles = {i: to_text(cell) for i, cell in enumerate(header) if i != first and header_key(cell) not in _ASIDES}
         if len({name_key(title) for title in titles.values()}) < len(titles):
             self.remarks.append(Remark(header_row, "", "Two columns have the same title.", sheet.name))
         seen: dict[str, int] = {}

@@ -1,5 +1,6 @@
 """Find a table on a sheet, walk its rows, and keep a list of what was wrong with them."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeVar
@@ -13,10 +14,11 @@ from surveys.errors import FieldError
 from surveys.reading.columns import Layout, header_key
 from surveys.reading.files import Sheet
 from surveys.reading.records import Cells
-from surveys.reading.values import quoted, to_text
+from surveys.reading.values import quoted, to_code, to_text
 
 T = TypeVar("T")
 HEADER_WITHIN = 50
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.IGNORECASE)
 
 
 class Remark(Struct, frozen=True):
@@ -62,13 +64,17 @@ class Table:
                 to_text(cell) == header[self.columns[name]] for name, cell in cells.items()
             )
             if any(map(to_text, cells.values())) and not repeated:
+                cells |= {name: to_code(cells[name]) for name in ("section", "term") if name in cells}
                 yield number, cells
 
     def parse(self, parse: Callable[[Cells], T]) -> Iterator[tuple[int, T]]:
         """The rows that parse. The others become remarks."""
-        width = max((i + 1 for i, title in enumerate(self.header) if title), default=0)
+        width = len(self.header)
         for number, cells in self.rows():
-            if not self.sheet.name and any(map(to_text, self.sheet.rows[number - 1][max(width, len(self.header)) :])):
+            if _TOTAL.fullmatch(next(filter(None, map(to_text, self.sheet.rows[number - 1])))):
+                self.remark(number, "", "This row is a total, and was left out.", "note")
+                continue
+            if not self.sheet.name and any(map(to_text, self.sheet.rows[number - 1][width:])):
                 self.remark(
                     number, "", "This row has more cells than the header. Check its commas and quotation marks."
                 )

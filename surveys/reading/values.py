@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from optimizer.clock import Part
 from optimizer.errors import InvalidInputError
@@ -12,6 +12,7 @@ from optimizer.wording import name_key
 
 MAX_NAME = 100
 MAX_TEXT = 500
+EXCEL_EPOCH = date(1899, 12, 30)
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u00ad\u200b\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
 _PARTS = {
@@ -50,6 +51,20 @@ def parse_name(cell: object) -> str:
     if ";" in name:
         raise InvalidInputError(f"{quoted(name)} has a semicolon, which a name cannot have.")
     return name
+
+
+def to_code(cell: object) -> str:
+    """A section's or a term's number, less what a spreadsheet's number format did to it. `001` keeps its zeros."""
+    text = to_text(cell)
+    plain = unicodedata.normalize("NFKC", text)
+    if re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+|\d+", plain):
+        return re.sub("[, ]", "", plain)
+    if (
+        re.fullmatch(r"[1-9]\d{0,14}[.,]00?|[1-9](\.\d+)?[eE]\+\d\d?", plain)
+        and (number := float(plain.replace(",", "."))) % 1 == 0
+    ):
+        return str(int(number))
+    return text
 
 
 def parse_list(cell: object) -> tuple[str, ...]:
@@ -108,6 +123,8 @@ def parse_date(cell: object, *, day_first: bool | None = None) -> date | None:
     text = re.sub(r"[ T]\d\d?:\d\d.*$", "", to_text(cell))
     if not text:
         return None
+    if re.fullmatch(r"[3-6]\d{4}(\.\d+)?", text):
+        return EXCEL_EPOCH + timedelta(days=int(float(text)))
     slashed = re.sub(r"[.-]", "/", text)
     patterns = ["%Y/%m/%d", "%Y%m%d", "%d/%b/%Y", "%d/%b/%y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"]
     patterns += [] if day_first is False else ["%d/%m/%Y", "%d/%m/%y"]

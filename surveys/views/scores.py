@@ -29,7 +29,15 @@ def heat_map(request: SignedInRequest, term_id: int, department_id: int) -> Http
     top = max((score for row in table.values() for score in row), default=0)
     digits = 3 if top < 0.1 else 0 if all(score % 1 == 0 for row in table.values() for score in row) else 2
     rows = [
-        (room, [(f"{score:.{digits}f}", str(round(SHADES * score / top))) if score else ("×", "x") for score in row])
+        (
+            room,
+            [
+                (f"{score:.{digits if score >= 0.005 else 3}f}", str(round(SHADES * score / top)))
+                if score
+                else ("×", "x")
+                for score in row
+            ],
+        )
         for room, row in table.items()
     ]
     headings = [(days_label(time.days), clock_label(time.start)) for time in times]

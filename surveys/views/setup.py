@@ -15,13 +15,11 @@ from surveys.access import (
     POST,
     SignedInRequest,
     allow,
-    departments_of,
     get_survey,
     get_term,
-    is_dean,
 )
 from surveys.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
-from surveys.models import BlockedTime, Room, Term, TermTime
+from surveys.models import BlockedTime, Department, Room, Survey, Term, TermTime
 from surveys.reading.term_details import details_cells
 from surveys.spreadsheets import XLSX
 from surveys.submissions import can_edit
@@ -114,13 +112,21 @@ def delete_time(request: SignedInRequest, time_id: int) -> HttpResponse:
     return done(request, f"Removed {row}.", "times", row.term_id)
 
 
+@allow(DEANS, FORM)
+def blocked(request: SignedInRequest, term_id: int) -> HttpResponse:
+    return _blocked(request, get_term(term_id), None)
+
+
 @allow(PLANNERS, FORM)
-def blocked(request: SignedInRequest, term_id: int, department_id: int | None = None) -> HttpResponse:
-    """A dean sees the whole term's. A department sees its own and its instructors'."""
-    survey = get_survey(request.user, term_id, department_id) if department_id is not None else None
-    term, form = get_term(term_id), BlockForm(posted(request))
-    departments = [survey.department] if survey else list(departments_of(request.user).filter(surveys__term=term))
-    whole_term = not survey and is_dean(request.user)
+def department_blocked(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    return _blocked(request, survey.term, survey)
+
+
+def _blocked(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpResponse:
+    """The whole term's, or a department's own and its instructors'."""
+    form, whole_term = BlockForm(posted(request)), survey is None
+    departments = [survey.department] if survey else list(Department.objects.filter(surveys__term=term))
     subjects = {
         "room": [room.name for room in term.rooms.all()] if whole_term else [],
         "department": [department.code for department in departments],

@@ -3,11 +3,18 @@
 import shutil
 from contextlib import contextmanager
 
+import openpyxl
 from playwright.sync_api import expect, sync_playwright
 
 from tests.processes import PASSWORD
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 PATIENCE = 90_000
 
 expect.set_options(timeout=PATIENCE)
@@ -97,3 +104,20 @@ def download(page, link, folder):
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
+
+
+def first_dean(site):
+    page = site.open()
+    page.goto("/")
+    return create_account(page, "dean")
+
+
+def expect_refusal(errors, status):
+    """The browser logs each 4xx reply."""
+    [logged] = [error for error in errors if f"status of {status}" in error]
+    errors.remove(logged)
+
+
+def read_sections(path):
+    header, *rows = openpyxl.load_workbook(path)["Sections"].values
+    return {row[2]: dict(zip(header, row, strict=True)) for row in rows}

@@ -24,9 +24,19 @@ def tour(browser, site, folder, errors, seconds):
     stranger = open_page(browser, site.url, errors)
     link = api.api("members/invite/", {"role": "viewer"})["link"]
     yield from visit(stranger, sign_in="/", reset="/accounts/reset/", old_link="/accounts/reset/MQ/x/", join=link)
-    yield from visit(mkt, home="/", survey=ours, section=f"/sections/{section['id']}/", new_section=f"{ours}sections/new/")
-    yield from visit(mkt, own_blocked=f"{ours}blocked/", scores=f"{ours}scores/", submit=f"{ours}submit/", unpublished=f"{ours}results/")
-    yield from visit(dean, terms="/", people="/people/", invite="/people/invite/", member="/people/1/", department="/departments/1/")
+    yield from visit(
+        mkt, home="/", survey=ours, section=f"/sections/{section['id']}/", new_section=f"{ours}sections/new/"
+    )
+    yield from visit(
+        mkt,
+        own_blocked=f"{ours}blocked/",
+        scores=f"{ours}scores/",
+        submit=f"{ours}submit/",
+        unpublished=f"{ours}results/",
+    )
+    yield from visit(
+        dean, terms="/", people="/people/", invite="/people/invite/", member="/people/1/", department="/departments/1/"
+    )
     yield from visit(dean, room_list="/rooms/", room="/rooms/1/", account="/account/", password="/accounts/password/")
     yield from visit(dean, new_term="/terms/new/", upload="/import/", term="/terms/1/", behalf=ours)
     parts = ("setup", "rooms", "times", "blocked", "deadline", "delete", "outlook", "runs")
@@ -48,14 +58,18 @@ def tour(browser, site, folder, errors, seconds):
     press(dean, "Give a slot")
     expect(dean.locator("#give-room")).to_be_visible()
     yield "give", dean
-    yield from visit(dean, whole_week=f"{draft}?day=week", own_grid=f"{draft}?department=DSO", room_week=f"{draft}week/?room=JKP104")
+    yield from visit(
+        dean, whole_week=f"{draft}?day=week", own_grid=f"{draft}?department=DSO", room_week=f"{draft}week/?room=JKP104"
+    )
     yield from visit(dean, lines=f"{draft}sections/", reports=f"{draft}reports/", rename=f"{draft}rename/")
     yield from visit(dean, compare="/terms/1/compare/", publish=f"{draft}publish/")
     press(dean, "Publish")
     published = re.search(r"/schedules/\d+/", dean.url)[0]
 
     yield from visit(mkt, notices="/notices/", results=f"{ours}results/", fair_share=f"{published}fair-share/MKT/")
-    yield from visit(mkt, published=f"{published}?department=MKT", late=f"{ours}requests/late/", request=f"{ours}requests/new/")
+    yield from visit(
+        mkt, published=f"{published}?department=MKT", late=f"{ours}requests/late/", request=f"{ours}requests/new/"
+    )
     _ask_for_each_others_slots(api, int(published.split("/")[2]))
     assert api.await_run(api.launch(1, "match"))["status"] == "done"
     yield from visit(mkt, switches="/terms/1/switches/")

@@ -1,0 +1,125 @@
+"""What holds for every page: its queries do not grow with the school, and people's text stays text."""
+
+import re
+
+import pytest
+from django.core import mail
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+
+from optimizer.settings import Settings
+from scheduler import runs
+from surveys import facilities
+from surveys.models import Term
+from surveys.notices import send_due_mail
+from surveys.terms import update_term
+from surveys.workbooks import write_template
+from tests.site.school import School
+from tests.site.test_imports import import_file
+from tests.tiny import ELEVEN, NINE, section
+
+MARKUP = "<script>alert(1)</script>\"'"
+
+
+def busy_school(size, suffix=""):
+    """`size` departments, each with a section, a blocked time, a request and a proposal."""
+    codes, rooms = ([f"{kind}{n}{suffix}" for n in range(size)] for kind in "DR")
+    sections = [
+        section(f"s{c}", c, course=suffix, times=[ELEVEN], rooms=(r,), instructors=(f"I{c}",))
+        for c, r in zip(codes, rooms, strict=True)
+    ]
+    school = School(sections, [(room, 30) for room in rooms])
+    draft = school.draft({f"s{code}": (room, NINE) for code, room in zip(codes, rooms, strict=True)}, ())
+    school.publish(draft)
+    for code, room in zip(codes, rooms, strict=True):
+        facilities.add_block(
+            school.dean, school.term, {"room": room, "start": "10:00", "end": "10:30", "reason": suffix}
+        )
+        school.ask(f"s{code}", room, ELEVEN)
+    school.match()
+    run = school.work(runs.launch_solve(school.dean, school.term, Settings(gap=1)))
+    term, schedule = f"/terms/{school.term_id}/", f"/schedules/{draft.pk}/"
+    pages = ["/", "/people/", "/notices/", f"/runs/{run.pk}/", term, f"/sections/{school.term.sections.first().pk}/"]
+    pages += [
+        term + page + "/"
+        for page in ("rooms", "times", "blocked", "outlook", "runs", "schedules", "compare", "switches", "log")
+    ]
+    pages += [schedule + page for page in ("", "week/", "sections/", "reports/", "publish/", "panel/?give=1")]
+    pages += [
+        school.url(codes[0], page) for page in ("", "blocked/", "scores/", "results/", "requests/new/", "submit/")
+    ]
+    lists = (
+        "terms",
+        "members",
+        "rooms",
+        "blocks",
+        "surveys",
+        "sections",
+        "runs",
+        "schedules",
+        "requests",
+        "proposals",
+        "log",
+    )
+    return school, pages, [f"/api/v1/{name}/" for name in lists]
+
+
+def test_a_page_makes_as_many_queries_for_one_row_as_for_many(db):
+    counts = []
+    for size in (1, 6):
+        with transaction.atomic():
+            school, pages, lists = busy_school(size)
+            client, found = Client(), []
+            client.force_login(school.dean)
+            for path in pages + lists:
+                client.get(path)
+                with CaptureQueriesContext(connection) as queries:
+                    assert client.get(path).status_code == 200, path
+                found.append((re.sub(r"\d+", "N", path), len(queries)))
+            counts.append(found)
+            transaction.set_rollback(True)
+    assert counts[0] == counts[1]
+
+
+def test_peoples_text_stays_text_in_pages_mail_and_file_names(db):
+    school, pages, _ = busy_school(2, MARKUP)
+    update_term(school.dean, school.term, {"name": f"../{MARKUP}\r\nBcc: x@example.edu"})
+    client = Client()
+    client.force_login(school.dean)
+    for path in pages:
+        reply = client.get(path)
+        assert "<script>alert" not in reply.text, path
+        assert not re.search(r"<script(?![^>]*(src=|application/json))|\son[a-z]+=", reply.text), path
+        assert re.search(r"script-src 'self'(;|$)", reply["Content-Security-Policy"])
+    published = school.publish(school.draft({}, ()))
+    send_due_mail()
+    assert "Bcc: x@example.edu" in mail.outbox[-1].subject
+    assert "Bcc" not in mail.outbox[-1].message()
+    assert re.fullmatch(
+        r'attachment; filename="[^"/<\r\n]+\.xlsx"',
+        client.get(f"/schedules/{published.pk}/export.xlsx")["Content-Disposition"],
+    )
+
+
+@pytest.mark.parametrize("kind", ["empty", "scores"])
+def test_every_page_opens_for_a_term_with_no_sections(school, dean, kind):
+    if kind == "scores":
+        import_file(dean, write_template("scores"), name="Other")
+    else:
+        dean.post("/terms/new/", {"name": "Other"})
+    school.term_id = Term.objects.get(name="Other").pk
+    pages = [
+        f"/terms/{school.term_id}/{page}"
+        for page in ("", "setup/", "rooms/", "times/", "blocked/", "outlook/", "runs/", "compare/", "switches/")
+    ]
+    pages += [school.url("ACCT", page) for page in ("", "scores/", "results/", "blocked/", "submit/")]
+    if kind == "scores":
+        run = school.work(runs.launch_solve(school.dean, school.term, Settings()))
+        published = school.publish(run.schedule)
+        pages += [
+            f"/schedules/{published.pk}/{page}"
+            for page in ("", "?department=ACCT", "week/", "reports/", "fair-share/ACCT/", "export.xlsx")
+        ]
+        pages += [f"/runs/{run.pk}/", school.url("ACCT", "requests/new/")]
+    assert {path: dean.get(path).status_code for path in pages} == dict.fromkeys(pages, 200)

@@ -1,0 +1,199 @@
+"""Every route, method and role. A route that is missing from the tables fails the test."""
+
+import re
+import uuid
+
+import pytest
+from django.db import transaction
+from django.urls import URLResolver, get_resolver, reverse
+
+from optimizer.settings import Settings
+from scheduler import runs
+from scheduler.models import ApiToken, Upload
+from surveys import facilities, people
+from surveys.models import Invitation, LogEntry, PastTerm, Role, Room
+from tests.tiny import ELEVEN
+
+# What is asked for belongs to ACCT, or to its coordinator. "dso" coordinates another department.
+PEOPLE = ("dean", "acct", "dso", "viewer", "roleless", None)
+PUBLIC, MEMBERS = set(PEOPLE), {"dean", "acct", "dso", "viewer"}
+PLANNERS, OWNERS, DEAN, SELF, NOBODY = {"dean", "acct", "dso"}, {"dean", "acct"}, {"dean"}, {"acct"}, set()
+METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
+
+TABLE = [
+    ("GET", PUBLIC, "health"),
+    ("POST", PUBLIC, "logout"),
+    ("GET POST", PUBLIC, "login password_reset password_reset_confirm join"),
+    ("GET POST", NOBODY, "welcome"),
+    ("GET", MEMBERS, "home term notices published grid panel week reports api-docs api-schema api-root"),
+    ("GET POST", MEMBERS, "account password_change"),
+    ("POST", SELF, "revoke-token"),
+    ("GET POST", SELF, "confirm-import"),
+    ("GET", PLANNERS, "switches template export"),
+    ("GET POST", PLANNERS, "import"),
+    ("GET", OWNERS, "survey scores export-sections results fair-share"),
+    ("GET POST", OWNERS, "add-section section survey-blocked submit new-request late-section"),
+    ("POST", OWNERS, "save-section apply-to-selected delete-block place release withdraw-request accept decline edit"),
+    ("GET", DEAN, "history outlook schedules compare section-list run run-input sweep log school-log term-workbook"),
+    (
+        "GET POST",
+        DEAN,
+        "new-term start-from-past runs rename publish people invite member department school-rooms room",
+    ),
+    ("GET POST", DEAN, "setup rooms times blocked deadline delete-term"),
+    (
+        "POST",
+        DEAN,
+        "forget-past stop-run cancel-run replay-run copy repair find-switches approval later-round approve reject",
+    ),
+    ("POST", DEAN, "withdraw-invitation delete-time remind reopen"),
+    ("GET", MEMBERS, "api-terms-list api-departments-list api-rooms-list api-times-list api-schedules-list"),
+    ("GET", MEMBERS, "api-terms-detail api-departments-detail api-rooms-detail api-times-detail api-schedules-detail"),
+    ("GET", MEMBERS, "api-schedules-timetable"),
+    ("GET", PLANNERS, "api-blocks-list api-surveys-list api-sections-list api-runs-list api-requests-list"),
+    ("GET", PLANNERS, "api-proposals-list api-schedules-export"),
+    ("POST", PLANNERS, "api-imports-list"),
+    ("GET", OWNERS, "api-surveys-detail api-surveys-scores api-surveys-concerns api-proposals-detail"),
+    ("GET DELETE", OWNERS, "api-blocks-detail api-requests-detail"),
+    ("GET PATCH DELETE", OWNERS, "api-sections-detail"),
+    ("POST", OWNERS, "api-blocks-list api-sections-list api-surveys-submit api-requests-list api-requests-new-section"),
+    ("POST", OWNERS, "api-proposals-answer api-schedules-edits"),
+    (
+        "GET",
+        DEAN,
+        "api-members-list api-past-terms-list api-log-list api-log-detail api-terms-workbook api-runs-detail",
+    ),
+    ("GET", DEAN, "api-runs-result api-runs-input api-schedules-compare api-schedules-ways"),
+    ("GET POST", DEAN, "api-schedules-publish"),
+    ("GET PATCH", DEAN, "api-members-detail"),
+    ("GET DELETE", DEAN, "api-past-terms-detail"),
+    ("PATCH DELETE", DEAN, "api-terms-detail api-departments-detail api-rooms-detail api-schedules-detail"),
+    ("DELETE", DEAN, "api-times-detail"),
+    (
+        "POST",
+        DEAN,
+        "api-terms-list api-departments-list api-rooms-list api-times-list api-runs-list api-members-invite",
+    ),
+    ("POST", DEAN, "api-terms-roll-forward api-terms-preset api-past-terms-roll-forward api-surveys-reopen"),
+    (
+        "POST",
+        DEAN,
+        "api-surveys-remind api-runs-sweep api-runs-stop api-runs-cancel api-runs-replay api-schedules-copy",
+    ),
+    ("POST", DEAN, "api-proposals-approve api-proposals-reject"),
+]
+RULES = {(name, method): who for methods, who, names in TABLE for name in names.split() for method in methods.split()}
+
+
+def routes(patterns=None, parameters=()):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        found = (*parameters, *pattern.pattern.regex.groupindex)
+        yield from routes(pattern.url_patterns, found) if isinstance(pattern, URLResolver) else [(pattern.name, found)]
+
+
+@pytest.fixture
+def things(school):
+    """An id for each parameter of a route, and for each resource of the API."""
+    acct, term = school.coordinators["ACCT"], school.term
+    published = school.publish()
+    request = school.ask("a1", "R1", ELEVEN)
+    [proposal] = school.match()
+    [run, *_] = runs.launch_sweep(school.dean, school.term, Settings())
+    token = people.invite(school.dean, "", Role.VIEWER, []).split("/")[-2]
+    Room.objects.create(name="Listed", capacity=9)
+    school.add_user("roleless", Role.VIEWER).member.delete()
+    objects = {
+        "term": term,
+        "department": school.survey("ACCT").department,
+        "survey": school.survey("ACCT"),
+        "section": school.section("a1"),
+        "schedule": published,
+        "run": run,
+        "request": request,
+        "proposal": proposal,
+        "room": term.rooms.first(),
+        "time": term.times.first(),
+        "block": facilities.add_block(school.dean, school.term, {"department": "ACCT", "days": "Fri"}),
+        "member": school.viewer.member,
+        "invitation": Invitation.objects.get(),
+        "past": PastTerm.objects.create(name="Old"),
+        "log": LogEntry.objects.first(),
+        "token": ApiToken.objects.create(user=acct, name="Mine", token_hash=uuid.uuid4().hex),
+        "upload": Upload.objects.create(user=acct, name="f", data=b"Section,Seats,Meetings,Minutes\nx,1,2,50\n"),
+    }
+    ids = {f"{name}_id": thing.pk for name, thing in objects.items()}
+    return ids | {
+        "sweep_id": run.sweep,
+        "token": token,
+        "uidb64": "x",
+        "kind": "rooms",
+        "file_type": "csv",
+        "code": "ACCT",
+    }
+
+
+def address(name, parameters, things):
+    resource = re.sub(r"^api-([a-z]+?)s?-.*", r"\1_id", name)
+    return reverse(name, kwargs={key: things[resource if key == "pk" else key] for key in parameters})
+
+
+def test_every_route_has_a_rule_and_keeps_to_it(things, client_of):
+    body = {"term": things["term_id"], "department": "ACCT", "section": "a1", "seats": 9, "meetings": 2, "minutes": 50}
+    body |= {"accept": True, "action": "move", "to_room": "R2", "to_time": "Mon/Wed 10:00-10:50"}
+    found, wrong = dict(routes()), []
+    assert set(found) == {name for name, _ in RULES}
+    for person in PEOPLE:
+        client = client_of(person)
+        for name, parameters in sorted(found.items(), key=lambda route: route[0] == "logout"):
+            for method in METHODS:
+                with transaction.atomic():
+                    send = getattr(client, method.lower())
+                    options = (
+                        {"content_type": "application/json"} if name.startswith("api-") and method != "GET" else {}
+                    )
+                    reply = send(
+                        address(name, parameters, things), {"section": "a1"} if method == "GET" else body, **options
+                    )
+                    transaction.set_rollback(True)
+                sent_to_sign_in = reply.get("Location", "").startswith("/accounts/login/?next=")
+                let_in = reply.status_code not in (401, 403, 404, 405) and not sent_to_sign_in
+                if let_in != (person in RULES.get((name, method), NOBODY)):
+                    wrong.append((name, method, person, reply.status_code))
+    assert wrong == []
+
+
+@pytest.mark.parametrize("person", ["acct", "viewer"])
+def test_a_draft_is_for_deans_on_every_route(school, things, client_of, person):
+    things["schedule_id"], client = school.draft().pk, client_of(person)
+    about_one = [
+        (name, found)
+        for name, found in routes()
+        if "schedule_id" in found or (name.startswith("api-schedules") and found)
+    ]
+    assert len(about_one) > 15
+    for name, parameters in about_one:
+        for send in (client.get, client.post):
+            assert send(address(name, parameters, things)).status_code in (403, 404, 405), name
+    assert [schedule["number"] for schedule in client.get("/api/v1/schedules/").json()["results"]] == [1]
+
+
+def test_no_route_shows_another_departments_preferences(school, things, client_of):
+    facilities.add_block(
+        school.dean,
+        school.term,
+        {"instructor": "Instructor 002", "days": "Mon", "start": "11:00", "end": "11:10", "reason": "hush"},
+    )
+    things["schedule_id"] = school.publish().pk
+
+    walked = [route for route in routes() if route[0] != "api-schema"]
+
+    def leaks(client):
+        query = {"section": "d1", "instructor": "Instructor 002"}
+        pages = {name: client.get(address(name, parameters, things), query).content for name, parameters in walked}
+        pages |= {f"{name} (all)": client.get(address(name, parameters, things)).content for name, parameters in walked}
+        return {
+            name for name, content in pages.items() if b"hush" in content or b"Mon/Wed 11:00, Mon/Wed 09:00" in content
+        }
+
+    assert {"panel", "week", "api-sections-list", "api-blocks-list"} <= leaks(client_of("dean"))
+    assert leaks(client_of("acct")) == leaks(client_of("viewer")) == set()
