@@ -38,7 +38,7 @@ def execute_run(run_id: int) -> None:
     ours = Run.objects.filter(pk=run_id, token=token, status=RunStatus.RUNNING)
     try:
         _execute(Run.objects.get(pk=run_id), ours)
-    except (InvalidInputError, NoAllocationError, TimeoutError) as error:
+    except (InvalidInputError, NoAllocationError) as error:
         ours.update(status=RunStatus.FAILED, finished_at=timezone.now(), message=str(error))
     except DatabaseError:
         logger.exception("Run %s lost the database, and will be queued again", run_id)

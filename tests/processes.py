@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 PASSWORD = "correct horse battery"
 FAIRSLOT = [sys.executable, "-m", "scheduler"]
-_OURS = ("DJANGO_", "FAIRSLOT_", "OIDC_", "EMAIL_", "SECRET_KEY", "DATABASE_URL", "REDIS_URL")
+_OURS = ("DJANGO_", "FAIRSLOT_", "OIDC_", "EMAIL_", "SECRET_KEY", "DATABASE_URL", "REDIS_URL", "PYTEST_")
 
 
 def environment(**extra):

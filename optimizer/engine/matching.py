@@ -5,28 +5,31 @@ for each member, with no two slots clashing. A slot's only occupants are members
 match is valid alone and beside any of the others.
 """
 
+import random
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import combinations, islice
 
 from optimizer.clock import find_moments
 from optimizer.engine.cpsat import Effort, optimize
-from optimizer.engine.lp import relax
 from optimizer.engine.program import Program, ones
 from optimizer.figures import measure
 from optimizer.market import Exchange, Option
+from optimizer.rules import Board
 from optimizer.search import Search
 from optimizer.settings import Settings
 from optimizer.switching import Market, Match, apply_match
 
 Circle = frozenset[int]
+Choice = dict[Circle, list[Option]]
 
 # Large markets are cut down to these numbers, keeping the best ranks. Small ones stay whole.
 SLOTS_PER_NEED = 6
 CIRCLES_PER_SIZE = 24
 STEPS_PER_SIZE = 1_500
 MOST_UNIONS = 3_000
-WHOLE_UP_TO = 1_500
+WHOLE_UP_TO = 1_000
+BATCH, BATCH_SECONDS = 150, 0.6
 
 
 def find_matches(market: Market, search: Search | None = None) -> list[Match]:
@@ -77,18 +80,63 @@ def _find_circles(exchange: Exchange) -> list[Circle]:
 
 
 def _choose(exchange: Exchange, circles: list[Circle], search: Search) -> list[Option]:
-    program, options = _build(exchange, circles)
-    if len(circles) > WHOLE_UP_TO and (relaxation := relax(program, search.remaining / 2)):
-        circles = [circles[z] for z in relaxation.promising(len(circles), len(exchange.requests) * 2)]
-        program, options = _build(exchange, circles)
-    effort = Effort.QUICK if len(program) > WHOLE_UP_TO else Effort.THOROUGH
-    values = optimize(program, search, search.remaining, effort=effort, seed=0).values if options else []
-    if values is None:
-        raise TimeoutError("No set of switches was found in the time allowed.")
-    return [option for x, option in options.items() if values[x] > 0.5]
+    """A large market starts from its short circles, and then tries batches of longer ones that reach the unmet."""
+    short = [circle for circle in circles if len(circle) <= 2 or len(circles) <= WHOLE_UP_TO]
+    best = _improve(
+        exchange, short, _choose_greedily(exchange, short), search, search.remaining / (1 + (short != circles))
+    )
+    untried, draw = set(circles).difference(short), random.Random(0)
+    while untried and search.remaining:
+        met = set[int]().union(*best)
+        reaching = sorted((circle for circle in untried if not circle <= met), key=sorted)
+        if not reaching:
+            break
+        batch = draw.sample(reaching, min(BATCH, len(reaching)))
+        untried.difference_update(batch)
+        touched = set[int]().union(*batch)
+        nearby = [circle for circle in short if not circle.isdisjoint(touched)]
+        best = _improve(exchange, batch + draw.sample(nearby, min(3 * BATCH, len(nearby))), best, search, BATCH_SECONDS)
+    return [option for moves in best.values() for option in moves]
 
 
-def _build(exchange: Exchange, circles: list[Circle]) -> tuple[Program, dict[int, Option]]:
+def _improve(exchange: Exchange, circles: list[Circle], start: Choice, search: Search, seconds: float) -> Choice:
+    circles, held = list(dict.fromkeys([*start, *circles])), {option for moves in start.values() for option in moves}
+    program, options = _build(exchange, circles, held)
+    hint = {z: circle in start for z, circle in enumerate(circles)} | {
+        x: option in held for x, option in options.items()
+    }
+    effort = Effort.QUICK if len(exchange.requests) > SLOTS_PER_NEED else Effort.THOROUGH
+    values = optimize(program, search, seconds, effort=effort, seed=0, hint=hint).values if options else None
+    if values is None or sum(weight * (values[x] - hint[x]) for x, weight in program.objective.items()) < 0:
+        return start
+    chosen = {option.move.request: option for x, option in options.items() if values[x]}
+    return {circle: [chosen[request] for request in sorted(circle)] for z, circle in enumerate(circles) if values[z]}
+
+
+def _choose_greedily(exchange: Exchange, circles: list[Circle]) -> Choice:
+    board, chosen, moved = Board(exchange.market.problem), {}, set[int]()
+    in_declined = {(move.request, move.to) for match in exchange.market.declined for move in match}
+    for circle in circles:
+        moves: list[Option] = []
+        for request in sorted(circle) if moved.isdisjoint(circle) else ():
+            bundle = exchange.bundles[request]
+            possible = (
+                o for o in exchange.options[request] if o.needs <= circle and (request, o.move.to) not in in_declined
+            )
+            if not (option := next((o for o in possible if not board.rivals(bundle, o.move.to)), None)):
+                break
+            moves.append(option)
+            board.add(bundle, option.move.to)
+        if len(moves) == len(circle):
+            chosen[circle] = moves
+            moved |= circle
+        else:
+            for option in moves:
+                board.remove(exchange.bundles[option.move.request])
+    return chosen
+
+
+def _build(exchange: Exchange, circles: list[Circle], keep: Container[Option]) -> tuple[Program, dict[int, Option]]:
     """z = 1 for a circle that is proposed, and x = 1 for a move in it. Variable i is circle i."""
     program, options = Program(), dict[int, Option]()
     joined = defaultdict(list)
@@ -103,7 +151,12 @@ def _build(exchange: Exchange, circles: list[Circle]) -> tuple[Program, dict[int
         moves: list[int] = []
         for need, alike in by_need.items():
             if covering := [z for z in memberships if need <= circles[z]]:
-                offered = {program.variable(0, 1): option for option in _shortlist(alike, request, len(joined))}
+                offered = {
+                    program.variable(0, 1): option
+                    for option in dict.fromkeys(
+                        [*_shortlist(alike, request, len(joined)), *(o for o in alike if o in keep)]
+                    )
+                }
                 program.at_most(ones(offered) | dict.fromkeys(covering, -1), 0)
                 options |= offered
                 moves += offered

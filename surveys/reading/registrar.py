@@ -79,7 +79,7 @@ def read_timetable(table: Table, notation: Notation | None, sessions: Mapping[st
             table.remark(
                 meeting.row, "days", f"Section {meeting.section} has no set days and time, so it needs no room.", "note"
             )
-        elif name_key(meeting.room) in NO_ROOM:
+        elif "room" in table.columns and name_key(meeting.room) in NO_ROOM:
             where = f"meets in “{meeting.room}”, which is not a room" if meeting.room else "has no room"
             table.remark(meeting.row, "room", f"Section {meeting.section} {where}.", "note")
     return meetings

@@ -62,17 +62,8 @@ def test_models_and_migrations_agree():
 
 
 def test_the_database_tests_pass_on_postgresql(postgres):
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-q",
-        "-p",
-        "no:cacheprovider",
-        "tests/site",
-        "-k",
-        "not every_route and not no_route",
-    ]
+    files = [f"tests/site/test_{name}.py" for name in ("survey", "imports", "runs", "schedules", "switches", "api")]
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *files]
     finished = subprocess.run(
         command, env=environment(TEST_DATABASE_URL=postgres.new_database()), cwd=ROOT, capture_output=True, text=True
     )

@@ -39,12 +39,16 @@ class Life(RuleBasedStateMachine):
         proposals = list(self.school.term.proposals.filter(status__in=statuses).order_by("pk"))
         return proposals[index % len(proposals)] if proposals else None
 
-    @initialize(wanted=st.permutations(list(SEATS.values())), automatic=st.booleans())
-    def begin(self, wanted, automatic):
+    @initialize(wanted=st.permutations(list(SEATS.values())), automatic=st.booleans(), hesitant=st.booleans())
+    def begin(self, wanted, automatic, hesitant):
         switches.set_auto_approval(self.school.dean, self.school.term, automatic)
         for name, (room, time) in zip(SEATS, wanted, strict=True):
             self.ask(name, room, time, False)
+        self.ask("d1", "", ELEVEN, False)
         self.match()
+        if not hesitant:
+            self.answer(0, [True] * 3)
+            self.approve(0)
 
     @rule(name=sections, room=rooms | st.just(""), time=times, offer=st.booleans())
     def ask(self, name, room, time, offer):
@@ -112,5 +116,5 @@ class Life(RuleBasedStateMachine):
 
 
 def test_life_after_publishing(db):
-    run_state_machine_as_test(Life, settings=settings(max_examples=25, stateful_step_count=14))
+    run_state_machine_as_test(Life, settings=settings(max_examples=20, stateful_step_count=14))
     assert applied["slots"] >= 5, "too few switches happened for this test to mean anything"

@@ -1,0 +1,1 @@
+"""Speed, quality and memory, measured. `make benchmark` runs them all; docs/benchmarks.md has the figures."""

@@ -1,0 +1,21 @@
+"""python -m benchmarks [engine] [baseline] [switching] [pages] [load]. Exits 1 if a target is missed."""
+
+import importlib
+import sys
+
+from benchmarks.report import MISSED, describe_machine
+from tests.processes import SHARED
+
+NEED_OUTSIDE_DATA = ("engine", "baseline", "switching")
+ALL = (*NEED_OUTSIDE_DATA, "pages", "load")
+
+if unknown := set(sys.argv[1:]) - set(ALL):
+    sys.exit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(ALL)}.")
+print(describe_machine())
+for name in sys.argv[1:] or ALL:
+    if name in NEED_OUTSIDE_DATA and not (SHARED / "data").is_dir():
+        print(f"\nSkipped {name}: ../shared/data is absent.")
+    else:
+        importlib.import_module(f"benchmarks.{name}").main()
+print("\nMissed: " + "; ".join(MISSED) if MISSED else "\nEvery target was met.")
+sys.exit(bool(MISSED))
