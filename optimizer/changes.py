@@ -88,7 +88,8 @@ def list_movements(old: Problem, before: Timetable, new: Problem, after: Timetab
     def slots(problem: Problem, placements: tuple[Placement, ...]) -> dict[str, Slot]:
         return {p.section: Slot(p.room, p.time, problem.section_named[p.section].part) for p in placements}
 
-    was, now = slots(old, before.placements), slots(new, after.placements)
+    change = Change.between(Timetable((), before.placements), Timetable((), after.placements))
+    was, now = slots(old, change.removed.placements), slots(new, change.added.placements)
     movements = []
     for name in was.keys() | now.keys():
         if was.get(name) != now.get(name):

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from enum import StrEnum
-from functools import cached_property
+from functools import lru_cache
+from itertools import combinations
 
 from msgspec import Struct
 
@@ -22,12 +23,24 @@ def days_label(days: Iterable[int]) -> str:
     return "/".join(DAY_NAMES[day] for day in days)
 
 
+_DAY_LABELS = {days: days_label(days) for count in range(1, 8) for days in combinations(EVERY_DAY, count)}
+_DAY_BITS = {days: sum(1 << day for day in days) for days in _DAY_LABELS}
+
+
+@lru_cache(maxsize=4096)
+def _hours_label(start: int, end: int) -> str:
+    return f"{clock_label(start)}-{clock_label(end)}"
+
+
 class Part(StrEnum):
     """The part of the term that a section or a slot lasts."""
 
     FULL = "full"
     FIRST = "first half"
     SECOND = "second half"
+
+    # An enum hashes in Python, and slots are hashed by the thousand.
+    __hash__ = str.__hash__
 
     @property
     def halves(self) -> frozenset[int]:
@@ -38,14 +51,14 @@ class Part(StrEnum):
         return _PARTS[frozenset(halves)]
 
     def overlaps(self, other: "Part") -> bool:
-        return self is other or self is Part.FULL or other is Part.FULL
+        return not _HALVES[self].isdisjoint(_HALVES[other])
 
 
 _HALVES = {Part.FULL: frozenset({1, 2}), Part.FIRST: frozenset({1}), Part.SECOND: frozenset({2})}
 _PARTS = {halves: part for part, halves in _HALVES.items()}
 
 
-class Format(Struct, frozen=True, order=True, array_like=True):
+class Format(Struct, frozen=True, order=True, array_like=True, gc=False):
     """Meetings per week and minutes per meeting."""
 
     meetings: int
@@ -59,7 +72,7 @@ class Format(Struct, frozen=True, order=True, array_like=True):
         return f"{self.frequency} for {self.minutes} minutes"
 
 
-class MeetingTime(Struct, frozen=True, order=True, array_like=True, cache_hash=True, dict=True):
+class MeetingTime(Struct, frozen=True, order=True, array_like=True, cache_hash=True, gc=False):
     """The same hours on some days of each week. Days count from Monday = 0, minutes from midnight."""
 
     days: tuple[int, ...]
@@ -67,7 +80,7 @@ class MeetingTime(Struct, frozen=True, order=True, array_like=True, cache_hash=T
     end: int
 
     def __post_init__(self) -> None:
-        if not self.days or self.days != tuple(day for day in EVERY_DAY if day in self.days):
+        if self.days not in _DAY_LABELS:
             raise InvalidInputError(f"Days must be distinct, in order and from 0 to 6, not {self.days}.")
         if not 0 <= self.start < self.end <= MINUTES_IN_DAY:
             raise InvalidInputError(
@@ -75,26 +88,26 @@ class MeetingTime(Struct, frozen=True, order=True, array_like=True, cache_hash=T
                 "on the same day."
             )
 
-    @cached_property
+    @property
     def format(self) -> Format:
         return Format(len(self.days), self.end - self.start)
 
-    @cached_property
+    @property
     def hours(self) -> str:
-        return f"{clock_label(self.start)}-{clock_label(self.end)}"
+        return _hours_label(self.start, self.end)
 
-    @cached_property
+    @property
     def label(self) -> str:
-        return f"{days_label(self.days)} {self.hours}"
+        return f"{_DAY_LABELS[self.days]} {_hours_label(self.start, self.end)}"
 
     def overlaps(self, other: "MeetingTime") -> bool:
-        return self.start < other.end and other.start < self.end and not set(self.days).isdisjoint(other.days)
+        return self.start < other.end and other.start < self.end and _DAY_BITS[self.days] & _DAY_BITS[other.days] > 0
 
     def __str__(self) -> str:
         return self.label
 
 
-class TimeChoice(Struct, frozen=True, order=True, array_like=True):
+class TimeChoice(Struct, frozen=True, order=True, array_like=True, gc=False):
     """A time that a section asks for. With no days it stands for every meeting time with that start."""
 
     days: tuple[int, ...]

@@ -148,7 +148,7 @@ def explain_miss(openings: Openings, section: Section) -> list[str]:
     if slot is None:
         return []
     if section.times and section.time_weight(slot.time) < MAX_CHOICES:
-        wanted = [time for time in problem.times_of(bundle.format) if section.times[0].matches(time)]
+        wanted = problem.times_for(section.times[0], bundle.format)
         reasons += [_explain_time(openings, bundle, time) for time in wanted] or [
             f"{section.times[0]} is not a meeting time that is {bundle.format}."
         ]

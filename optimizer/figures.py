@@ -2,12 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from statistics import fmean
 
 from msgspec import Struct
 
-from optimizer.clock import Part
 from optimizer.problem import Problem
 from optimizer.school import MAX_CHOICES
 from optimizer.settings import Settings, exact
@@ -65,14 +65,11 @@ class Figures(Struct, frozen=True):
 
 def total_scores(problem: Problem, allocations: Iterable[Allocation]) -> dict[str, Fraction]:
     """Each department's exact total. A slot held for half of the term counts half."""
-    halves = Counter[tuple[str, float]]()
+    halves: dict[str, Decimal] = defaultdict(Decimal)
     for held in allocations:
         score = problem.score(held.department, held.slot.room, held.slot.time)
-        halves[held.department, score] += 2 if held.slot.part is Part.FULL else 1
-    totals: dict[str, Fraction] = defaultdict(Fraction)
-    for (department, score), count in halves.items():
-        totals[department] += exact(score) * count / 2
-    return totals
+        halves[held.department] += Decimal(str(score)) * len(held.slot.part.halves)
+    return defaultdict(Fraction, {department: Fraction(total) / 2 for department, total in halves.items()})
 
 
 def report_objective(problem: Problem, totals: dict[str, Fraction], settings: Settings) -> Fraction:
@@ -85,7 +82,7 @@ def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figur
     seating = find_seating(problem, timetable)
     totals = total_scores(problem, timetable.allocations)
     slots = Counter(held.department for held in timetable.allocations)
-    spares = Counter(spare.department for spare in find_spares(problem, timetable))
+    spares = Counter(spare.department for spare in find_spares(problem, timetable, seating))
     sections = defaultdict(list)
     for section in problem.sections:
         sections[section.department].append(section)

@@ -20,11 +20,11 @@ class Openings:
         self.problem = problem
         self.board = Board(problem, find_seating(problem, timetable))
         self.pinned = find_pinned(problem, timetable)
-        self.occupants = cache(self._occupants)
-        self.free_slots = cache(self._free_slots)
+        self._users = cache(self.board.users)
+        self._free: dict[Bundle, list[Slot]] = {}
 
-    def _occupants(self, room: str, time: MeetingTime, part: Part) -> list[Bundle]:
-        return self.board.users(("room", room), time, part)
+    def occupants(self, room: str, time: MeetingTime, part: Part) -> list[Bundle]:
+        return self._users(("room", room), time, part)
 
     def possible(self, bundle: Bundle) -> Iterator[tuple[Slot, list[Bundle]]]:
         """Each slot that the bundle could take in an empty school, with the bundles now in its way.
@@ -43,11 +43,13 @@ class Openings:
                     rivals.pop(bundle, None)
                     yield Slot(room, time, bundle.part), list(rivals)
 
-    def _free_slots(self, bundle: Bundle) -> list[Slot]:
+    def free_slots(self, bundle: Bundle) -> list[Slot]:
         """Other slots with nobody in the way, those at the bundle's present time first."""
-        now = self.board.seating.get(bundle)
-        free = [slot for slot, rivals in self.possible(bundle) if not rivals and slot != now]
-        return sorted(free, key=lambda slot: now is None or slot.time != now.time)
+        if bundle not in self._free:
+            now = self.board.seating.get(bundle)
+            free = [slot for slot, rivals in self.possible(bundle) if not rivals and slot != now]
+            self._free[bundle] = sorted(free, key=lambda slot: now is None or slot.time != now.time)
+        return self._free[bundle]
 
     def ways_to_fit(self, bundle: Bundle, most: int = 5, chains: bool = True) -> list[Seating]:
         """The best ways to place an unplaced bundle that move at most two others, none of them pinned.

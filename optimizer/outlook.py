@@ -46,8 +46,7 @@ class Contest:
         asked: dict[str, Counter[Period]] = defaultdict(Counter)
         for bundle in problem.bundles:
             first = next((section.times[0] for section in bundle.sections if section.times), None)
-            wanted = [time for time in problem.times_of(bundle.format) if first and first.matches(time)]
-            if wanted:
+            if wanted := first and problem.times_for(first, bundle.format):
                 # A choice with no days could be any of several times, and is counted at the least asked for.
                 counts = asked[problem.size_class_of(bundle.seats)]
                 counts[min(((time, bundle.part) for time in wanted), key=counts.__getitem__)] += 1
@@ -97,7 +96,9 @@ def find_concerns(problem: Problem, department: str | None = None) -> list[Conce
         if impossible := explain_impossible(problem, bundle):
             concerns.append(Concern(_names([bundle]), f"{bundle.label}: {' '.join(impossible)}", True))
             continue
-        open_times[bundle] = [t for t in problem.times_of(bundle.format) if not any(check_time(problem, bundle, t))]
+        times = problem.times_of(bundle.format)
+        restricted = problem.blocks_of(bundle) or any(section.not_at for section in bundle.sections)
+        open_times[bundle] = [t for t in times if not any(check_time(problem, bundle, t))] if restricted else times
         concerns += _check_choices(problem, bundle, open_times[bundle], department)
         for kind, key in bundle.resources:
             users[kind, key].append(bundle)
@@ -106,7 +107,7 @@ def find_concerns(problem: Problem, department: str | None = None) -> list[Conce
             continue
         labels, first = listed(bundle.label for bundle in sharing), sharing[0]
         who = f"{first.instructors[key]} teaches" if kind == "instructor" else f"The group {first.groups[key]} has"
-        asked = {b: [t for t in open_times[b] if b.time_points(t)] or open_times[b] for b in sharing}
+        asked = {b: _asked_for(problem, b, open_times[b]) or open_times[b] for b in sharing}
         if _can_stagger(asked):
             continue
         if _can_stagger({bundle: open_times[bundle] for bundle in sharing}):
@@ -118,6 +119,11 @@ def find_concerns(problem: Problem, department: str | None = None) -> list[Conce
     return sorted(concerns, key=lambda concern: not concern.impossible)
 
 
+def _asked_for(problem: Problem, bundle: Bundle, times: list[MeetingTime]) -> list[MeetingTime]:
+    choices = (choice for section in bundle.sections for choice in section.times)
+    return [time for choice in choices for time in problem.times_for(choice, bundle.format) if time in times]
+
+
 def _names(bundles: Iterable[Bundle]) -> tuple[str, ...]:
     return tuple(section.name for bundle in bundles for section in bundle.sections)
 
@@ -127,8 +133,8 @@ def _check_choices(
 ) -> Iterator[Concern]:
     for section in (section for section in bundle.sections if department in (None, section.department)):
         for choice in section.times:
-            if not any(map(choice.matches, open_times)):
-                wanted = filter(choice.matches, problem.times_of(bundle.format))
+            wanted = problem.times_for(choice, bundle.format)
+            if not any(time in open_times for time in wanted):
                 why = next((broken.message for time in wanted for broken in check_time(problem, bundle, time)), "")
                 yield Concern((section.name,), f"{section.label} asks for {choice}, which it cannot take. {why}", False)
         for room in section.rooms:

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from optimizer.bundles import Bundle, bundle_sections
-from optimizer.clock import Format, MeetingTime
+from optimizer.clock import Format, MeetingTime, TimeChoice
 from optimizer.errors import InvalidInputError
 from optimizer.school import (
     DEFAULT_SIZE_CLASSES,
@@ -57,6 +57,12 @@ class Problem(Struct, frozen=True, dict=True):
         _require("rooms", (room for section in self.sections for room in section.rooms), names["rooms"])
         _require("sections", (other for s in self.sections for other in s.meets_with), names["sections"])
 
+    def with_scores(self, scores: dict[str, ScoreTable]) -> "Problem":
+        """A copy that shares this one's indexes, none of which depends on the scores."""
+        scored = structs.replace(self, scores=scores)
+        vars(scored).update(vars(self))
+        return scored
+
     @cached_property
     def room_named(self) -> dict[str, Room]:
         return {room.name: room for room in self.rooms}
@@ -87,8 +93,24 @@ class Problem(Struct, frozen=True, dict=True):
     def times_of(self, format: Format) -> list[MeetingTime]:
         return self.times_by_format.get(format, [])
 
+    @cached_property
+    def _times_by_choice(self) -> dict[tuple[TimeChoice, Format], list[MeetingTime]]:
+        matching = defaultdict(list)
+        for time in sorted(self.times):
+            for days in (time.days, ()):
+                matching[TimeChoice(days, time.start), time.format].append(time)
+        return dict(matching)
+
+    def times_for(self, choice: TimeChoice, format: Format) -> list[MeetingTime]:
+        """The meeting times that a choice stands for."""
+        return self._times_by_choice.get((choice, format), [])
+
+    @cached_property
+    def _time_set(self) -> frozenset[MeetingTime]:
+        return frozenset(self.times)
+
     def has_slot(self, room: str, time: MeetingTime) -> bool:
-        return room in self.room_named and time in self.times_of(time.format)
+        return room in self.room_named and time in self._time_set
 
     @cached_property
     def room_class(self) -> dict[str, str]:
@@ -132,10 +154,19 @@ class Problem(Struct, frozen=True, dict=True):
             by_owner[block.kind, name_key(block.name)].append(block)
         return dict(by_owner)
 
+    def blocks_of(self, bundle: Bundle) -> list[Block]:
+        """Those of its departments and its instructors."""
+        owned = self._blocks_by_owner
+        found = [
+            block
+            for section in bundle.sections
+            for block in owned.get(("department", name_key(section.department)), ())
+        ]
+        return found + [block for key in bundle.instructors for block in owned.get(("instructor", key), ())]
+
     def blocks_on(self, kind: BlockKind, name: str, time: MeetingTime) -> list[Block]:
-        if not self.blocks:
-            return []
-        return [block for block in self._blocks_by_owner.get((kind, name_key(name)), ()) if block.time.overlaps(time)]
+        blocks = self._blocks_by_owner.get((kind, name_key(name)))
+        return [block for block in blocks if block.time.overlaps(time)] if blocks else []
 
     def score(self, department: str, room: str, time: MeetingTime) -> float:
         """What a slot is worth to a department. A score of 0 forbids it."""

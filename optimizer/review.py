@@ -37,7 +37,7 @@ class Review:
 
     @cached_property
     def spares(self) -> list[Allocation]:
-        return find_spares(self.problem, self.timetable)
+        return find_spares(self.problem, self.timetable, self.seating)
 
     @cached_property
     def figures(self) -> Figures:

@@ -53,10 +53,9 @@ def check_time(problem: Problem, bundle: Bundle, time: MeetingTime) -> Iterator[
             if hours.overlaps(time):
                 message = f"{section.label} has ruled out {hours}."
                 yield BrokenRule(Rule.RULED_OUT, message, f"let it meet during {hours}", (section.name,))
-    if problem.blocks:
-        blocks = [b for name in sorted(bundle.departments) for b in problem.blocks_on("department", name, time)]
-        blocks += [b for name in bundle.instructors for b in problem.blocks_on("instructor", name, time)]
-        yield from (_blocked(block, (bundle.name,)) for block in blocks)
+    for block in problem.blocks_of(bundle):
+        if block.time.overlaps(time):
+            yield _blocked(block, (bundle.name,))
 
 
 def room_suits(problem: Problem, bundle: Bundle, room: Room) -> bool:
@@ -158,12 +157,17 @@ class Ledger:
         self._by_room[allocation.slot.room].append(allocation)
 
     def clashing(self, slot: Slot) -> list[Allocation]:
-        return [held for held in self._by_room.get(slot.room, ()) if held.slot.clashes(slot)]
+        return [
+            held
+            for held in self._by_room.get(slot.room, ())
+            if held.slot.time.overlaps(slot.time) and held.slot.part.overlaps(slot.part)
+        ]
 
     def holds(self, departments: set[str], slot: Slot) -> bool:
         """Whether the departments have the whole of a slot, which may be made of two halves."""
-        ours = (held.slot for held in self._by_room.get(slot.room, ()) if held.department in departments)
-        return slot.part.halves <= {half for held in ours if held.time == slot.time for half in held.part.halves}
+        in_room = self._by_room.get(slot.room, ())
+        parts = [held.slot.part for held in in_room if held.department in departments and held.slot.time == slot.time]
+        return slot.part in parts or slot.part.halves <= {half for part in parts for half in part.halves}
 
     def check(self, allocation: Allocation) -> Iterator[BrokenRule]:
         """What keeps one more allocation from standing beside these."""

@@ -10,7 +10,7 @@ from optimizer.clock import MeetingTime, Part
 from optimizer.problem import Problem
 
 
-class Slot(Struct, frozen=True, order=True, array_like=True):
+class Slot(Struct, frozen=True, order=True, array_like=True, gc=False):
     room: str
     time: MeetingTime
     part: Part = Part.FULL
@@ -26,12 +26,12 @@ class Slot(Struct, frozen=True, order=True, array_like=True):
         return f"{self.room} on {self.when}"
 
 
-class Allocation(Struct, frozen=True, order=True, array_like=True):
+class Allocation(Struct, frozen=True, order=True, array_like=True, gc=False):
     department: str
     slot: Slot
 
 
-class Placement(Struct, frozen=True, order=True, array_like=True):
+class Placement(Struct, frozen=True, order=True, array_like=True, gc=False):
     section: str
     room: str
     time: MeetingTime
@@ -73,10 +73,10 @@ def list_placements(seating: Mapping[Bundle, Slot], pinned: Iterable[Bundle] = (
     ]
 
 
-def find_spares(problem: Problem, timetable: Timetable) -> list[Allocation]:
-    """Allocations with no section in them, and the unused halves of the others."""
+def find_spares(problem: Problem, timetable: Timetable, seating: Seating | None = None) -> list[Allocation]:
+    """Allocations with no section in them, and the unused halves of the others. `seating` saves finding it."""
     used: dict[tuple[str, str, MeetingTime], set[int]] = defaultdict(set)
-    for bundle, slot in find_seating(problem, timetable).items():
+    for bundle, slot in (seating or find_seating(problem, timetable)).items():
         for department in bundle.departments:
             used[department, slot.room, slot.time] |= slot.part.halves
     return [

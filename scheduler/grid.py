@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -119,42 +120,32 @@ class Timeline:
             tracks.append(Track(day, max(1, len(ends)), mark_safe("".join(pieces))))
         return tracks
 
-    def _card(self, occupant: Occupant, style: str, with_room: bool) -> SafeString:
-        bundle, slot, department = occupant.bundle, occupant.slot, occupant.department
+    def _card(self, occupant: Occupant, style: str, with_room: bool) -> str:
+        bundle, department = occupant.bundle, occupant.department
         pinned = bundle in self.review.openings.pinned
-        faulty = slot in self._faulty or (bundle is not None and bundle.name in self._faulty)
-        flags = {
-            "spare": not bundle and bool(self.review.problem.sections),
-            "faded": bool(self.focus) and self.focus not in occupant.departments,
-            "movable": department in self.movable and not pinned,
-            "faulty": faulty,
-        }
-        name = (bundle.sections[0].course or bundle.name) if bundle else department
-        # In a narrow card only the number of "ACCT-370" shows, and the colour stands for the rest.
-        stem, number = match.groups() if bundle and (match := re.fullmatch(r"(\D+)(\d.*)", name)) else ("", name)
-        marks = "⚠" * faulty + "◆" * pinned + HALF_MARKS[slot.part] + "+" * bool(bundle and len(bundle.sections) > 1)
-        about = [f"{department} {occupant.label}", str(slot), *["pinned"] * pinned, *["breaks a rule"] * faulty]
-        detail = (
-            slot.room
-            if with_room
-            else bundle.name
-            if bundle and bundle.sections[0].course
-            else "spare" * flags["spare"]
-        )
-        return format_html(
-            '<button type="button" class="card d{} {}" style="{}" data-pick="{}" title="{}" aria-label="{}">'
-            "<b>{}<span>{}</span>{}</b> <small>{}</small></button>",
-            self.colours.get(department, 0),
-            " ".join(flag for flag, on in flags.items() if on),
-            style,
-            pick_query(occupant),
-            label := join_list(about),
-            label,
-            marks,
-            stem,
-            number,
-            detail,
-        )
+        faulty = occupant.slot in self._faulty or (bundle is not None and bundle.name in self._faulty)
+        spare = not bundle and bool(self.review.problem.sections)
+        faded = bool(self.focus) and self.focus not in occupant.departments
+        movable = department in self.movable and not pinned
+        classes = " spare" * spare + " faded" * faded + " movable" * movable + " faulty" * faulty
+        opening = f'<button type="button" class="card d{self.colours.get(department, 0):d}{classes}" style="{style}"'
+        return f"{opening} {_describe(occupant, pinned, faulty, spare, with_room)}</button>"
+
+
+@lru_cache(maxsize=8_000)
+def _describe(occupant: Occupant, pinned: bool, faulty: bool, spare: bool, with_room: bool) -> SafeString:
+    """The attributes and the content of a card. Everything that people wrote is in here, and is escaped."""
+    bundle, slot = occupant.bundle, occupant.slot
+    name = (bundle.sections[0].course or bundle.name) if bundle else occupant.department
+    # In a narrow card only the number of "ACCT-370" shows, and the colour stands for the rest.
+    stem, number = match.groups() if bundle and (match := re.fullmatch(r"(\D+)(\d.*)", name)) else ("", name)
+    marks = "⚠" * faulty + "◆" * pinned + HALF_MARKS[slot.part] + "+" * bool(bundle and len(bundle.sections) > 1)
+    about = [f"{occupant.department} {occupant.label}", slot, *["pinned"] * pinned, *["breaks a rule"] * faulty]
+    detail = bundle.name if bundle and bundle.sections[0].course else "spare" * spare
+    return format_html(
+        'data-pick="{0}" title="{1}" aria-label="{1}"><b>{2}<span>{3}</span>{4}</b> <small>{5}</small>',
+        *(pick_query(occupant), join_list(about), marks, stem, number, slot.room if with_room else detail),
+    )
 
 
 def _block(block: Block, style: str) -> SafeString:

@@ -48,6 +48,9 @@ def _open(snapshot: uuid.UUID, timetable_json: str, settings_json: str, term: Te
 
 def carry_over(timetable: Timetable, then: TermData, now: TermData) -> Timetable:
     """Follow renamed rooms and sections, and drop those that are gone."""
+    same_names = (then.room_ids, then.section_ids) == (now.room_ids, now.section_ids)
+    if same_names and then.section_ids and then.problem.departments == now.problem.departments:
+        return timetable
     rooms = _renaming(then.room_ids, now.room_ids) | {name: name for name in now.problem.room_named if not now.room_ids}
     sections, departments = _renaming(then.section_ids, now.section_ids), set(now.problem.departments)
     return Timetable.of(

@@ -92,7 +92,7 @@ def _wishes_for(review: Review, section: Section, slot: Slot | None, *, grown: b
     if slot:
         return (Wish(hours=slot.time),) if grown else ()
     asked = review.problem.section_named[section.name]
-    times = (time for choice in asked.times for time in review.problem.times_of(asked.format) if choice.matches(time))
+    times = (time for choice in asked.times for time in review.problem.times_for(choice, asked.format))
     return (*[Wish(hours=time) for time in dict.fromkeys(times)][: MOST_WISHES - 1], Wish())
 
 

@@ -6,7 +6,10 @@ from typing import Any
 from django import forms
 from django.contrib.auth.forms import BaseUserCreationForm, PasswordResetForm
 from django.contrib.auth.models import User
+from django.forms.utils import flatatt
 from django.template.loader import render_to_string
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
 from optimizer.clock import Format, Part
 from optimizer.errors import InvalidInputError
@@ -26,8 +29,18 @@ def text(
     return forms.CharField(label=label, help_text=help, required=required, widget=widget)
 
 
+class LongSelect(forms.Select):
+    """Django draws each option with a template, which takes a second for a large school's instructors."""
+
+    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
+        chosen = "" if value is None else str(value)
+        options = ((key, " selected" * (str(key) == chosen), label) for key, label in self.choices)
+        listed = format_html_join("", '<option value="{}"{}>{}</option>', options)
+        return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs or {}), listed)
+
+
 def select(label: str, help: str = "", choices: list[tuple[Any, str]] | None = None) -> forms.CharField:
-    return forms.CharField(label=label, help_text=help, required=False, widget=forms.Select(choices=choices or []))
+    return forms.CharField(label=label, help_text=help, required=False, widget=LongSelect(choices=choices or []))
 
 
 def offer(form: forms.BaseForm, field: str, choices: list[tuple[Any, str]]) -> None:

@@ -46,6 +46,14 @@ def enrol(term: Term, departments: Iterable[Department]) -> None:
 
 
 @transaction.atomic
+def enrol_department(actor: User, term: Term, department: Department) -> Survey:
+    begin_change(term)
+    enrol(term, [department])
+    record(actor, term, f"Added {department} to the term")
+    return term.surveys.get(department=department)
+
+
+@transaction.atomic
 def add_department(actor: User, cells: Cells) -> Department:
     """It joins every term whose survey has not been closed."""
     fields = Fields(cells)

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from msgspec import Struct, structs
+from msgspec import Struct
 
 from optimizer.clock import MeetingTime
 from optimizer.problem import Problem
@@ -48,7 +48,7 @@ def with_scores(problem: Problem, settings: ScoreSettings | None = None, history
         for department, gained in gains.items()
         if problem.section_counts[department]
     }
-    return structs.replace(problem, scores=scores)
+    return problem.with_scores(scores)
 
 
 def _add_section(
@@ -60,10 +60,9 @@ def _add_section(
         peers = sorted(room for room, band in problem.room_class.items() if band == size_class)
         draw = random.Random(f"{settings.draw_seed}/{section.name}")
         named = tuple(draw.sample(peers, min(MAX_CHOICES, len(peers))))
-    for time in problem.times_of(section.format):
+    asked = dict.fromkeys(time for choice in section.times for time in problem.times_for(choice, section.format))
+    for time in asked if section.times else problem.times_of(section.format):
         weight = section.time_weight(time)
-        if section.times and not weight:
-            continue
         gains.by_class[size_class, time.label] += weight
         if not named and weight:
             gains.by_class[size_class, time.label] += _expected_draw(weight, class_sizes[size_class], settings.beta)

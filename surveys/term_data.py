@@ -37,8 +37,22 @@ def load_term(term: Term) -> TermData:
     return _load_term(term, term.revision)
 
 
+def load_unscored(term: Term) -> Problem:
+    """For the survey's own pages, which change the term all the time and show no scores."""
+    return _load_rows(term, term.revision).problem
+
+
 @lru_cache(maxsize=6)
 def _load_term(term: Term, revision: object) -> TermData:
+    data = _load_rows(term, revision)
+    if term.stated_problem:
+        return data
+    history = count_history(data.problem) if term.history_weight else {}
+    return structs.replace(data, problem=with_scores(data.problem, term.details.scoring, history))
+
+
+@lru_cache(maxsize=6)
+def _load_rows(term: Term, revision: object) -> TermData:
     if term.stated_problem:
         return TermData(msgspec.json.decode(term.stated_problem, type=Problem))
     rows = list(term.sections.values("pk", "department__code", *TEXT_FIELDS, *ROOM_ID_FIELDS))
@@ -46,7 +60,6 @@ def _load_term(term: Term, revision: object) -> TermData:
     room_names, names = {room.pk: room.name for room in rooms}, {row["name"] for row in rows}
     sections = [to_section(row, row["department__code"], room_names) for row in rows]
     taking_part = term.surveys.values_list("department__code", flat=True)
-    details = term.details
     problem = Problem(
         departments=tuple(sorted({*taking_part, *(section.department for section in sections)})),
         rooms=tuple(map(to_room, rooms)),
@@ -56,11 +69,10 @@ def _load_term(term: Term, revision: object) -> TermData:
             for s in sections
         ),
         blocks=tuple(map(to_block, term.blocks.select_related("room", "department"))),
-        size_classes=details.size_classes,
+        size_classes=term.details.size_classes,
     )
-    history = count_history(problem) if term.history_weight else {}
     return TermData(
-        with_scores(problem, details.scoring, history),
+        problem,
         {room.name: room.pk for room in rooms},
         {row["name"]: row["pk"] for row in rows},
     )

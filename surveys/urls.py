@@ -18,6 +18,7 @@ term: list[URLPattern | URLResolver] = [
     path("times/", setup.times, name="times"),
     path("blocked/", setup.blocked, name="blocked"),
     path("deadline/", survey.set_deadline, name="deadline"),
+    path("enrol/", setup.enrol, name="enrol"),
     path("remind/", survey.remind, name="remind"),
     path("workbook.xlsx", setup.workbook, name="term-workbook"),
     path("log/", people.change_log, name="log"),

@@ -117,6 +117,7 @@ class SurveySerializer(Model):
 
     class Meta:
         model, fields = Survey, ("id", "term", "department", "submitted_at", "reminded_at", "reopened")
+        read_only_fields = fields[3:]
 
 
 class SectionSerializer(Shape):

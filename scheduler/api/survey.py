@@ -21,6 +21,7 @@ from surveys.access import PLANNERS, departments_of, get_survey
 from surveys.errors import FieldError
 from surveys.importing import Target, apply_import, preview_import
 from surveys.models import Section, Survey
+from surveys.people import enrol_department
 from surveys.reading.days import Notation
 from surveys.reading.files import check_size
 from surveys.reading.reader import LAYOUTS, Choices, read
@@ -43,6 +44,11 @@ class Surveys(Resource):
 
     def get_queryset(self) -> QuerySet[Survey]:
         return super().get_queryset().filter(department__in=departments_of(self.user))
+
+    def create(self, request: Request) -> Response:
+        """Add a department to a term."""
+        data = self.read()
+        return self.show(enrol_department(self.user, data["term"], data["department"]), 201)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])

@@ -18,7 +18,7 @@ from scheduler.roll_forward import start_from_past, start_from_term
 from surveys.access import DEANS, EVERYONE, FORM, POST, SignedInRequest, allow, departments_of, get_term, is_dean
 from surveys.forms import offer, submit
 from surveys.history import forget_past_term, propose_term
-from surveys.models import Member, PastTerm, Role, Survey, Term
+from surveys.models import Department, Member, PastTerm, Role, Survey, Term
 from surveys.terms import create_term
 from surveys.views.pages import done, form_page, posted, whole_number
 
@@ -137,6 +137,7 @@ def term_page(request: SignedInRequest, term_id: int) -> HttpResponse:
         "step": step,
         "phases": [(phase, index < PHASES.index(step.phase)) for index, phase in enumerate(PHASES)],
         "rows": rows,
+        "absent": [] if term.stated_problem else Department.objects.exclude(surveys__term=term),
         "submitted": sum(bool(survey.submitted_at) for survey, *_ in rows),
         "worker_alive": pulse.is_alive("worker"),
     }

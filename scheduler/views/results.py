@@ -53,7 +53,7 @@ def results(request: SignedInRequest, term_id: int, department_id: int) -> HttpR
         "term": term,
         "survey": survey,
         "schedule": schedule,
-        "tally": review.figures.departments[code],
+        "tally": review.figures.departments.get(code),
         "spares": [spare.slot for spare in review.spares if spare.department == code],
         "with_sections": bool(review.problem.sections),
     }

@@ -25,7 +25,7 @@ from scheduler.reports import map_contest
 from scheduler.snapshots import open_schedule, thaw
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_term, is_dean
 from surveys.forms import submit
-from surveys.term_data import load_term
+from surveys.term_data import load_unscored
 from surveys.views.pages import colours, download, page_of, posted
 
 
@@ -36,7 +36,7 @@ def figures_of(run: Run) -> Figures | None:
 @allow(DEANS)
 def outlook(request: SignedInRequest, term_id: int) -> HttpResponse:
     term = get_term(term_id)
-    problem = load_term(term).problem
+    problem = load_unscored(term)
     demand = pool_counts(problem.demand, Settings(cap_scope=CapScope.SCHOOL))
     groups = [
         (problem.group_label(group), needed, count_supply(problem, group)) for (_, group), needed in demand.items()
@@ -55,7 +55,7 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
     term = get_term(term_id)
     earlier = visible_runs(request.user).filter(term=term)
     last = earlier.filter(kind=RunKind.SOLVE, sweep=None).first()
-    form = RunForm(load_term(term).problem, last.settings if last else None, posted(request))
+    form = RunForm(load_unscored(term), last.settings if last else None, posted(request))
     if "sweep" in request.POST:
         if swept := submit(form, lambda _: runs.launch_sweep(request.user, term, form.settings())):
             return redirect("sweep", swept[0].sweep)

@@ -30,7 +30,7 @@ from surveys.access import (
 from surveys.choices import describe_choices
 from surveys.forms import SectionForm, submit, unpack_format
 from surveys.models import Section
-from surveys.term_data import load_term
+from surveys.term_data import load_unscored
 from surveys.views.pages import done, page_of, posted
 
 MOST_CLOSED_SHOWN = 15
@@ -111,7 +111,7 @@ def new_request(request: SignedInRequest, term_id: int, department_id: int) -> H
 def late_section(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
     require_published(survey.term)
-    problem = load_term(survey.term).problem
+    problem = load_unscored(survey.term)
     form = SectionForm(problem, posted(request))
     if asked := submit(
         form, lambda data: switch_requests.request_new_section(request.user, survey, unpack_format(data))

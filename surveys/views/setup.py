@@ -20,10 +20,12 @@ from surveys.access import (
 )
 from surveys.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
 from surveys.models import BlockedTime, Department, Room, Survey, Term, TermTime
+from surveys.people import enrol_department
 from surveys.reading.term_details import details_cells
+from surveys.reading.values import to_text
 from surveys.spreadsheets import XLSX
 from surveys.submissions import can_edit
-from surveys.term_data import load_term, to_room
+from surveys.term_data import load_unscored, to_room
 from surveys.views.pages import done, download, form_page, posted
 from surveys.workbooks import write_workbook
 
@@ -46,9 +48,16 @@ def delete_term(request: SignedInRequest, term_id: int) -> HttpResponse:
     return form_page(request, form, f"Delete {term}", "Delete the term", intro=intro, term=term)
 
 
+@allow(DEANS, POST)
+def enrol(request: SignedInRequest, term_id: int) -> HttpResponse:
+    department = get_object_or_404(Department, code=to_text(request.POST.get("department")))
+    enrol_department(request.user, get_term(term_id), department)
+    return done(request, f"{department} takes part in this term.", "term", term_id)
+
+
 def export_workbook(term: Term) -> HttpResponse:
     names = dict(term.surveys.values_list("department__code", "department__name"))
-    return download(write_workbook(load_term(term).problem, term.details, names), f"{term}.xlsx", XLSX)
+    return download(write_workbook(load_unscored(term), term.details, names), f"{term}.xlsx", XLSX)
 
 
 @allow(DEANS)
@@ -95,7 +104,7 @@ def times(request: SignedInRequest, term_id: int) -> HttpResponse:
         preset, lambda data: counted(facilities.add_preset(request.user, term, data["preset"]), "meeting time")
     ):
         return done(request, f"Added {added}.", "times", term.pk)
-    by_format, sections = defaultdict(list), Counter(section.format for section in load_term(term).problem.sections)
+    by_format, sections = defaultdict(list), Counter(section.format for section in load_unscored(term).sections)
     for row in term.times.all():
         by_format[row.time.format].append(row)
     formats = [(format, sections[format], by_format[format]) for format in sorted({*by_format, *sections})]

@@ -16,7 +16,7 @@ from surveys.forms import SectionForm, SurveyForm, format_choices, format_key, s
 from surveys.models import Section
 from surveys.reading.records import section_cells
 from surveys.spreadsheets import XLSX
-from surveys.term_data import load_term, to_section
+from surveys.term_data import load_unscored, to_section
 from surveys.views.pages import done, download, form_page, posted, whole_number
 from surveys.workbooks import write_sections
 
@@ -50,7 +50,7 @@ def _values(section: school.Section, row: Section) -> dict[str, object]:
 def overview(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
     term, code = survey.term, survey.department.code
-    problem, room_names = load_term(term).problem, dict(term.rooms.values_list("pk", "name"))
+    problem, room_names = load_unscored(term), dict(term.rooms.values_list("pk", "name"))
     concerns = find_concerns(problem, code)
     flagged = {name for concern in concerns for name in concern.sections}
     rows = [
@@ -104,7 +104,7 @@ def apply_to_selected(request: SignedInRequest, term_id: int, department_id: int
 @allow(PLANNERS, FORM)
 def add_section(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
-    problem = load_term(survey.term).problem
+    problem = load_unscored(survey.term)
     if not problem.times:
         raise InvalidInputError(f"{survey.term} has no meeting times yet. A dean adds them under Set-up.")
     commonest = max(problem.times_by_format, key=lambda f: (sum(s.format == f for s in problem.sections), f.meetings))
@@ -125,7 +125,7 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
     if "delete" in request.POST:
         sections.delete_section(request.user, survey, row)
         return done(request, f"Removed {row}.", "survey", row.term_id, row.department_id)
-    problem, stored, status = load_term(survey.term).problem, _values(sections.read_section(row), row), 200
+    problem, stored, status = load_unscored(survey.term), _values(sections.read_section(row), row), 200
     form = SectionForm(problem, posted(request), initial=stored)
     try:
         if submit(
@@ -152,7 +152,7 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
 def submit_survey(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     """What cannot work is shown first, and is no bar to submitting."""
     survey = get_survey(request.user, term_id, department_id)
-    concerns = find_concerns(load_term(survey.term).problem, survey.department.code)
+    concerns = find_concerns(load_unscored(survey.term), survey.department.code)
     if request.method == "POST" and (not concerns or "anyway" in request.POST):
         submissions.submit_survey(request.user, survey)
         return done(request, f"Submitted for {survey.department}. Thank you.", "survey", term_id, department_id)
@@ -190,5 +190,5 @@ def set_deadline(request: SignedInRequest, term_id: int) -> HttpResponse:
 @allow(PLANNERS)
 def export_sections(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
-    own = (s for s in load_term(survey.term).problem.sections if s.department == survey.department.code)
+    own = (s for s in load_unscored(survey.term).sections if s.department == survey.department.code)
     return download(write_sections(own), f"{survey.term} {survey.department} sections.xlsx", XLSX)

@@ -46,7 +46,7 @@ TABLE = [
         DEAN,
         "forget-past stop-run cancel-run replay-run copy repair find-switches approval later-round approve reject",
     ),
-    ("POST", DEAN, "withdraw-invitation delete-time remind reopen"),
+    ("POST", DEAN, "withdraw-invitation delete-time remind reopen enrol"),
     ("GET", MEMBERS, "api-terms-list api-departments-list api-rooms-list api-times-list api-schedules-list"),
     ("GET", MEMBERS, "api-terms-detail api-departments-detail api-rooms-detail api-times-detail api-schedules-detail"),
     ("GET", MEMBERS, "api-schedules-timetable"),
@@ -80,7 +80,7 @@ TABLE = [
         DEAN,
         "api-surveys-remind api-runs-sweep api-runs-stop api-runs-cancel api-runs-replay api-schedules-copy",
     ),
-    ("POST", DEAN, "api-proposals-approve api-proposals-reject"),
+    ("POST", DEAN, "api-proposals-approve api-proposals-reject api-surveys-list"),
 ]
 RULES = {(name, method): who for methods, who, names in TABLE for name in names.split() for method in methods.split()}
 

@@ -153,3 +153,11 @@ def test_a_term_is_deleted_only_by_name_and_with_all_that_it_has(school, dean):
     assert dean.post(delete, {"confirmation": "yes"}).status_code == 200
     assert dean.post(delete, {"confirmation": "Spring"}).status_code == 302
     assert dean.get(delete).status_code == 404
+
+
+def test_a_department_joins_a_term_late(school, dean):
+    school.publish()
+    dean.post("/people/", {"code": "NEW"})
+    assert [str(department) for department in dean.get(f"/terms/{school.term_id}/").context["absent"]] == ["NEW"]
+    dean.post(f"/terms/{school.term_id}/enrol/", {"department": "NEW"})
+    assert dean.get(school.url("NEW", "results/")).status_code == 200
