@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from optimizer.bundles import Bundle
 from optimizer.clock import DAY_NAMES, MeetingTime
+from optimizer.explanations import explain_impossible
 from optimizer.problem import Problem
 from optimizer.school import MAX_CHOICES
 from optimizer.settings import Settings
@@ -36,12 +37,19 @@ class Aims:
     """Scores a seating as one whole number for each `Aim`, from 0 up to that aim's entry in `tops`.
 
     TIMES is the school's time points plus λ/100 of what they would be if every department fared like
-    the lowest one. FEW_DAYS is the number of days on which each instructor does not teach.
+    the lowest one. Sections that fit nowhere are left out of that, or one hopeless department would end
+    fairness among the rest. FEW_DAYS is the number of days on which each instructor does not teach.
     """
 
     def __init__(self, problem: Problem, settings: Settings, earlier: Seating | None = None) -> None:
         self.problem, self.earlier = problem, earlier or {}
-        self.askers = Counter(section.department for section in problem.sections if section.times)
+        self.askers = Counter(
+            section.department
+            for bundle in problem.bundles
+            if not explain_impossible(problem, bundle)
+            for section in bundle.sections
+            if section.times
+        )
         ratio = Fraction(settings.fairness_weight / 100).limit_denominator(100)
         self.total_weight, self.lowest_weight = ratio.denominator, ratio.numerator
         self.few_days = settings.few_days

@@ -32,6 +32,11 @@ def explain_impossible(problem: Problem, bundle: Bundle) -> tuple[str, str] | No
     if largest.capacity < bundle.seats:
         shared = f" for {bundle.label} together" if len(bundle.sections) > 1 else ""
         reason = f"Needs {bundle.seats} seats{shared}; the largest room, {largest.name}, has {largest.capacity}."
+        if shared:
+            return (
+                reason,
+                f"Lower their seats to {largest.capacity} in all, or clear “Meets with” so that they meet apart.",
+            )
         return reason, f"Lower its seats to {largest.capacity}, or split it."
     if not times:
         wanted = bundle.format

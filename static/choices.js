@@ -5,7 +5,7 @@ export const choices = readJson("choices");
 const CONTEST = [["○", "quiet"], ["◐", "busy"], ["●", "contested"]];
 
 // The detail shows in the open list, and falls outside a closed select in the sheet.
-const BEYOND_THE_CELL = "\u2003".repeat(4);
+const BEYOND_THE_CELL = "\u2003".repeat(6);
 
 const key = (name) => name.replace(/\s/g, "").toLowerCase();
 

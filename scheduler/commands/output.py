@@ -19,9 +19,7 @@ def check_outputs(source: Path, *paths: Path | None) -> None:
 
 
 def write_output(path: Path, content: object) -> None:
-    data = (
-        content if isinstance(content, bytes) else (json.dumps(content, indent=1, ensure_ascii=False) + "\n").encode()
-    )
+    data = content if isinstance(content, bytes) else (json.dumps(content, indent=1) + "\n").encode()
     try:
         path.write_bytes(data)
     except OSError as error:

@@ -103,6 +103,15 @@ def test_fairness_gives_up_a_little_of_the_total_for_the_lowest_department():
     assert solved(problem, fairness_weight=100).figures.lowest_department == 0.5
 
 
+def test_a_department_that_fits_nowhere_does_not_end_fairness_among_the_rest():
+    second_choice = section("b", "B", times=[when("Mon/Wed 15:00"), NINE])
+    hopeless = section("c", "C", seats=999, times=[NINE])
+    problem = term(
+        section("a1", times=[NINE]), section("a2", times=[TEN]), second_choice, hopeless, times=[NINE, TEN, ELEVEN]
+    )
+    assert places(solved(problem))["b"] == ("R1", NINE)
+
+
 def test_nobody_is_lowered_only_to_narrow_a_gap():
     problem = term(section("a", times=[NINE]), section("b", "B", times=[TEN], not_at=(TEN,)), times=[NINE, TEN, ELEVEN])
     assert solved(problem, fairness_weight=10_000).figures.departments["A"].satisfaction == 1
