@@ -49,9 +49,12 @@ def _some(*values):
 
 
 @st.composite
-def random_terms(draw, most_sections=4):
+def random_terms(draw, most_sections=4, most_rooms=2):
     times = draw(st.lists(st.sampled_from([NINE, TEN, HALF_NINE, MONDAY]), min_size=1, max_size=3, unique=True))
-    rooms = [Room(f"R{n}", draw(st.sampled_from([20, 50])), draw(_some("lab"))) for n in range(draw(st.integers(1, 2)))]
+    rooms = [
+        Room(f"R{n}", draw(st.sampled_from([20, 50])), draw(_some("lab")))
+        for n in range(draw(st.integers(1, most_rooms)))
+    ]
     sections = []
     for n in range(draw(st.integers(1, most_sections))):
         format = draw(st.sampled_from(times)).format

@@ -21,7 +21,8 @@ class Incumbent:
     ) -> None:
         self._aims, self._search, self._shown_bound = aims, search, shown_bound
         self.seating, self.value = seating, aims.value(seating)
-        self.return_to_best()
+        self.working: Seating = seating
+        self._working_value: Value = self.value
         self._ceiling = self.bound = bound_without_rivals(options, aims)
         self._report()
 

@@ -168,10 +168,8 @@ class _Steps:
         model.maximize(self.weights)
         for x, candidate in model.x:
             model.program.lower[x] = candidate.bundle in decided
-        seconds, tolerance = (
-            min(MOST_ROUNDING_SECONDS, share * self.search.remaining),
-            ROOM_POINTS[-1] * self.weights[Aim.ROOMS],
-        )
+        seconds = min(MOST_ROUNDING_SECONDS, share * self.search.remaining)
+        tolerance = ROOM_POINTS[-1] * self.weights[Aim.ROOMS]
         likely = {c for x, c in relaxed.x if values[x] > 0.5 + TOLERANCE}
         hint = {x: c in likely for x, c in model.x} if all(c.room for c in candidates) else None
         for effort in Effort:

@@ -15,7 +15,6 @@ from optimizer.engine.options import Busy, Options
 from optimizer.engine.placement_model import Candidate, PlacementModel
 from optimizer.policies import check_prime_time
 from optimizer.rules import Board
-from optimizer.school import MAX_CHOICES
 from optimizer.search import Search
 from optimizer.settings import Settings
 from optimizer.timetable import Seating, Slot, Timetable, list_placements
@@ -53,7 +52,7 @@ class _Polisher:
                     self._solve_whole()
                     continue
                 while len(running) < THREADS and not self.done and not self._whole_is_in_reach():
-                    model = self._model(self._choose_bundles(), ROOMS_PER_TIME)
+                    model = self._model(self._choose_bundles(), every_room=False)
                     running[pool.submit(self._solve, model, STEP_SECONDS, Effort.QUICK)] = model
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     solution = future.result()
@@ -69,7 +68,7 @@ class _Polisher:
 
     def _solve_whole(self) -> None:
         self.best.return_to_best()
-        model = self._model(list(self.options.times), len(self.options.problem.rooms))
+        model = self._model(list(self.options.times), every_room=True)
         exact = model.maximize_in_order()
         solution = self._solve(model, self.search.remaining, Effort.THOROUGH)
         self._merge(model, solution)
@@ -121,21 +120,14 @@ class _Polisher:
             (6, [b for b in placed if aims.earlier.get(b, seating[b]) != seating[b]]),
             (2, [bundle for bundle in let_down if bundle.department == lowest]),
             (2, let_down),
-            (
-                2,
-                [
-                    b
-                    for b in placed
-                    if 0 <= b.sections[0].room_weight(seating[b].room) < MAX_CHOICES and b.sections[0].rooms
-                ],
-            ),
+            (2, [b for b in placed if b.sections[0].rooms[:1] not in ((), (seating[b].room,))]),
             (1, placed),
         ]
         weights, choices = zip(*((weight, pool) for weight, pool in pools if pool), strict=True)
         centre: Bundle = self.draw.choice(self.draw.choices(choices, weights)[0])
         return centre
 
-    def _model(self, free: list[Bundle], rooms_per_time: int) -> PlacementModel:
+    def _model(self, free: list[Bundle], *, every_room: bool) -> PlacementModel:
         options, seating, freed = self.options, self.best.working, set(free)
         fixed = {bundle: slot for bundle, slot in seating.items() if bundle not in freed}
         busy, candidates = Busy(options, fixed), []
@@ -146,8 +138,8 @@ class _Polisher:
                 if busy.time_is_free(bundle, time):
                     rooms = busy.free_rooms(options.rooms(bundle, time), time, bundle.part)
                     # Where a bundle gets none of its times there are many to choose from, so one room will do.
-                    few = rooms_per_time == ROOMS_PER_TIME and not bundle.time_points(time)
-                    count = 1 if few and bundle in seating and seating[bundle].time != time else rooms_per_time
+                    elsewhere = bundle in seating and seating[bundle].time != time and not bundle.time_points(time)
+                    count = len(rooms) if every_room else 1 if elsewhere else ROOMS_PER_TIME
                     candidates += [Candidate(bundle, time, r) for n, r in enumerate(rooms) if n < count or r in liked]
         model = PlacementModel(options, self.aims, self.settings, candidates, fixed)
         model.maximize_in_order()

@@ -123,6 +123,8 @@ def _place_sections(job: Job, search: Search) -> Result:
             wider = bound_without_rivals(Options(problem, settings.seed), aims) if departments_first else None
             best = place(options, aims, settings, search, before, wider)
         seating = best.seating | {bundle: slot for bundle, slot in before.items() if bundle in outside}
+        if job.department and not faulty and aims.value(before) >= aims.value(seating):
+            seating = before
         if held is None:
             held = [Allocation(bundle.department, slot) for bundle, slot in seating.items()]
             with search.reserving(max(0, search.remaining - spare_seconds)):

@@ -39,7 +39,7 @@ def every_seating(problem):
 
 
 @settings(max_examples=120)
-@given(random_terms(), st.sampled_from([0, 35, 100]), st.booleans())
+@given(random_terms(most_rooms=3), st.sampled_from([0, 35, 100]), st.booleans())
 def test_the_optimum_equals_brute_force_on_every_aim(problem, weight, few_days):
     result = solved(problem, fairness_weight=weight, few_days=few_days)
     aims = Aims(problem, Settings(fairness_weight=weight, few_days=few_days))

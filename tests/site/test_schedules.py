@@ -163,6 +163,8 @@ def test_placing_automatically_uses_the_departments_slots_and_moves_nobody_else(
     run = school.work(school.term.runs.get())
     assert school.places() == {"a1": ("R1", NINE), "a2": ("R1", TEN), "d1": ("R2", NINE)}
     assert "2 sections moved" in acct.get(f"/runs/{run.pk}/").text
+    acct.post(school.url("ACCT", "place/"))
+    assert "nothing has moved" in school.work(school.term.runs.first()).message
 
 
 def test_results_say_why_a_section_missed(school, client_of):
