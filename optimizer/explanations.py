@@ -92,6 +92,9 @@ def explain_unplaced(
 def _explain_crowded_out(
     openings: Openings, bundle: Bundle, capped: Callable[[Bundle, MeetingTime], bool], search: bool
 ) -> Finding:
+    if (own := openings.own_free_slot(bundle)) and not capped(bundle, own.time):
+        reason = f"{bundle.department} holds a slot that suits it, but it has not been put there."
+        return Cause.NOT_PUT, reason, f"Move it to {own}.", []
     possible = []
     for slot, rivals in openings.possible(bundle):
         if not rivals and not capped(bundle, slot.time):

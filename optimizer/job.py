@@ -39,6 +39,7 @@ class Cause(StrEnum):
     LOST = "lost to other sections"
     PINNED = "pinned where it cannot be"
     NO_SLOT = "no slot held"
+    NOT_PUT = "not put in a slot"
     PRIME_TIME = "prime-time cap"
 
 

@@ -1,5 +1,6 @@
 """Where a bundle could go in a schedule as it stands, and who would have to make way."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from itertools import islice
@@ -20,11 +21,20 @@ class Openings:
         self.problem = problem
         self.board = Board(problem, find_seating(problem, timetable))
         self.pinned = find_pinned(problem, timetable)
+        self._held: dict[str, list[Slot]] = defaultdict(list)
+        for allocation in timetable.allocations:
+            self._held[allocation.department].append(allocation.slot)
         self._users = cache(self.board.users)
         self._free: dict[Bundle, list[Slot]] = {}
 
     def occupants(self, room: str, time: MeetingTime, part: Part) -> list[Bundle]:
         return self._users(("room", room), time, part)
+
+    def own_free_slot(self, bundle: Bundle) -> Slot | None:
+        """A slot that the bundle's department holds, and that it could take as things stand."""
+        held = (slot for slot in self._held.get(bundle.department, ()) if bundle.part.halves <= slot.part.halves)
+        slots = (Slot(slot.room, slot.time, bundle.part) for slot in held if slot.time.format == bundle.format)
+        return next((slot for slot in slots if self.board.allows(bundle, slot)), None)
 
     def possible(self, bundle: Bundle) -> Iterator[tuple[Slot, list[Bundle]]]:
         """Each slot that the bundle could take in an empty school, with the bundles now in its way.

@@ -12,6 +12,8 @@ from optimizer.timetable import Seating, Slot, list_placements
 
 # How many bundles may be asked to make way for one, and how long a chain of them may be.
 MOST_ASKED, LONGEST_CHAIN = 40, 4
+# In a term that is simply too full, trying this for every bundle would take long and gain nothing.
+MOST_FAILURES = 20
 
 
 def seat_greedily(
@@ -33,9 +35,11 @@ def seat_greedily(
     for bundle in hardest_first:
         if bundle not in seater.seating:
             seater.take_free_slot(bundle, seater.best_times(bundle))
+    failures = 0
     for bundle in hardest_first:
-        if bundle not in seater.seating:
+        if bundle not in seater.seating and failures < MOST_FAILURES:
             seater.squeeze_in(bundle, seater.best_times(bundle), others_keep_times=False)
+            failures += bundle not in seater.seating
     return seater.seating
 
 

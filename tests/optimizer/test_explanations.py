@@ -74,6 +74,12 @@ def test_the_remedy_is_a_move_where_one_would_do():
     assert remedy == "Move a to R1 on Mon/Wed 10:00-10:50, and give it R1 on Mon/Wed 09:00-09:50."
 
 
+def test_a_section_taken_out_by_hand_is_pointed_to_its_departments_spare():
+    problem = term(section("a", times=[NINE]))
+    entry = Review(problem, timetable(problem, spares=[("A", "R1", TEN)]), Settings()).unplaced["a"]
+    assert (entry.cause, entry.remedy) == (Cause.NOT_PUT, "Move it to R1 on Mon/Wed 10:00-10:50.")
+
+
 def test_an_instructor_whose_sections_all_want_one_hour_is_warned_of():
     def concerns(**fields):
         return find_concerns(term(*(section(name, **TAUGHT, **fields) for name in "abc"), times=[NINE, TEN, ELEVEN]))
