@@ -41,7 +41,7 @@ class Book:
         sheet: Worksheet = self._book.create_sheet(next(title for title in titles if title.casefold() not in taken))
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-        if sheet.oddFooter:
+        if sheet.oddFooter is not None:
             sheet.oddFooter.center.text = "&A, page &P of &N"
         return sheet
 

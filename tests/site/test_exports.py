@@ -43,6 +43,7 @@ def test_the_workbook_is_ready_to_forward(school, dean):
         "MKT matrix",
     ]
     assert all(sheet.freeze_panes and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
+    assert all("page &P" in sheet.oddFooter.center.text for sheet in book)
     assert "Fairness weight (λ) 100" in all_text([book["Summary"]])
     assert list(book["Sections"].values)[1][:13] == (
         "ACCT",
