@@ -16,8 +16,9 @@ FORMULA_STARTS = ("=", "+", "-", "@", "#", "\t", "\r")
 MAX_CELL, MAX_TITLE = 32_767, 31
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\ud800-\udfff]")
-_HEADER_FONT, _HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="24324A")
-WRAPPED = Alignment(wrap_text=True, vertical="top")
+BOLD = Font("Calibri", 11, bold=True)
+_HEADER_FONT, _HEADER_FILL = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="24324A")
+WRAPPED = Alignment(wrap_text=True, vertical="top", horizontal="left")
 
 
 def writable(text: str) -> str:
@@ -52,7 +53,9 @@ class Book:
         for number, row in enumerate(rows, 2):
             for column, value in enumerate(row, 1):
                 if value not in (None, ""):
-                    write(sheet, number, column, value)
+                    cell = write(sheet, number, column, value)
+                    if not isinstance(value, str):
+                        cell.alignment = WRAPPED
                     widths[column - 1] = max(widths[column - 1], *map(len, str(value).split("\n")))
         set_widths(sheet, [min(60, width + 2) for width in widths])
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from openpyxl.styles import Border, Font, PatternFill, Side
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.worksheet.worksheet import Worksheet
 
 from optimizer.clock import DAY_NAMES, MeetingTime, Part, clock_label, days_label
@@ -13,7 +13,7 @@ from optimizer.timetable import Slot
 from scheduler.exports import flat
 from scheduler.occupants import Occupant, days_in_use, list_occupants
 from surveys.presets import REPORT_DAYS, REPORT_GRID, REPORT_STARTS
-from surveys.spreadsheets import WRAPPED, Book, set_widths, write, write_header
+from surveys.spreadsheets import BOLD, WRAPPED, Book, set_widths, write, write_header
 
 # The light tints of static/fairslot.css, in the same order.
 TINTS = (
@@ -73,18 +73,20 @@ def describe_settings(settings: Settings, with_sections: bool) -> list[tuple[str
 def _write_summary(sheet: Worksheet, review: Review, title: str, about: str, tints: Mapping[str, str]) -> None:
     figures, with_sections = review.figures, bool(review.problem.sections)
     whole = set(tints) == set(review.problem.departments)
-    write(sheet, 1, 1, title).font = Font(bold=True, size=15)
-    write(sheet, 2, 1, about).font = Font(color="555F70")
+    write(sheet, 1, 1, title).font = Font("Calibri", 15, bold=True)
+    write(sheet, 2, 1, about).font = Font("Calibri", 11, color="555F70")
     columns = {"Sections": "sections", "Slots held": "slots", "Score": "score", "Score per section": "mean_score"}
     if with_sections:
         columns = {"Sections": "sections", "Placed": "placed"} | columns | {"Spares": "spares"}
         columns |= {"First-choice time": "first_choice", "Satisfaction": "satisfaction"}
         columns |= {"First-choice room": "first_room", "Seat fill": "seat_fill"}
     write_header(sheet, 4, ["Department", *columns])
+    for heading in sheet[4][1:]:
+        heading.alignment = Alignment(wrap_text=True, vertical="top", horizontal="right")
     tallies = [(name, figures.departments[name]) for name in tints] + [("Whole school", figures.school)] * whole
     for row, (name, tally) in enumerate(tallies, 5):
         label = write(sheet, row, 1, name)
-        label.font, label.fill = Font(bold=True), PatternFill("solid", fgColor=tints.get(name, SPARE_TINT))
+        label.font, label.fill = BOLD, PatternFill("solid", fgColor=tints.get(name, SPARE_TINT))
         for column, field in enumerate(columns.values(), 2):
             cell = write(sheet, row, column, value := getattr(tally, field))
             cell.number_format = "0" if isinstance(value, int) else "0.000" if "score" in field else "0.0%"
@@ -96,7 +98,7 @@ def _write_summary(sheet: Worksheet, review: Review, title: str, about: str, tin
             *(("", fault.message) for fault in review.broken[:50]),
         ]
     for row, (name, value) in enumerate(lines, 6 + len(tallies)):
-        write(sheet, row, 1, name).font = Font(bold=True)
+        write(sheet, row, 1, name).font = BOLD
         write(sheet, row, 2, value)
     set_widths(sheet, [26, *[13] * len(columns)])
     sheet.row_dimensions[4].height, sheet.freeze_panes, sheet.sheet_view.showGridLines = 32, "A5", False
@@ -144,7 +146,7 @@ def _write_week(sheet: Worksheet, review: Review, occupants: Sequence[Occupant],
     for occupant in sorted(occupants, key=lambda o: (o.bundle is None, -len(o.slot.time.days), o.slot)):
         by_hours[occupant.slot.time.hours].append(occupant)
     for hours, alike in sorted(by_hours.items()):
-        write(sheet, row, 1, hours).font = Font(bold=True)
+        write(sheet, row, 1, hours).font = BOLD
         depth = 0
         for column, day in enumerate(days, 2):
             for lane, occupant in enumerate(o for o in alike if day in o.slot.time.days):
