@@ -10,9 +10,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
+from surveys.reading.reader import describe_cell
 from surveys.reading.times import window_label
 
 register = template.Library()
+register.filter("cell", describe_cell)
 register.filter("window", window_label)
 
 RANK_STYLES = {"1st": "good", "2nd": "info", "3rd": "", "other": "warn"}
@@ -42,11 +44,6 @@ def short(value: float | None) -> str:
 @register.filter
 def moment(at: datetime | None) -> str:
     return f"{timezone.localtime(at):%d %b %Y, %H:%M}".lstrip("0") if at else "–"
-
-
-@register.filter
-def cell(value: object) -> str:
-    return "/".join(value) if isinstance(value, list | tuple) else "" if value is None else str(value)
 
 
 @register.filter

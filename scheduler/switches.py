@@ -69,11 +69,12 @@ def launch_matching(actor: User, term: Term) -> Run:
     promised = tuple(party.move for proposal in _pending(term) for party in proposal.parties.all())
     if not {request.id for request in requests if not request.offer} - {move.request for move in promised}:
         raise InvalidInputError("No request is waiting for a match.")
-    declined = tuple(
-        _refused(proposal) for proposal in with_parties(term.proposals.filter(status=ProposalStatus.DECLINED))
-    )
-    market = Market(review.problem, review.timetable, requests, promised, declined, time_limit=MATCH_SECONDS)
+    market = Market(review.problem, review.timetable, requests, promised, _declined(term), time_limit=MATCH_SECONDS)
     return launch(actor, term, RunKind.MATCH, market, Settings(time_limit=MATCH_SECONDS))
+
+
+def _declined(term: Term) -> tuple[Match, ...]:
+    return tuple(map(_refused, with_parties(term.proposals.filter(status=ProposalStatus.DECLINED))))
 
 
 def _refused(proposal: Proposal) -> Match:
@@ -87,10 +88,7 @@ def propose(term: Term, matches: Iterable[Match]) -> list[Match]:
     review, proposed = _in_force(term), []
     requests = {stored.pk: stored.request for stored in _open_requests(term)}
     taken = {party.request_id for proposal in _pending(term) for party in proposal.parties.all()}
-    declined = [
-        {(move.request, move.to) for move in _refused(proposal)}
-        for proposal in with_parties(term.proposals.filter(status=ProposalStatus.DECLINED))
-    ]
+    declined = [{(move.request, move.to) for move in refused} for refused in _declined(term)]
     for match in matches:
         moves = {(move.request, move.to) for move in match}
         if any(move.request in taken or move.request not in requests for move in match) or any(

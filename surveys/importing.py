@@ -62,7 +62,6 @@ def preview_import(actor: User, reading: Reading, target: Target) -> Outcome:
     return outcome
 
 
-@transaction.atomic
 def apply_import(actor: User, reading: Reading, target: Target) -> Outcome:
     require_may_import(actor, reading.kind)
     if reading.question:

@@ -11,7 +11,7 @@ from optimizer.wording import counted
 from scheduler.commands.output import check_outputs, write_output
 from surveys.reading.days import Notation
 from surveys.reading.files import read_file
-from surveys.reading.reader import KINDS, LAYOUTS, Choices, describe_rows, read
+from surveys.reading.reader import KINDS, LAYOUTS, Choices, describe_cell, describe_rows, read
 from surveys.reading.values import parse_part
 
 MOST_SHOWN = 15
@@ -67,10 +67,6 @@ def run_inspect(options: argparse.Namespace) -> None:
         print("Columns:", ", ".join(f"{field}={table.header[column]}" for field, column in table.columns.items()))
     for shown in (rows, sorted(problems, key=lambda remark: remark.level)):
         for item in shown[:MOST_SHOWN]:
-            print(" ", " | ".join(map(_cell, item.values())) if isinstance(item, dict) else item)
+            print(" ", " | ".join(map(describe_cell, item.values())) if isinstance(item, dict) else item)
         if len(shown) > MOST_SHOWN:
             print(f"  ... and {len(shown) - MOST_SHOWN:,} more; --json has them all")
-
-
-def _cell(value: object) -> str:
-    return "/".join(value) if isinstance(value, list | tuple) else "" if value is None else str(value)

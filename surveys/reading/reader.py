@@ -151,6 +151,11 @@ def _find_ambiguity(table: Table, notation: Notation | None) -> str:
     return ""
 
 
+def describe_cell(value: object) -> str:
+    """One value of a described row, as text."""
+    return "/".join(value) if isinstance(value, list | tuple) else "" if value is None else str(value)
+
+
 def describe_rows(reading: Reading) -> Iterator[dict[str, object]]:
     """The rows as `fairslot inspect` prints them."""
     for row, room in reading.rooms:
