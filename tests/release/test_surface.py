@@ -1,0 +1,74 @@
+"""A program written against a release keeps working. `stored/` has each release's list, so never edit one."""
+
+import importlib
+import json
+import re
+from functools import reduce
+from pathlib import Path
+
+import pytest
+
+from scheduler.celery import app
+from tests.release import surface
+
+STORED = Path(__file__).parent / "stored"
+POSITIONAL, VARIADIC = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"), ("VAR_POSITIONAL", "VAR_KEYWORD")
+
+
+@pytest.fixture(params=sorted(STORED.glob("*/surface.json")), ids=lambda file: file.parent.name)
+def released(request):
+    return json.loads(request.param.read_text())
+
+
+def find(entry):
+    path, _, name = entry.partition(":")
+    return reduce(getattr, re.findall(r"\w+", name), importlib.import_module(path))
+
+
+def find_breaks(old, new):
+    """The ways in which a call that suited the old parameters would now fail, or mean something else."""
+    new_by_name = {name: (kind, default) for name, kind, default in new}
+    old_order, new_order = ([name for name, kind, _ in call if kind in POSITIONAL] for call in (old, new))
+    if new_order[: len(old_order)] != old_order:
+        yield f"the positional arguments were {old_order}"
+    for name, kind, default in old:
+        new_kind, new_default = new_by_name.pop(name, (None, None))
+        if new_kind not in (kind, "POSITIONAL_OR_KEYWORD"):
+            yield f"{name} is gone, or is passed in another way"
+        elif default not in (surface.NO_DEFAULT, new_default):
+            yield f"the default of {name} was {default}"
+    for name, (kind, default) in new_by_name.items():
+        if default == surface.NO_DEFAULT and kind not in VARIADIC:
+            yield f"{name} is new and has no default"
+
+
+def test_every_released_name_imports_by_its_old_path_and_takes_its_old_calls(released):
+    breaks = []
+    for entry, call in released["names"].items():
+        try:
+            thing = find(entry)
+        except (ImportError, AttributeError) as error:
+            breaks.append((entry, str(error)))
+        else:
+            if call is not None:
+                breaks += [(entry, fault) for fault in find_breaks(call, surface.describe_call(thing) or [])]
+    assert breaks == []
+
+
+def test_every_released_flag_is_there_and_no_new_one_is_required(released):
+    flags = surface.describe_flags()
+    for flag, old in released["flags"].items():
+        new = flags.pop(flag)
+        assert set(old["choices"]) <= set(new["choices"]), flag
+        assert old | {"choices": new["choices"]} == new, flag
+    commands = {flag.split()[0] for flag in released["flags"]}
+    assert [flag for flag, new in flags.items() if new["required"] and flag.split()[0] in commands] == []
+
+
+def test_every_released_route_is_there(released):
+    assert set(released["routes"]) - set(surface.describe_routes()) == set()
+
+
+def test_a_message_that_a_release_left_in_the_queue_finds_its_task():
+    app.loader.import_default_modules()
+    assert "scheduler.execute_run" in app.tasks
