@@ -11,8 +11,8 @@ from ortools.math_opt.python import mathopt
 from benchmarks.engine import SCORES
 from benchmarks.report import begin_table, require, row
 from benchmarks.solving import solve, workbook
-from optimizer.problem import Problem
-from optimizer.settings import Settings
+from optimizer.term.problem import Problem
+from optimizer.term.settings import Settings
 from surveys.reading.reader import read_workbook
 
 SCIP_SECONDS = 60

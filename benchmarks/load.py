@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.report import begin_table, percentile, require, row
-from surveys.demo_school import DEPARTMENTS
+from scheduler.operations.demo_school import DEPARTMENTS
 from tests import services
 from tests.processes import Visitor, fairslot, running
 

@@ -5,8 +5,8 @@ import time
 from pathlib import Path
 
 from benchmarks.report import begin_table, percentile, require, row
-from surveys.demo_school import generate_school
-from surveys.workbooks import write_workbook
+from scheduler.operations.demo_school import generate_school
+from surveys.writing.workbooks import write_workbook
 from tests.processes import Visitor, running
 
 HTMX = {"HX-Request": "true"}

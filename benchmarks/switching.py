@@ -7,16 +7,16 @@ from msgspec import structs
 
 from benchmarks.report import begin_table, require, row
 from benchmarks.solving import workbook
-from optimizer.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime
 from optimizer.engine.matching import find_matches
 from optimizer.engine.solve import solve
-from optimizer.job import Job
-from optimizer.problem import Problem
-from optimizer.rules import find_broken_rules
-from optimizer.school import Block
-from optimizer.settings import Settings
-from optimizer.switching import Market, Request, Wish, apply_match
-from optimizer.timetable import Timetable, find_seating
+from optimizer.schedule.job import Job
+from optimizer.schedule.rules import find_broken_rules
+from optimizer.schedule.timetable import Timetable, find_seating
+from optimizer.switching.requests import Market, Request, Wish, apply_match
+from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime
+from optimizer.term.problem import Problem
+from optimizer.term.school import Block
+from optimizer.term.settings import Settings
 from surveys.reading.reader import read_workbook
 from surveys.scoring import with_scores
 

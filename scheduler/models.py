@@ -7,9 +7,9 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
-from optimizer.settings import Settings
-from optimizer.switching import Move, Request, Wish
-from optimizer.timetable import Slot
+from optimizer.schedule.timetable import Slot
+from optimizer.switching.requests import Move, Request, Wish
+from optimizer.term.settings import Settings
 from surveys.models import Department, Section, Term
 
 

@@ -12,8 +12,8 @@ from django.utils import timezone
 from mozilla_django_oidc.auth import OIDCAuthenticationBackend
 from requests import RequestException
 
+from surveys.domain.people import accept_invitation
 from surveys.models import Invitation
-from surveys.people import accept_invitation
 
 logger = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from scheduler.data_dir import BROKER_FILE, DATABASE_FILE, KEY_FILE
+from scheduler.operations.data_dir import BROKER_FILE, DATABASE_FILE, KEY_FILE
 
 env = environ.Env()
 
@@ -78,7 +78,7 @@ TEMPLATES = [
         "DIRS": [_ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.static", "scheduler.filters"],
+            "builtins": ["django.templatetags.static", "scheduler.views.drawing.filters"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

@@ -13,16 +13,16 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from optimizer.engine.matching import find_matches
+from optimizer.engine.search import Search
 from optimizer.engine.solve import solve
 from optimizer.errors import InvalidInputError, NoAllocationError
-from optimizer.search import Search
-from optimizer.switching import Market
-from scheduler import pulse
+from optimizer.switching.requests import Market
 from scheduler.celery import RUN_TASK, app
+from scheduler.domain.outcomes import store_matches, store_result
+from scheduler.domain.runs import frozen_input
 from scheduler.models import Run, RunStatus
-from scheduler.outcomes import store_matches, store_result
-from scheduler.runs import frozen_input
-from surveys.log import lock_term
+from scheduler.operations import pulse
+from surveys.domain.log import lock_term
 
 logger = logging.getLogger(__name__)
 

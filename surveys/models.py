@@ -7,8 +7,8 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
-from optimizer.clock import MeetingTime, Part
-from optimizer.school import DEFAULT_SIZE_CLASSES
+from optimizer.term.clock import MeetingTime, Part
+from optimizer.term.school import DEFAULT_SIZE_CLASSES
 from surveys.reading.term_details import TermDetails, parse_size_classes, size_classes_label
 from surveys.reading.values import MAX_NAME, MAX_TEXT
 from surveys.scoring import ScoreSettings

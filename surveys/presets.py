@@ -1,6 +1,6 @@
 """Ready-made lists of meeting times."""
 
-from optimizer.clock import MeetingTime
+from optimizer.term.clock import MeetingTime
 
 # The report's day patterns, and the starts of its slots TS1 to TS8.
 REPORT_DAYS = {"M": (0,), "T": (1,), "W": (2,), "H": (3,), "F": (4,), "MW": (0, 2), "TH": (1, 3)}

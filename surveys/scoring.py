@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from msgspec import Struct
 
-from optimizer.clock import MeetingTime
-from optimizer.problem import Problem
-from optimizer.school import MAX_CHOICES, ScoreTable, Section
+from optimizer.term.clock import MeetingTime
+from optimizer.term.problem import Problem
+from optimizer.term.school import MAX_CHOICES, ScoreTable, Section
 
 DECIMALS = 6
 

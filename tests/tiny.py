@@ -2,13 +2,13 @@
 
 from hypothesis import strategies as st
 
-from optimizer.clock import Format, Part, TimeChoice
 from optimizer.engine.solve import solve
-from optimizer.job import Job
-from optimizer.problem import Problem
-from optimizer.school import Block, Room, Section
-from optimizer.settings import Settings
-from optimizer.timetable import Allocation, Placement, Slot, Timetable
+from optimizer.schedule.job import Job
+from optimizer.schedule.timetable import Allocation, Placement, Slot, Timetable
+from optimizer.term.clock import Format, Part, TimeChoice
+from optimizer.term.problem import Problem
+from optimizer.term.school import Block, Room, Section
+from optimizer.term.settings import Settings
 from surveys.reading.times import parse_window as when
 from surveys.scoring import with_scores
 

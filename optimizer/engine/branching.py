@@ -10,7 +10,7 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from optimizer.engine.lp import Relaxation
 from optimizer.engine.program import Program
-from optimizer.search import Search
+from optimizer.engine.search import Search
 
 Limits = dict[int, tuple[float, float]]
 

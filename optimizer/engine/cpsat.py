@@ -8,8 +8,8 @@ from enum import Enum, auto
 from ortools.sat.python import cp_model
 
 from optimizer.engine.program import Program
-from optimizer.search import Search
-from optimizer.settings import exact
+from optimizer.engine.search import Search
+from optimizer.term.settings import exact
 
 
 class Effort(Enum):

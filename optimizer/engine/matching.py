@@ -10,15 +10,15 @@ from collections import defaultdict
 from collections.abc import Container, Iterator
 from itertools import combinations, islice
 
-from optimizer.clock import find_moments
 from optimizer.engine.cpsat import Effort, optimize
 from optimizer.engine.program import Program, ones
-from optimizer.figures import measure
-from optimizer.market import Exchange, Option
-from optimizer.rules import Board
-from optimizer.search import Search
-from optimizer.settings import Settings
-from optimizer.switching import Market, Match, apply_match
+from optimizer.engine.search import Search
+from optimizer.schedule.figures import measure
+from optimizer.schedule.rules import Board
+from optimizer.switching.market import Exchange, Option
+from optimizer.switching.requests import Market, Match, apply_match
+from optimizer.term.clock import find_moments
+from optimizer.term.settings import Settings
 
 Circle = frozenset[int]
 Choice = dict[Circle, list[Option]]

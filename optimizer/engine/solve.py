@@ -4,26 +4,23 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from optimizer.aims import Aims
-from optimizer.engine.allocation import Allocator
-from optimizer.engine.allocation_model import Brief, Offer
-from optimizer.engine.incumbent import bound_without_rivals
-from optimizer.engine.offers import allocate_greedily, list_offers
-from optimizer.engine.options import Options
-from optimizer.engine.placement import place
-from optimizer.engine.shortfall import describe_shortfall, reduce_shortfall
+from optimizer.engine.allocation.allocator import Allocator
+from optimizer.engine.allocation.model import Brief, Offer
+from optimizer.engine.allocation.offers import allocate_greedily, list_offers
+from optimizer.engine.allocation.shortfall import describe_shortfall, reduce_shortfall
+from optimizer.engine.placement.incumbent import bound_without_rivals
+from optimizer.engine.placement.options import Options
+from optimizer.engine.placement.steps import place
+from optimizer.engine.search import Search
 from optimizer.errors import NoAllocationError
-from optimizer.explanations import explain_unplaced
-from optimizer.figures import measure, total_scores
-from optimizer.job import Job, Result, Status
-from optimizer.openings import Openings
-from optimizer.policies import check_caps, check_demand, check_pins, check_prime_time, count_held, pool_counts
-from optimizer.problem import Problem
-from optimizer.rules import BrokenRule, Ledger, check_known, find_broken_rules
-from optimizer.school import Group
-from optimizer.search import Search
-from optimizer.settings import Method, Settings
-from optimizer.timetable import (
+from optimizer.schedule.aims import Aims
+from optimizer.schedule.explanations import explain_unplaced
+from optimizer.schedule.figures import measure, total_scores
+from optimizer.schedule.job import Job, Result, Status
+from optimizer.schedule.openings import Openings
+from optimizer.schedule.policies import check_caps, check_demand, check_pins, check_prime_time, count_held, pool_counts
+from optimizer.schedule.rules import BrokenRule, Ledger, check_known, find_broken_rules
+from optimizer.schedule.timetable import (
     Allocation,
     Seating,
     Slot,
@@ -33,6 +30,9 @@ from optimizer.timetable import (
     find_spares,
     list_placements,
 )
+from optimizer.term.problem import Problem
+from optimizer.term.school import Group
+from optimizer.term.settings import Method, Settings
 
 # The allocation model sees every slot up to the first number, and up to the second if it has the time.
 LEAST_OFFERS, MOST_OFFERS, OFFERS_PER_SECOND = 25_000, 250_000, 2_000

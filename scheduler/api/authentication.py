@@ -9,7 +9,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
-from scheduler.tokens import find_token_user
+from scheduler.domain.tokens import find_token_user
 from surveys.access import role_of
 
 

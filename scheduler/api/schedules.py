@@ -13,20 +13,20 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from optimizer.clock import Part
 from optimizer.errors import InvalidInputError
-from optimizer.job import Result
-from optimizer.settings import CapScope, Method, Settings
-from scheduler import drafts, publishing, runs
+from optimizer.schedule.job import Result
+from optimizer.term.clock import Part
+from optimizer.term.settings import CapScope, Method, Settings
 from scheduler.access import get_schedule, visible_runs, visible_schedules
-from scheduler.actions import VERBS, Action
 from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Model, NameSerializer, Shape, a_department, a_term, optional_text
 from scheduler.api.setup import FILE
+from scheduler.domain import drafts, publishing, runs
+from scheduler.domain.actions import VERBS, Action
+from scheduler.domain.snapshots import open_as_of_now, open_schedule
+from scheduler.domain.switches import launch_matching, withdraw_stale
 from scheduler.exports.result_json import describe_result, describe_slot, describe_timetable
 from scheduler.models import Run, RunKind, Schedule
-from scheduler.snapshots import open_as_of_now, open_schedule
-from scheduler.switches import launch_matching, withdraw_stale
 from scheduler.views.downloads import export_schedule
 from scheduler.views.runs import export_input
 from surveys.access import EVERYONE, PLANNERS, codes_of, get_survey, get_term, is_dean

@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers as s
 
-from optimizer.clock import Part, clock_label, days_label
+from optimizer.term.clock import Part, clock_label, days_label
 from surveys.models import Department, LogEntry, Member, PastTerm, Role, Room, Survey, Term, Weekly
 from surveys.presets import PRESETS
 

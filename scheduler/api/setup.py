@@ -13,13 +13,13 @@ from rest_framework.response import Response
 
 from scheduler.api import serializers
 from scheduler.api.base import READ, Resource, may
-from scheduler.roll_forward import start_from_past, start_from_term
-from scheduler.switches import set_auto_approval
-from surveys import facilities, people, terms
+from scheduler.domain.roll_forward import start_from_past, start_from_term
+from scheduler.domain.switches import set_auto_approval
 from surveys.access import EVERYONE, PLANNERS, departments_of, is_dean
-from surveys.history import forget_past_term
+from surveys.domain import facilities, people, terms
+from surveys.domain.history import forget_past_term
+from surveys.domain.submissions import schedule_survey
 from surveys.models import BlockedTime, Department, LogEntry, Member, PastTerm, Role, Room, Term, TermTime
-from surveys.submissions import schedule_survey
 from surveys.views.setup import export_workbook
 
 FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}

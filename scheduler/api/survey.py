@@ -12,20 +12,20 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from optimizer.clock import Part
-from optimizer.outlook import find_concerns
+from optimizer.schedule.outlook import find_concerns
+from optimizer.term.clock import Part
 from scheduler.api import serializers
 from scheduler.api.base import READ, WRITE, Caller, Resource, may
-from surveys import sections, submissions
 from surveys.access import PLANNERS, departments_of, get_survey
+from surveys.domain import sections, submissions
+from surveys.domain.people import enrol_department
+from surveys.domain.term_data import load_term
 from surveys.errors import FieldError
-from surveys.importing import Target, apply_import, preview_import
+from surveys.imports.importing import Target, apply_import, preview_import
 from surveys.models import Section, Survey
-from surveys.people import enrol_department
 from surveys.reading.days import Notation
 from surveys.reading.files import check_size
 from surveys.reading.reader import LAYOUTS, Choices, read
-from surveys.term_data import load_term
 
 
 class ByDepartment(filters.FilterSet):  # type: ignore[misc]

@@ -10,19 +10,19 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from optimizer.timetable import Slot
-from scheduler import switch_requests, switches
+from optimizer.schedule.timetable import Slot
 from scheduler.access import visible_proposals, visible_requests
 from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Model, SectionSerializer, Shape, a_department, a_term, optional_text
 from scheduler.api.survey import ByDepartment, section_fields
+from scheduler.domain import switch_requests, switches
 from scheduler.models import Proposal, RequestStatus, SwitchRequest
 from surveys.access import PLANNERS, get_survey
+from surveys.domain.term_data import catalogue_of
 from surveys.errors import FieldError
 from surveys.models import Section, Survey
 from surveys.reading.times import parse_meeting
 from surveys.reading.values import parse_part
-from surveys.term_data import catalogue_of
 
 
 class SlotSerializer(Shape):

@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from optimizer.errors import InvalidInputError, NoAllocationError
 from scheduler.commands import inspecting, operating, solving
-from scheduler.data_dir import start_django
+from scheduler.operations.data_dir import start_django
 
 BAD_INPUT, NO_ALLOCATION = 2, 3
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from optimizer.errors import InvalidInputError
-from scheduler.data_dir import keep_secret, start_django
+from scheduler.operations.data_dir import keep_secret, start_django
 
 # The solver keeps every core busy, and must give way to the site.
 WORKER_NICENESS = 10
@@ -64,7 +64,7 @@ def run_serve(options: argparse.Namespace) -> None:
     _start_embedded(options)
     from django.contrib.auth.models import User
 
-    from scheduler.supervisor import Supervisor
+    from scheduler.operations.supervisor import Supervisor
 
     with Supervisor(options.port) as supervisor:
         how = "Open it" if os.environ["FAIRSLOT_ASK_FOR_FIRST_DEAN"] == "True" else "Run `fairslot invite-dean`"
@@ -76,8 +76,8 @@ def run_demo(options: argparse.Namespace) -> None:
     for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL"):
         os.environ.pop(name, None)
     _start_embedded(options)
-    from scheduler.demo import ACCOUNTS, load_demo
-    from scheduler.supervisor import Supervisor
+    from scheduler.operations.demo import ACCOUNTS, load_demo
+    from scheduler.operations.supervisor import Supervisor
 
     with Supervisor(options.port) as supervisor:
         kept = options.data_dir / "demo-password"
@@ -112,7 +112,7 @@ def run_worker(options: argparse.Namespace) -> None:
 
 def run_reaper(options: argparse.Namespace) -> None:
     start_django(options.data_dir)
-    from scheduler.upkeep import keep_up
+    from scheduler.operations.upkeep import keep_up
 
     done = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -122,7 +122,7 @@ def run_reaper(options: argparse.Namespace) -> None:
 
 def run_health(options: argparse.Namespace) -> None:
     start_django(options.data_dir)
-    from scheduler.pulse import is_alive
+    from scheduler.operations.pulse import is_alive
 
     if not is_alive(options.process, socket.gethostname()):
         sys.exit(f"No {options.process} on this machine has shown a sign of life lately.")
@@ -132,8 +132,8 @@ def run_invite_dean(options: argparse.Namespace) -> None:
     start_django(options.data_dir)
     from django.db import DatabaseError
 
+    from surveys.domain.people import invite
     from surveys.models import Role
-    from surveys.people import invite
 
     try:
         print(invite(None, "", Role.DEAN, ()))
@@ -145,13 +145,13 @@ def run_backup(options: argparse.Namespace) -> None:
     if options.data_dir and not options.data_dir.is_dir():
         raise InvalidInputError(f"There is no folder {options.data_dir}.")
     start_django(options.data_dir)
-    from scheduler.backup import write_backup
+    from scheduler.operations.backup import write_backup
 
     print(f"Wrote {write_backup(options.file):,} rows to {options.file}.")
 
 
 def run_restore(options: argparse.Namespace) -> None:
     start_django(options.data_dir)
-    from scheduler.backup import restore_backup
+    from scheduler.operations.backup import restore_backup
 
     print(f"Restored {restore_backup(options.file):,} rows.")

@@ -8,13 +8,13 @@ from typing import Any
 import msgspec
 from msgspec import structs
 
+from optimizer.engine.search import Search
 from optimizer.errors import InvalidInputError
-from optimizer.job import Job, Result
-from optimizer.problem import Problem
-from optimizer.review import Review
-from optimizer.search import Search
-from optimizer.settings import CapScope, Method, Settings
-from optimizer.timetable import Timetable
+from optimizer.schedule.job import Job, Result
+from optimizer.schedule.review import Review
+from optimizer.schedule.timetable import Timetable
+from optimizer.term.problem import Problem
+from optimizer.term.settings import CapScope, Method, Settings
 from scheduler.commands.output import check_outputs, write_output
 from scheduler.exports.excel import write_excel
 from scheduler.exports.result_json import describe_result, read_timetable

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 from icalendar import Calendar, Event
 
-from optimizer.clock import DAY_NAMES, Part
 from optimizer.errors import InvalidInputError
+from optimizer.term.clock import DAY_NAMES, Part
 from scheduler.exports.flat import Line
 from surveys.reading.term_details import TermDetails
 from surveys.reading.values import join_list, to_text

@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.worksheet.worksheet import Worksheet
 
-from optimizer.clock import DAY_NAMES, MeetingTime, Part, clock_label, days_label
-from optimizer.review import Review
-from optimizer.settings import Settings
-from optimizer.timetable import Slot
+from optimizer.schedule.review import Review
+from optimizer.schedule.timetable import Slot
+from optimizer.term.clock import DAY_NAMES, MeetingTime, Part, clock_label, days_label
+from optimizer.term.settings import Settings
 from scheduler.exports import flat
-from scheduler.occupants import Occupant, days_in_use, list_occupants
+from scheduler.exports.occupants import Occupant, days_in_use, list_occupants
 from surveys.presets import REPORT_DAYS, REPORT_GRID, REPORT_STARTS
-from surveys.spreadsheets import BOLD, WRAPPED, Book, set_widths, write, write_header
+from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, set_widths, write, write_header
 
 # The light tints of static/fairslot.css, in the same order.
 TINTS = (

@@ -5,12 +5,12 @@ import io
 from collections.abc import Collection
 from typing import NamedTuple
 
-from optimizer.clock import clock_label, days_label
-from optimizer.review import Review
-from optimizer.school import MAX_CHOICES, Section
-from optimizer.timetable import Slot
+from optimizer.schedule.review import Review
+from optimizer.schedule.timetable import Slot
+from optimizer.term.clock import clock_label, days_label
+from optimizer.term.school import MAX_CHOICES, Section
 from surveys.reading.values import join_list
-from surveys.spreadsheets import FORMULA_STARTS, writable
+from surveys.writing.spreadsheets import FORMULA_STARTS, writable
 
 HEADER = (
     *("Department", "Course", "Section", "Seats", "Instructor", "Part of term"),

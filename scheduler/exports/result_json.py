@@ -5,11 +5,11 @@ from typing import Any
 
 import msgspec
 
-from optimizer.clock import MeetingTime, Part
 from optimizer.errors import InvalidInputError
-from optimizer.job import Result
-from optimizer.problem import Problem
-from optimizer.timetable import Allocation, Placement, Slot, Timetable
+from optimizer.schedule.job import Result
+from optimizer.schedule.timetable import Allocation, Placement, Slot, Timetable
+from optimizer.term.clock import MeetingTime, Part
+from optimizer.term.problem import Problem
 from surveys.reading.reader import describe_time
 from surveys.reading.times import parse_meeting
 

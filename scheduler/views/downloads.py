@@ -10,14 +10,14 @@ from django.utils import timezone
 
 from optimizer.wording import name_key
 from scheduler.access import get_schedule
+from scheduler.domain.snapshots import open_schedule
 from scheduler.exports.calendars import write_calendar
 from scheduler.exports.excel import write_excel
 from scheduler.exports.flat import list_lines, write_csv
 from scheduler.models import Schedule
-from scheduler.snapshots import open_schedule
 from surveys.access import PLANNERS, SignedInRequest, allow, codes_of, is_dean
-from surveys.spreadsheets import XLSX
 from surveys.views.pages import colours, download
+from surveys.writing.spreadsheets import XLSX
 
 FILE_TYPES = {"xlsx": XLSX, "csv": "text/csv; charset=utf-8", "ics": "text/calendar; charset=utf-8"}
 

@@ -6,18 +6,18 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from optimizer.clock import DAY_NAMES
 from optimizer.errors import InvalidInputError
-from optimizer.policies import count_held
-from optimizer.review import Review
+from optimizer.schedule.policies import count_held
+from optimizer.schedule.review import Review
+from optimizer.term.clock import DAY_NAMES
 from optimizer.wording import name_key
 from scheduler.access import get_schedule
-from scheduler.actions import Action
-from scheduler.drafts import edit_draft, number_in_force
-from scheduler.grid import Timeline, find_buildings
+from scheduler.domain.actions import Action
+from scheduler.domain.drafts import edit_draft, number_in_force
+from scheduler.domain.publishing import edit_published, require_published
+from scheduler.domain.snapshots import open_schedule
 from scheduler.models import Schedule
-from scheduler.publishing import edit_published, require_published
-from scheduler.snapshots import open_schedule
+from scheduler.views.drawing.timeline import Timeline, find_buildings
 from surveys.access import EVERYONE, PLANNERS, POST, SignedInRequest, allow, codes_of, is_dean
 from surveys.errors import StaleError
 from surveys.views.pages import colours, page_of, whole_number

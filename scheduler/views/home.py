@@ -10,16 +10,16 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from optimizer.wording import counted, listed
-from scheduler import pulse
-from scheduler.forms import NameForm, NewTermForm
+from scheduler.domain.publishing import find_published
+from scheduler.domain.roll_forward import start_from_past, start_from_term
 from scheduler.models import Party, ProposalStatus, RequestStatus, Run
-from scheduler.publishing import find_published
-from scheduler.roll_forward import start_from_past, start_from_term
+from scheduler.operations import pulse
+from scheduler.views.forms.runs import NameForm, NewTermForm
 from surveys.access import DEANS, EVERYONE, FORM, POST, SignedInRequest, allow, departments_of, get_term, is_dean
-from surveys.forms import offer, submit
-from surveys.history import forget_past_term, propose_term
+from surveys.domain.history import forget_past_term, propose_term
+from surveys.domain.terms import create_term
 from surveys.models import Department, Member, PastTerm, Role, Survey, Term
-from surveys.terms import create_term
+from surveys.views.forms import offer, submit
 from surveys.views.pages import done, form_page, posted, whole_number
 
 PHASES = ("Set up", "Survey", "Allocate", "Review", "Publish", "Switch")

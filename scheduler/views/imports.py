@@ -8,17 +8,17 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from optimizer.errors import InvalidInputError
-from scheduler.import_form import ImportForm, read_choices
 from scheduler.models import Upload
+from scheduler.views.forms.imports import ImportForm, read_choices
 from surveys.access import FORM, PLANNERS, SignedInRequest, allow, is_dean
-from surveys.importing import apply_import, preview_import, require_may_import
+from surveys.imports.importing import apply_import, preview_import, require_may_import
+from surveys.imports.storing import Outcome
 from surveys.reading import files
 from surveys.reading.reader import KINDS, describe_rows, read
 from surveys.reading.values import to_text
-from surveys.spreadsheets import XLSX
-from surveys.storing import Outcome
 from surveys.views.pages import done, download
-from surveys.workbooks import write_template
+from surveys.writing.spreadsheets import XLSX
+from surveys.writing.workbooks import write_template
 
 MOST_UPLOADS_KEPT = 5
 

@@ -5,13 +5,13 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from optimizer.bundles import Bundle
-from optimizer.clock import Part
-from optimizer.explanations import explain_miss
-from optimizer.review import Review
-from optimizer.timetable import Allocation, Slot
+from optimizer.schedule.explanations import explain_miss
+from optimizer.schedule.review import Review
+from optimizer.schedule.timetable import Allocation, Slot
+from optimizer.term.bundles import Bundle
+from optimizer.term.clock import Part
 from scheduler.access import get_schedule
-from scheduler.actions import Action
+from scheduler.domain.actions import Action
 from scheduler.exports.flat import Line
 from scheduler.views.grid import schedule_context
 from surveys.access import EVERYONE, SignedInRequest, allow, is_dean

@@ -6,14 +6,15 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from optimizer.explanations import explain_miss
-from optimizer.review import Review
-from scheduler import reports, runs
+from optimizer.schedule.explanations import explain_miss
+from optimizer.schedule.review import Review
 from scheduler.access import get_schedule
-from scheduler.actions import Action
+from scheduler.domain import runs
+from scheduler.domain.actions import Action
+from scheduler.domain.publishing import edit_published, find_published, require_published
+from scheduler.domain.snapshots import open_as_of_now
 from scheduler.exports.flat import Line, list_lines
-from scheduler.publishing import edit_published, find_published, require_published
-from scheduler.snapshots import open_as_of_now
+from scheduler.views.drawing import reports
 from scheduler.views.grid import schedule_context
 from surveys.access import DEANS, EVERYONE, PLANNERS, POST, SignedInRequest, allow, get_survey, require_department
 from surveys.views.pages import done, page_of

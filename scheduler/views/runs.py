@@ -10,22 +10,23 @@ from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
 from optimizer.errors import InvalidInputError
-from optimizer.figures import Figures
-from optimizer.job import Result
-from optimizer.outlook import count_supply, find_concerns
-from optimizer.policies import pool_counts
-from optimizer.settings import CapScope, Settings
-from scheduler import pulse, runs
+from optimizer.schedule.figures import Figures
+from optimizer.schedule.job import Result
+from optimizer.schedule.outlook import count_supply, find_concerns
+from optimizer.schedule.policies import pool_counts
+from optimizer.term.settings import CapScope, Settings
 from scheduler.access import get_run, visible_runs
+from scheduler.domain import runs
+from scheduler.domain.publishing import compare
+from scheduler.domain.snapshots import open_schedule, thaw
 from scheduler.exports.excel import describe_settings
-from scheduler.forms import RunForm
 from scheduler.models import Run, RunKind, to_json
-from scheduler.publishing import compare
-from scheduler.reports import map_contest
-from scheduler.snapshots import open_schedule, thaw
+from scheduler.operations import pulse
+from scheduler.views.drawing.reports import map_contest
+from scheduler.views.forms.runs import RunForm
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_term, is_dean
-from surveys.forms import submit
-from surveys.term_data import load_unscored
+from surveys.domain.term_data import load_unscored
+from surveys.views.forms import submit
 from surveys.views.pages import colours, download, page_of, posted
 
 

@@ -7,16 +7,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
-from scheduler import drafts, publishing, runs
 from scheduler.access import get_schedule, visible_schedules
-from scheduler.forms import NameForm
-from scheduler.snapshots import open_as_of_now, open_schedule
-from scheduler.switches import withdraw_stale
+from scheduler.domain import drafts, publishing, runs
+from scheduler.domain.snapshots import open_as_of_now, open_schedule
+from scheduler.domain.switches import withdraw_stale
+from scheduler.views.forms.runs import NameForm
 from scheduler.views.grid import schedule_context
 from surveys.access import DEANS, EVERYONE, FORM, POST, SignedInRequest, allow, get_term
 from surveys.errors import StaleError
-from surveys.forms import submit
 from surveys.models import Member, Role
+from surveys.views.forms import submit
 from surveys.views.pages import colours, done, form_page, page_of, posted, whole_number
 
 MOVEMENTS_PER_PAGE = 150

@@ -7,14 +7,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from optimizer.errors import InvalidInputError
-from optimizer.timetable import Slot
-from scheduler import runs, switch_requests, switches
+from optimizer.schedule.timetable import Slot
 from scheduler.access import visible_proposals, visible_requests
-from scheduler.forms import SwitchForm
-from scheduler.grid import held_query
+from scheduler.domain import runs, switch_requests, switches
+from scheduler.domain.publishing import find_published, require_published
+from scheduler.domain.snapshots import open_as_of_now
 from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus
-from scheduler.publishing import find_published, require_published
-from scheduler.snapshots import open_as_of_now
+from scheduler.views.drawing.timeline import held_query
+from scheduler.views.forms.runs import SwitchForm
 from surveys.access import (
     DEANS,
     FORM,
@@ -27,10 +27,10 @@ from surveys.access import (
     get_survey,
     get_term,
 )
-from surveys.choices import describe_choices
-from surveys.forms import SectionForm, submit, unpack_format
+from surveys.domain.term_data import load_unscored
 from surveys.models import Section
-from surveys.term_data import load_unscored
+from surveys.views.choices import describe_choices
+from surveys.views.forms import SectionForm, submit, unpack_format
 from surveys.views.pages import done, page_of, posted
 
 MOST_CLOSED_SHOWN = 15

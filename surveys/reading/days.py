@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from enum import StrEnum
 from functools import lru_cache
 
-from optimizer.clock import DAY_NAMES
 from optimizer.errors import InvalidInputError
+from optimizer.term.clock import DAY_NAMES
 from surveys.reading.values import quoted, to_text
 
 _NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from msgspec import Struct
 
-from optimizer.clock import DAY_NAMES, MeetingTime, Part, clock_label
 from optimizer.errors import InvalidInputError
-from optimizer.school import Room
+from optimizer.term.clock import DAY_NAMES, MeetingTime, Part, clock_label
+from optimizer.term.school import Room
 from optimizer.wording import listed
 from surveys.reading import columns
 from surveys.reading.days import AmbiguousDaysError, Notation, detect_notation, parse_days

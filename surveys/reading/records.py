@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import TypeVar
 
-from optimizer.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime, Part, TimeChoice
 from optimizer.errors import InvalidInputError
-from optimizer.school import MAX_SEATS, Block, BlockKind, Room, Section
+from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime, Part, TimeChoice
+from optimizer.term.school import MAX_SEATS, Block, BlockKind, Room, Section
 from optimizer.wording import NOBODY, name_key
 from surveys.errors import FieldError
 from surveys.reading.days import Notation, parse_days

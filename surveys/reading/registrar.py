@@ -8,9 +8,9 @@ from functools import partial
 
 from msgspec import Struct, structs
 
-from optimizer.clock import MeetingTime, Part
 from optimizer.errors import InvalidInputError
-from optimizer.school import MAX_SEATS
+from optimizer.term.clock import MeetingTime, Part
+from optimizer.term.school import MAX_SEATS
 from optimizer.wording import counted, listed, name_key
 from surveys.errors import FieldError
 from surveys.reading.days import Notation

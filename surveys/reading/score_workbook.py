@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from optimizer.clock import Format, MeetingTime
 from optimizer.errors import InvalidInputError
-from optimizer.problem import LIMITS, Problem
-from optimizer.school import DEFAULT_SIZE_CLASSES, MAX_SCORE, Demand, Group, Room, ScoreTable
+from optimizer.term.clock import Format, MeetingTime
+from optimizer.term.problem import LIMITS, Problem
+from optimizer.term.school import DEFAULT_SIZE_CLASSES, MAX_SCORE, Demand, Group, Room, ScoreTable
 from optimizer.wording import name_key
 from surveys.presets import REPORT_DAYS, REPORT_MINUTES, REPORT_STARTS
 from surveys.reading.columns import header_key

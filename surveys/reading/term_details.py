@@ -9,8 +9,8 @@ from itertools import pairwise
 from msgspec import Struct
 
 from optimizer.errors import InvalidInputError
-from optimizer.problem import check_size_classes
-from optimizer.school import DEFAULT_SIZE_CLASSES, MAX_SEATS, SizeClass
+from optimizer.term.problem import check_size_classes
+from optimizer.term.school import DEFAULT_SIZE_CLASSES, MAX_SEATS, SizeClass
 from surveys.reading.records import Cells, Fields
 from surveys.reading.values import (
     join_list,

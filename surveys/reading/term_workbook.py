@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from msgspec import structs
 
-from optimizer.problem import Problem
-from optimizer.school import DEFAULT_SIZE_CLASSES, Block, Room, Section
+from optimizer.term.problem import Problem
+from optimizer.term.school import DEFAULT_SIZE_CLASSES, Block, Room, Section
 from optimizer.wording import name_key
 from surveys.errors import FieldError
 from surveys.reading import columns

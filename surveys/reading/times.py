@@ -4,8 +4,8 @@ import re
 import unicodedata
 from datetime import datetime, time, timedelta
 
-from optimizer.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime, TimeChoice, days_label
 from optimizer.errors import InvalidInputError
+from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime, TimeChoice, days_label
 from surveys.reading.days import Notation, parse_days
 from surveys.reading.values import quoted, to_text
 

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from optimizer.clock import Part
 from optimizer.errors import InvalidInputError
+from optimizer.term.clock import Part
 from optimizer.wording import name_key
 
 MAX_NAME = 100

@@ -9,8 +9,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 
 from surveys.access import EVERYONE, FORM, POST, SignedInRequest, allow
-from surveys.forms import AccountForm, ResetForm, submit
-from surveys.people import accept_invitation, create_first_dean, find_invitation
+from surveys.domain.people import accept_invitation, create_first_dean, find_invitation
+from surveys.views.forms import AccountForm, ResetForm, submit
 from surveys.views.pages import form_page, page_of, posted
 
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"

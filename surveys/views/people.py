@@ -4,11 +4,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
-from surveys import people
 from surveys.access import DEANS, FORM, POST, SignedInRequest, allow, get_term
-from surveys.forms import DepartmentForm, InviteForm, MemberForm, submit
-from surveys.log import search_log
+from surveys.domain import people
+from surveys.domain.log import search_log
 from surveys.models import Department, Invitation, Member
+from surveys.views.forms import DepartmentForm, InviteForm, MemberForm, submit
 from surveys.views.pages import done, form_page, page_of, posted
 
 

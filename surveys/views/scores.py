@@ -5,10 +5,10 @@ from collections import Counter
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from optimizer.clock import Format, clock_label, days_label
+from optimizer.term.clock import Format, clock_label, days_label
 from surveys.access import PLANNERS, SignedInRequest, allow, get_survey
-from surveys.forms import format_key
-from surveys.term_data import load_term
+from surveys.domain.term_data import load_term
+from surveys.views.forms import format_key
 from surveys.views.pages import page_of
 
 SHADES = 7

@@ -7,7 +7,6 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from optimizer.wording import counted
-from surveys import facilities, terms
 from surveys.access import (
     DEANS,
     FORM,
@@ -18,16 +17,17 @@ from surveys.access import (
     get_survey,
     get_term,
 )
-from surveys.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
+from surveys.domain import facilities, terms
+from surveys.domain.people import enrol_department
+from surveys.domain.submissions import can_edit
+from surveys.domain.term_data import load_unscored, to_room
 from surveys.models import BlockedTime, Department, Room, Survey, Term, TermTime
-from surveys.people import enrol_department
 from surveys.reading.term_details import details_cells
 from surveys.reading.values import to_text
-from surveys.spreadsheets import XLSX
-from surveys.submissions import can_edit
-from surveys.term_data import load_unscored, to_room
+from surveys.views.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
 from surveys.views.pages import done, download, form_page, posted
-from surveys.workbooks import write_workbook
+from surveys.writing.spreadsheets import XLSX
+from surveys.writing.workbooks import write_workbook
 
 
 @allow(DEANS, FORM)

@@ -4,21 +4,21 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from optimizer import school
 from optimizer.errors import InvalidInputError
-from optimizer.outlook import find_concerns
+from optimizer.schedule.outlook import find_concerns
+from optimizer.term import school
 from optimizer.wording import listed
-from surveys import sections, submissions
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_section, get_survey, get_term
-from surveys.choices import describe_choices
+from surveys.domain import sections, submissions
+from surveys.domain.term_data import load_unscored, to_section
 from surveys.errors import StaleError
-from surveys.forms import SectionForm, SurveyForm, format_choices, format_key, submit, unpack_format
 from surveys.models import Section
 from surveys.reading.records import section_cells
-from surveys.spreadsheets import XLSX
-from surveys.term_data import load_unscored, to_section
+from surveys.views.choices import describe_choices
+from surveys.views.forms import SectionForm, SurveyForm, format_choices, format_key, submit, unpack_format
 from surveys.views.pages import done, download, form_page, posted, whole_number
-from surveys.workbooks import write_sections
+from surveys.writing.spreadsheets import XLSX
+from surveys.writing.workbooks import write_sections
 
 BULK_FIELDS = {
     "time_1": "First time",

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from surveys.workbooks import write_workbook
+from surveys.writing.workbooks import write_workbook
 from tests.journeys.browsing import download, follow, press, read_sections, sign_in, solve, upload
 from tests.tiny import NINE, section, term
 

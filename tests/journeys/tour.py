@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from surveys.workbooks import write_template
+from surveys.writing.workbooks import write_template
 from tests.journeys.browsing import follow, open_page, press, sign_in, solve
 from tests.processes import Visitor
 

@@ -6,10 +6,10 @@ import sys
 import openpyxl
 import pytest
 
-from optimizer.job import Job
+from optimizer.schedule.job import Job
 from scheduler.commands.main import main
 from scheduler.models import to_json
-from surveys.workbooks import write_template
+from surveys.writing.workbooks import write_template
 from tests.processes import ROOT, SHARED, Visitor, environment, fairslot, running
 from tests.reading.files import changed
 from tests.tiny import section, term

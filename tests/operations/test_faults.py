@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from surveys.demo_school import generate_school
-from surveys.workbooks import write_template, write_workbook
+from scheduler.operations.demo_school import generate_school
+from surveys.writing.workbooks import write_template, write_workbook
 from tests.processes import PASSWORD, Visitor, children, environment, fairslot, running, stop, wait_for, wait_until_up
 from tests.services import Stack
 
@@ -108,7 +108,8 @@ def test_the_worker_is_killed_during_a_solve(deployment):
 
 def test_a_task_is_delivered_three_times(deployment):
     run = deployment.start_long_run()
-    resend = f"import django; django.setup(); from scheduler.runs import send_run as s; assert s({run}) and s({run})"
+    resend = "import django; django.setup(); from scheduler.domain.runs import send_run as s"
+    resend += f"; assert s({run}) and s({run})"
     subprocess.run(
         [sys.executable, "-c", resend],
         env=environment(**deployment.env, DJANGO_SETTINGS_MODULE="scheduler.settings"),

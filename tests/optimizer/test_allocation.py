@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from optimizer.engine import allocation
+from optimizer.engine.allocation import allocator as allocation
 from optimizer.errors import InvalidInputError, NoAllocationError
-from optimizer.problem import Problem
-from optimizer.school import Demand, Group, Room, ScoreTable
-from optimizer.settings import Settings
+from optimizer.term.problem import Problem
+from optimizer.term.school import Demand, Group, Room, ScoreTable
+from optimizer.term.settings import Settings
 from surveys.reading.reader import read_workbook
 from tests.tiny import HALF_NINE, MONDAY, NINE, TEN, TWICE, section, solved, term
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optimizer.clock import MeetingTime, Part, find_moments
 from optimizer.errors import InvalidInputError
+from optimizer.term.clock import MeetingTime, Part, find_moments
 from tests.tiny import when
 
 times = st.builds(

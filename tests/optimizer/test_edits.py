@@ -1,12 +1,12 @@
 import pytest
 from hypothesis import given, settings
 
-from optimizer import edits
-from optimizer.changes import Change, list_movements
-from optimizer.clock import Part
 from optimizer.errors import InvalidInputError
-from optimizer.rules import find_broken_rules
-from optimizer.timetable import Allocation, Slot, find_seating, find_spares
+from optimizer.schedule import edits
+from optimizer.schedule.changes import Change, list_movements
+from optimizer.schedule.rules import find_broken_rules
+from optimizer.schedule.timetable import Allocation, Slot, find_seating, find_spares
+from optimizer.term.clock import Part
 from tests.tiny import HALF_NINE, NINE, TEN, places, random_terms, section, solved, term, timetable
 
 PROBLEM = term(

@@ -1,12 +1,12 @@
-from optimizer.clock import Format
-from optimizer.edits import fit_section
-from optimizer.explanations import explain_miss
-from optimizer.job import Cause
-from optimizer.openings import Openings
-from optimizer.outlook import Contest, count_supply, find_concerns
-from optimizer.review import Review
-from optimizer.school import Block, Group
-from optimizer.settings import Settings
+from optimizer.schedule.edits import fit_section
+from optimizer.schedule.explanations import explain_miss
+from optimizer.schedule.job import Cause
+from optimizer.schedule.openings import Openings
+from optimizer.schedule.outlook import Contest, count_supply, find_concerns
+from optimizer.schedule.review import Review
+from optimizer.term.clock import Format
+from optimizer.term.school import Block, Group
+from optimizer.term.settings import Settings
 from tests.tiny import ELEVEN, HALF_NINE, NINE, TEN, TWICE, places, section, solved, term, timetable
 
 TAUGHT = {"instructors": ("Instructor 001",)}

@@ -2,10 +2,10 @@
 
 import pytest
 
-from optimizer.clock import Part
-from optimizer.rules import Rule, find_broken_rules
-from optimizer.school import Block, Room
-from optimizer.timetable import Timetable
+from optimizer.schedule.rules import Rule, find_broken_rules
+from optimizer.schedule.timetable import Timetable
+from optimizer.term.clock import Part
+from optimizer.term.school import Block, Room
 from tests.tiny import HALF_NINE, MONDAY, NINE, TEN, places, section, solved, term, timetable
 
 TWO_ROOMS = [("R1", 30), ("R2", 30)]

@@ -3,12 +3,12 @@ import itertools
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from optimizer.clock import Part
 from optimizer.engine.matching import find_matches
 from optimizer.errors import InvalidInputError
-from optimizer.rules import find_broken_rules
-from optimizer.switching import Market, Move, Request, Wish, apply_match
-from optimizer.timetable import Slot, find_seating, find_spares
+from optimizer.schedule.rules import find_broken_rules
+from optimizer.schedule.timetable import Slot, find_seating, find_spares
+from optimizer.switching.requests import Market, Move, Request, Wish, apply_match
+from optimizer.term.clock import Part
 from tests.tiny import MONDAY, NINE, TEN, places, random_terms, section, solved, term, timetable, when
 
 

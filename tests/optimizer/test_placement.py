@@ -7,16 +7,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from optimizer.aims import Aims
-from optimizer.clock import Format
+from optimizer.engine.search import Search
 from optimizer.engine.solve import solve
-from optimizer.job import Job
-from optimizer.rules import Board, find_broken_rules
-from optimizer.school import Block
-from optimizer.search import Search
-from optimizer.settings import Settings
-from optimizer.timetable import Slot, find_seating, find_spares
-from surveys.demo_school import generate_school
+from optimizer.schedule.aims import Aims
+from optimizer.schedule.job import Job
+from optimizer.schedule.rules import Board, find_broken_rules
+from optimizer.schedule.timetable import Slot, find_seating, find_spares
+from optimizer.term.clock import Format
+from optimizer.term.school import Block
+from optimizer.term.settings import Settings
+from scheduler.operations.demo_school import generate_school
 from surveys.scoring import with_scores
 from tests.processes import wait_for
 from tests.tiny import ELEVEN, NINE, TEN, places, random_terms, section, solved, term, timetable, when

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from optimizer.clock import MeetingTime, days_label
 from optimizer.errors import InvalidInputError
+from optimizer.term.clock import MeetingTime, days_label
 from surveys.reading.days import AmbiguousDaysError, Notation, detect_notation, parse_days
 from surveys.reading.times import parse_choice, parse_clock, parse_meeting, parse_window, window_label
 from surveys.reading.values import parse_count

@@ -1,8 +1,8 @@
 import pytest
 
-from optimizer.clock import TimeChoice
-from optimizer.problem import Problem
-from optimizer.school import Block, Room, Section
+from optimizer.term.clock import TimeChoice
+from optimizer.term.problem import Problem
+from optimizer.term.school import Block, Room, Section
 from surveys.presets import REPORT_GRID
 from surveys.scoring import ScoreSettings, with_scores
 from tests.tiny import section, when

@@ -2,11 +2,11 @@ from collections import Counter
 
 import pytest
 
-from optimizer.clock import Part
+from optimizer.term.clock import Part
 from optimizer.wording import name_key
 from surveys.reading.days import Notation
 from surveys.reading.reader import KINDS, Choices, describe_rows, read
-from surveys.workbooks import write_template
+from surveys.writing.workbooks import write_template
 
 
 def rows(text, **choices):

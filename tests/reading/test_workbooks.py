@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 from msgspec import structs
 
 from optimizer.errors import InvalidInputError
-from optimizer.school import SizeClass
+from optimizer.term.school import SizeClass
 from surveys.reading.reader import read_workbook
 from surveys.reading.term_details import TermDetails
 from surveys.reading.values import to_text
 from surveys.scoring import ScoreSettings
-from surveys.workbooks import write_template, write_workbook
+from surveys.writing.workbooks import write_template, write_workbook
 from tests.reading.files import changed, rows_of, xlsx
 from tests.tiny import random_terms
 

@@ -12,7 +12,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from scheduler.data_dir import DATABASE_FILE, start_django
+from scheduler.operations.data_dir import DATABASE_FILE, start_django
 
 LISTS = ("terms", "departments", "members", "rooms", "times", "blocks", "past-terms", "log", "surveys", "sections")
 LISTS += ("runs", "schedules", "requests", "proposals")
@@ -21,14 +21,14 @@ LISTS += ("runs", "schedules", "requests", "proposals")
 def live_a_term():
     from msgspec import structs
 
-    from optimizer.settings import Settings
-    from optimizer.timetable import Slot
-    from scheduler import drafts, runs, switches
-    from scheduler.switch_requests import request_new_section, request_switch
-    from surveys import facilities
-    from surveys.importing import Target, apply_import
+    from optimizer.schedule.timetable import Slot
+    from optimizer.term.settings import Settings
+    from scheduler.domain import drafts, runs, switches
+    from scheduler.domain.switch_requests import request_new_section, request_switch
+    from surveys.domain import facilities
+    from surveys.imports.importing import Target, apply_import
     from surveys.reading.reader import read
-    from surveys.workbooks import write_template
+    from surveys.writing.workbooks import write_template
     from tests.site.school import SEATS, SECTIONS, School
     from tests.tiny import ELEVEN, NINE, TEN, section
 
@@ -82,9 +82,9 @@ def main(folder):
         start_django(Path(data_dir))
         from django.core.management import call_command
 
-        from scheduler.backup import write_backup
+        from scheduler.domain.runs import frozen_input
         from scheduler.models import to_json
-        from scheduler.runs import frozen_input
+        from scheduler.operations.backup import write_backup
 
         call_command("migrate", verbosity=0)
         school, queued = live_a_term()

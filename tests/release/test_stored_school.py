@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from scheduler.commands.main import main
-from scheduler.data_dir import DATABASE_FILE
+from scheduler.operations.data_dir import DATABASE_FILE
 from tests.processes import ROOT, Visitor, fairslot, running
 
 STORED = Path(__file__).parent / "stored/1.0.0"

@@ -2,19 +2,19 @@ from datetime import date
 
 from django.contrib.auth.models import User
 
-from optimizer.settings import Settings
-from optimizer.switching import Wish
-from scheduler import drafts, publishing, switches
-from scheduler.actions import Action
+from optimizer.switching.requests import Wish
+from optimizer.term.settings import Settings
+from scheduler.domain import drafts, publishing, switches
+from scheduler.domain.actions import Action
+from scheduler.domain.roll_forward import create_term_with
+from scheduler.domain.snapshots import freeze, open_schedule
+from scheduler.domain.switch_requests import request_switch
 from scheduler.models import Run
-from scheduler.roll_forward import create_term_with
-from scheduler.snapshots import freeze, open_schedule
-from scheduler.switch_requests import request_switch
 from scheduler.tasks import execute_run
+from surveys.domain.people import grant_role
+from surveys.domain.term_data import load_term
 from surveys.models import Department, Role, Term
-from surveys.people import grant_role
 from surveys.reading.term_details import TermDetails
-from surveys.term_data import load_term
 from tests.tiny import ELEVEN, NINE, TEN, places, section, term, timetable
 
 ROOMS = [("R1", 30), ("R2", 30), ("R3", 60)]

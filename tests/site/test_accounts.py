@@ -4,8 +4,8 @@ from django.contrib.auth.models import User
 from django.core import mail
 from django.test import Client
 
+from surveys.domain.notices import send_due_mail
 from surveys.models import Member
-from surveys.notices import send_due_mail
 from tests.processes import PASSWORD
 
 ACCOUNT = {"username": "newcomer", "password1": PASSWORD, "password2": PASSWORD}

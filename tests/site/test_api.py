@@ -5,9 +5,9 @@ from django.core.management import call_command
 from rest_framework.test import APIClient
 from rest_framework.throttling import UserRateThrottle
 
+from scheduler.domain.tokens import create_token
 from scheduler.models import ApiToken, Run
-from scheduler.tokens import create_token
-from surveys.workbooks import write_template
+from surveys.writing.workbooks import write_template
 from tests.reading.files import changed
 from tests.tiny import NINE
 

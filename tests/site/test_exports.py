@@ -8,14 +8,14 @@ import pytest
 from dateutil import rrule
 from python_calamine import CalamineWorkbook
 
-from optimizer.clock import Part
-from optimizer.review import Review
-from optimizer.settings import Settings
+from optimizer.schedule.review import Review
+from optimizer.term.clock import Part
+from optimizer.term.settings import Settings
 from scheduler.exports.calendars import write_calendar
 from scheduler.exports.excel import write_excel
 from scheduler.exports.flat import list_lines, write_csv
 from surveys.reading.reader import read_workbook
-from surveys.workbooks import write_template
+from surveys.writing.workbooks import write_template
 from tests.site.school import DETAILS
 from tests.tiny import NINE, TEN, section, solved, term, timetable
 

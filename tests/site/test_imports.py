@@ -3,15 +3,16 @@ import io
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from optimizer.settings import Settings
-from scheduler import runs
+from optimizer.term.settings import Settings
+from scheduler.domain import runs
+from scheduler.domain.roll_forward import start_from_past, start_from_term
 from scheduler.models import Upload
-from scheduler.roll_forward import start_from_past, start_from_term
-from surveys import facilities, storing
+from surveys.domain import facilities
+from surveys.domain.term_data import load_term
+from surveys.imports import storing
 from surveys.models import LogEntry, PastMeeting, PastTerm, Room, Term
 from surveys.reading.reader import KINDS
-from surveys.term_data import load_term
-from surveys.workbooks import write_template
+from surveys.writing.workbooks import write_template
 from tests.reading.files import changed
 from tests.tiny import NINE, TEN
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from optimizer.errors import InvalidInputError
-from scheduler import drafts, publishing, runs, switches
-from scheduler.actions import Action
+from scheduler.domain import drafts, publishing, runs, switches
+from scheduler.domain.actions import Action
 from scheduler.models import Proposal
-from surveys import facilities
+from surveys.domain import facilities
 from tests.site.school import SEATS, School
 from tests.tiny import ELEVEN, NINE, TEN
 

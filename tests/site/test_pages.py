@@ -8,13 +8,13 @@ from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
-from optimizer.settings import Settings
-from scheduler import runs
-from surveys import facilities
+from optimizer.term.settings import Settings
+from scheduler.domain import runs
+from surveys.domain import facilities
+from surveys.domain.notices import send_due_mail
+from surveys.domain.terms import update_term
 from surveys.models import Term
-from surveys.notices import send_due_mail
-from surveys.terms import update_term
-from surveys.workbooks import write_template
+from surveys.writing.workbooks import write_template
 from tests.site.school import School
 from tests.site.test_imports import import_file
 from tests.tiny import ELEVEN, NINE, section

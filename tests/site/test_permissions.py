@@ -7,10 +7,10 @@ import pytest
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 
-from optimizer.settings import Settings
-from scheduler import runs
+from optimizer.term.settings import Settings
+from scheduler.domain import runs
 from scheduler.models import ApiToken, Upload
-from surveys import facilities, people
+from surveys.domain import facilities, people
 from surveys.models import Invitation, LogEntry, PastTerm, Role, Room
 from tests.tiny import ELEVEN
 

@@ -4,12 +4,14 @@ import pytest
 from django.utils import timezone
 
 from optimizer.errors import InvalidInputError
-from optimizer.settings import Settings
-from scheduler import pulse, runs, tasks
+from optimizer.term.settings import Settings
+from scheduler import tasks
+from scheduler.domain import runs
 from scheduler.models import Run, Schedule
+from scheduler.operations import pulse
+from surveys.domain.sections import change_section
 from surveys.models import Term
-from surveys.sections import change_section
-from surveys.workbooks import write_template
+from surveys.writing.workbooks import write_template
 from tests.reading.files import changed
 from tests.site.test_imports import import_file
 

@@ -4,10 +4,10 @@ import pytest
 from django.core import mail
 
 from optimizer.errors import InvalidInputError
-from scheduler import runs
-from surveys import facilities, sections
+from scheduler.domain import runs
+from surveys.domain import facilities, sections
+from surveys.domain.notices import send_due_mail
 from surveys.models import LogEntry, Mail, Notice
-from surveys.notices import send_due_mail
 from tests.processes import free_port
 from tests.site.school import SEATS
 from tests.tiny import ELEVEN, NINE, TEN

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
+from surveys.domain.term_data import load_term
 from surveys.models import LogEntry, Notice
-from surveys.term_data import load_term
 from tests.tiny import NINE
 
 

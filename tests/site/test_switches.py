@@ -5,11 +5,11 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection
 
 from optimizer.errors import InvalidInputError
-from optimizer.switching import Move, Wish
-from optimizer.timetable import Slot
-from scheduler import runs, switches
-from scheduler.switch_requests import request_new_section, request_switch, withdraw_request
-from surveys import facilities
+from optimizer.schedule.timetable import Slot
+from optimizer.switching.requests import Move, Wish
+from scheduler.domain import runs, switches
+from scheduler.domain.switch_requests import request_new_section, request_switch, withdraw_request
+from surveys.domain import facilities
 from surveys.models import Notice
 from tests.site.school import SEATS, School
 from tests.tiny import ELEVEN, NINE, TEN

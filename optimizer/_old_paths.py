@@ -1,0 +1,144 @@
+"""Keep the import paths of earlier releases working. Each of the three packages installs this when it is imported.
+
+An old path that is gone becomes another name for its first home: the very same module, so that patching one patches
+both. A name that is not there, or not in a module that still has the old path, is looked for in the other homes.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+
+# For each released module that has moved or been split: where its names are now.
+HOMES: dict[str, tuple[str, ...]] = {
+    "optimizer.aims": ("optimizer.schedule.aims",),
+    "optimizer.bundles": ("optimizer.term.bundles",),
+    "optimizer.changes": ("optimizer.schedule.changes",),
+    "optimizer.clock": ("optimizer.term.clock",),
+    "optimizer.edits": ("optimizer.schedule.edits",),
+    "optimizer.engine.allocation": ("optimizer.engine.allocation.allocator",),
+    "optimizer.engine.allocation_model": ("optimizer.engine.allocation.model",),
+    "optimizer.engine.greedy": ("optimizer.engine.placement.greedy",),
+    "optimizer.engine.incumbent": ("optimizer.engine.placement.incumbent",),
+    "optimizer.engine.offers": ("optimizer.engine.allocation.offers",),
+    "optimizer.engine.options": ("optimizer.engine.placement.options",),
+    "optimizer.engine.placement": ("optimizer.engine.placement.steps",),
+    "optimizer.engine.placement_model": ("optimizer.engine.placement.model",),
+    "optimizer.engine.polish": ("optimizer.engine.placement.polish",),
+    "optimizer.engine.shortfall": ("optimizer.engine.allocation.shortfall",),
+    "optimizer.explanations": ("optimizer.schedule.explanations",),
+    "optimizer.figures": ("optimizer.schedule.figures",),
+    "optimizer.job": ("optimizer.schedule.job",),
+    "optimizer.market": ("optimizer.switching.market",),
+    "optimizer.openings": ("optimizer.schedule.openings",),
+    "optimizer.outlook": ("optimizer.schedule.outlook",),
+    "optimizer.policies": ("optimizer.schedule.policies",),
+    "optimizer.problem": ("optimizer.term.problem",),
+    "optimizer.review": ("optimizer.schedule.review",),
+    "optimizer.rules": ("optimizer.schedule.rules",),
+    "optimizer.school": ("optimizer.term.school",),
+    "optimizer.search": ("optimizer.engine.search",),
+    "optimizer.settings": ("optimizer.term.settings",),
+    "optimizer.switching": ("optimizer.switching.requests",),
+    "optimizer.timetable": ("optimizer.schedule.timetable",),
+    "scheduler.actions": ("scheduler.domain.actions",),
+    "scheduler.backup": ("scheduler.operations.backup",),
+    "scheduler.data_dir": ("scheduler.operations.data_dir",),
+    "scheduler.demo": ("scheduler.operations.demo",),
+    "scheduler.drafts": ("scheduler.domain.drafts",),
+    "scheduler.filters": ("scheduler.views.drawing.filters",),
+    "scheduler.forms": ("scheduler.views.forms.runs",),
+    "scheduler.grid": ("scheduler.views.drawing.timeline",),
+    "scheduler.import_form": ("scheduler.views.forms.imports",),
+    "scheduler.occupants": ("scheduler.exports.occupants",),
+    "scheduler.outcomes": ("scheduler.domain.outcomes",),
+    "scheduler.publishing": ("scheduler.domain.publishing",),
+    "scheduler.pulse": ("scheduler.operations.pulse",),
+    "scheduler.reports": ("scheduler.views.drawing.reports",),
+    "scheduler.roll_forward": ("scheduler.domain.roll_forward",),
+    "scheduler.runs": ("scheduler.domain.runs",),
+    "scheduler.snapshots": ("scheduler.domain.snapshots",),
+    "scheduler.supervisor": ("scheduler.operations.supervisor",),
+    "scheduler.switch_requests": ("scheduler.domain.switch_requests",),
+    "scheduler.switches": ("scheduler.domain.switches",),
+    "scheduler.tokens": ("scheduler.domain.tokens",),
+    "scheduler.upkeep": ("scheduler.operations.upkeep",),
+    "surveys.choices": ("surveys.views.choices",),
+    "surveys.demo_school": ("scheduler.operations.demo_school",),
+    "surveys.facilities": ("surveys.domain.facilities",),
+    "surveys.forms": ("surveys.views.forms",),
+    "surveys.history": ("surveys.domain.history",),
+    "surveys.importing": ("surveys.imports.importing",),
+    "surveys.log": ("surveys.domain.log",),
+    "surveys.notices": ("surveys.domain.notices",),
+    "surveys.people": ("surveys.domain.people",),
+    "surveys.sections": ("surveys.domain.sections",),
+    "surveys.spreadsheets": ("surveys.writing.spreadsheets",),
+    "surveys.storing": ("surveys.imports.storing",),
+    "surveys.submissions": ("surveys.domain.submissions",),
+    "surveys.term_data": ("surveys.domain.term_data",),
+    "surveys.terms": ("surveys.domain.terms",),
+    "surveys.workbooks": ("surveys.writing.workbooks",),
+}
+
+
+def install() -> None:
+    if not any(isinstance(finder, _OldPathFinder) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _OldPathFinder())
+
+
+class _OldPathFinder(MetaPathFinder):
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if name not in HOMES:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is None or spec.loader is None:
+            return ModuleSpec(name, _AliasLoader())
+        spec.loader = _ForwardingLoader(spec.loader)
+        return spec
+
+
+class _AliasLoader(Loader):
+    def exec_module(self, module: ModuleType) -> None:
+        first, *others = HOMES[module.__name__]
+        home = import_module(first)
+        if others:
+            _forward(home, others)
+        sys.modules[module.__name__] = home
+
+
+class _ForwardingLoader(Loader):
+    def __init__(self, real: Loader) -> None:
+        self._real = real
+
+    def exec_module(self, module: ModuleType) -> None:
+        self._real.exec_module(module)
+        _forward(module, HOMES[module.__name__])
+
+    def __getattr__(self, name: str) -> object:
+        """Tracebacks and other tools ask a loader for the source."""
+        return getattr(self._real, name)
+
+
+def _forward(module: ModuleType, homes: Sequence[str]) -> None:
+    """The homes are imported only when a name is missed, so that the project's own imports stay as they are."""
+
+    def find(name: str) -> object:
+        if name == "__all__":
+            everywhere = (module, *map(import_module, homes))
+            return sorted({found for home in everywhere for found in vars(home) if not found.startswith("_")})
+        if not name.startswith("_") and not _is_submodule(module, name):
+            for home in map(import_module, homes):
+                if name in vars(home):
+                    return getattr(home, name)
+        raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+    vars(module)["__getattr__"] = find
+
+
+def _is_submodule(package: ModuleType, name: str) -> bool:
+    """`from package import submodule` first tries it as an attribute, which must not import the homes."""
+    folders = vars(package).get("__path__")
+    return folders is not None and PathFinder.find_spec(name, folders) is not None

@@ -1,0 +1,1 @@
+"""The report's model, which hands slots to departments."""

@@ -1,0 +1,1 @@
+"""Give each section a time and a room."""

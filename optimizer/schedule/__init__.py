@@ -1,0 +1,1 @@
+"""An answer, judged without a solver: its rules, figures, edits and explanations."""

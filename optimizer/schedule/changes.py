@@ -1,0 +1,102 @@
+"""The difference between two timetables: checking it, undoing it, and saying what moved for whom."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from optimizer.errors import InvalidInputError
+from optimizer.schedule.rules import Board, BrokenRule, Ledger, check_held, check_known
+from optimizer.schedule.timetable import Allocation, Placement, Slot, Timetable, find_seating, find_spares
+from optimizer.term.problem import Problem
+
+
+class Change(Struct, frozen=True):
+    removed: Timetable
+    added: Timetable
+
+    @classmethod
+    def between(cls, before: Timetable, after: Timetable) -> "Change":
+        return cls(_without(before, after), _without(after, before))
+
+    def reversed(self) -> "Change":
+        return Change(self.added, self.removed)
+
+    def apply(self, problem: Problem, timetable: Timetable) -> Timetable:
+        rooms = {held.slot.room for held in self.added.allocations} | {p.room for p in self.added.placements}
+        sections = {placement.section for placement in self.added.placements}
+        known = rooms <= problem.room_named.keys() and sections <= problem.section_named.keys()
+        if not known or _without(self.removed, timetable) != Timetable():
+            raise InvalidInputError("That edit no longer applies, because a room or a section in it has changed.")
+        rest = _without(timetable, self.removed)
+        return Timetable.of(rest.allocations + self.added.allocations, rest.placements + self.added.placements)
+
+
+def _without(timetable: Timetable, other: Timetable) -> Timetable:
+    allocations = Counter(timetable.allocations) - Counter(other.allocations)
+    placements = Counter(timetable.placements) - Counter(other.placements)
+    return Timetable(tuple(allocations.elements()), tuple(placements.elements()))
+
+
+def check_change(problem: Problem, before: Timetable, after: Timetable) -> Iterator[BrokenRule]:
+    """The rules that a change breaks. What was broken before, and has not been touched, is not its fault."""
+    had, was = set(before.allocations), find_seating(problem, before)
+    new = [allocation for allocation in after.allocations if allocation not in had]
+    ledger = Ledger(problem, (allocation for allocation in after.allocations if allocation in had))
+    seating = find_seating(problem, after)
+    moved = {bundle: slot for bundle, slot in seating.items() if was.get(bundle) != slot}
+    board = Board(problem, {bundle: slot for bundle, slot in seating.items() if bundle not in moved})
+    for bundle, slot in moved.items():
+        yield from board.check(bundle, slot)
+        board.add(bundle, slot)
+    for allocation in new:
+        yield from check_known(problem, allocation)
+        yield from ledger.check(allocation)
+        ledger.add(allocation)
+    touched = {held.slot.room for held in had.symmetric_difference(after.allocations)}
+    old_ledger = Ledger(problem, (held for held in had if held.slot.room in touched))
+    for bundle, slot in seating.items():
+        if bundle in moved or (slot.room in touched and old_ledger.holds(bundle.departments, slot)):
+            yield from check_held(ledger, bundle, slot)
+
+
+class Movement(NamedTuple):
+    """A section that moved or, with no `section`, a spare that was given or taken."""
+
+    department: str
+    section: str
+    label: str
+    before: Slot | None
+    after: Slot | None
+
+    @property
+    def kind(self) -> str:
+        if self.before and self.after:
+            return "room" if self.before.time == self.after.time else "time"
+        if self.section:
+            return "placed" if self.after else "unplaced"
+        return "given" if self.after else "taken"
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.before or 'none'} → {self.after or 'none'}"
+
+
+def list_movements(old: Problem, before: Timetable, new: Problem, after: Timetable) -> list[Movement]:
+    """By department, sections before spares. The two schedules may be of different versions of a term."""
+
+    def slots(problem: Problem, placements: tuple[Placement, ...]) -> dict[str, Slot]:
+        return {p.section: Slot(p.room, p.time, problem.section_named[p.section].part) for p in placements}
+
+    change = Change.between(Timetable((), before.placements), Timetable((), after.placements))
+    was, now = slots(old, change.removed.placements), slots(new, change.added.placements)
+    movements = []
+    for name in was.keys() | now.keys():
+        if was.get(name) != now.get(name):
+            section = new.section_named.get(name) or old.section_named[name]
+            movements.append(Movement(section.department, name, section.label, was.get(name), now.get(name)))
+    had: set[Allocation] = set(find_spares(old, before))
+    has: set[Allocation] = set(find_spares(new, after))
+    movements += [Movement(spare.department, "", "Spare", spare.slot, None) for spare in had - has]
+    movements += [Movement(spare.department, "", "Spare", None, spare.slot) for spare in has - had]
+    return sorted(movements, key=lambda m: (m.department, not m.section, m.label, str(m.before), str(m.after)))

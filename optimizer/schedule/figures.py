@@ -1,0 +1,116 @@
+"""How good a timetable is, measured without the solver."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from statistics import fmean
+
+from msgspec import Struct
+
+from optimizer.schedule.timetable import Allocation, Timetable, find_seating, find_spares
+from optimizer.term.problem import Problem
+from optimizer.term.school import MAX_CHOICES
+from optimizer.term.settings import Settings, exact
+
+
+class Tally(Struct, frozen=True):
+    """The figures of one department or of the school. A share is None where nobody asked."""
+
+    sections: int
+    placed: int
+    slots: int
+    spares: int
+    in_prime_time: int
+    score: float
+    first_choice: float | None
+    satisfaction: float | None
+    first_room: float | None
+    seat_fill: float | None
+
+    @property
+    def mean_score(self) -> float | None:
+        return self.score / self.sections if self.sections else None
+
+    @property
+    def placed_share(self) -> float | None:
+        return self.placed / self.sections if self.sections else None
+
+
+class Figures(Struct, frozen=True):
+    """`report_objective` is the allocation model's: the total score less λ(U - L)."""
+
+    school: Tally
+    departments: dict[str, Tally]
+    report_objective: float
+
+    @property
+    def _satisfactions(self) -> list[float]:
+        return [tally.satisfaction for tally in self.departments.values() if tally.satisfaction is not None]
+
+    @property
+    def lowest_department(self) -> float | None:
+        return min(self._satisfactions, default=None)
+
+    @property
+    def satisfaction_gap(self) -> float | None:
+        return max(self._satisfactions) - min(self._satisfactions) if self._satisfactions else None
+
+    @property
+    def score_gap(self) -> float:
+        """U - L."""
+        means = [tally.mean_score for tally in self.departments.values() if tally.mean_score is not None]
+        return max(means, default=0) - min(means, default=0)
+
+
+def total_scores(problem: Problem, allocations: Iterable[Allocation]) -> dict[str, Fraction]:
+    """Each department's exact total. A slot held for half of the term counts half."""
+    halves: dict[str, Decimal] = defaultdict(Decimal)
+    for held in allocations:
+        score = problem.score(held.department, held.slot.room, held.slot.time)
+        halves[held.department] += Decimal(str(score)) * len(held.slot.part.halves)
+    return defaultdict(Fraction, {department: Fraction(total) / 2 for department, total in halves.items()})
+
+
+def report_objective(problem: Problem, totals: dict[str, Fraction], settings: Settings) -> Fraction:
+    means = [totals.get(name, Fraction()) / count for name, count in problem.section_counts.items()]
+    spread = max(means) - min(means) if means else 0
+    return sum(totals.values()) - exact(settings.fairness_weight) * spread
+
+
+def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figures:
+    seating = find_seating(problem, timetable)
+    totals = total_scores(problem, timetable.allocations)
+    slots = Counter(held.department for held in timetable.allocations)
+    spares = Counter(spare.department for spare in find_spares(problem, timetable, seating))
+    sections = defaultdict(list)
+    for section in problem.sections:
+        sections[section.department].append(section)
+
+    def tally(names: Sequence[str]) -> Tally:
+        weights, first_rooms, fills, prime = [], [], [], 0
+        for section in (section for name in names for section in sections[name]):
+            bundle = problem.bundle_of[section.name]
+            slot = seating.get(bundle)
+            if section.times:
+                weights.append(section.time_weight(slot.time) if slot else 0)
+            if section.rooms:
+                first_rooms.append(slot is not None and slot.room == section.rooms[0])
+            if slot:
+                fills.append(bundle.seats / max(1, problem.room_named[slot.room].capacity))
+                prime += slot.time.overlaps(settings.prime_time)
+        return Tally(
+            sections=sum(problem.section_counts[name] for name in names),
+            placed=len(fills),
+            slots=sum(slots[name] for name in names),
+            spares=sum(spares[name] for name in names),
+            in_prime_time=prime,
+            score=float(sum(totals[name] for name in names)),
+            first_choice=weights.count(MAX_CHOICES) / len(weights) if weights else None,
+            satisfaction=fmean(weights) / MAX_CHOICES if weights else None,
+            first_room=fmean(first_rooms) if first_rooms else None,
+            seat_fill=fmean(fills) if fills else None,
+        )
+
+    departments = {name: tally([name]) for name in problem.departments}
+    return Figures(tally(problem.departments), departments, float(report_objective(problem, totals, settings)))

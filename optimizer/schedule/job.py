@@ -1,0 +1,67 @@
+"""What goes into a solve and what comes out. Both round-trip through JSON, so a run can be replayed."""
+
+from enum import StrEnum
+from typing import Literal
+
+from msgspec import Struct
+
+from optimizer.errors import InvalidInputError
+from optimizer.schedule.figures import Figures
+from optimizer.schedule.timetable import Timetable
+from optimizer.term.problem import Problem
+from optimizer.term.settings import Settings
+
+Status = Literal["optimal", "feasible"]
+
+
+class Job(Struct, frozen=True):
+    """With `earlier`, keep its pins and move as little else as possible.
+
+    With `keep_placed` too, move nothing that is soundly placed.
+    With `department`, only place that department's sections, in the slots that it holds there.
+    """
+
+    problem: Problem
+    settings: Settings = Settings()
+    earlier: Timetable | None = None
+    department: str | None = None
+    keep_placed: bool = False
+
+    def __post_init__(self) -> None:
+        if self.earlier is not None and not self.problem.sections:
+            raise InvalidInputError("Only a term with sections can be solved again from an earlier schedule.")
+        if self.department is not None and self.earlier is None:
+            raise InvalidInputError("Placing one department's sections needs the schedule that gives it slots.")
+
+
+class Cause(StrEnum):
+    NOWHERE = "cannot fit anywhere"
+    LOST = "lost to other sections"
+    PINNED = "pinned where it cannot be"
+    NO_SLOT = "no slot held"
+    NOT_PUT = "not put in a slot"
+    PRIME_TIME = "prime-time cap"
+
+
+class Unplaced(Struct, frozen=True):
+    """`remedy` is the smallest change that would let the section in."""
+
+    section: str
+    cause: Cause
+    reason: str
+    remedy: str
+    lost_to: tuple[str, ...] = ()
+
+
+class Result(Struct, frozen=True):
+    """`history` has the seconds and the objective of each improvement. `notes` names demand that went unmet."""
+
+    status: Status
+    objective: float
+    bound: float
+    seconds: float
+    timetable: Timetable
+    figures: Figures
+    unplaced: tuple[Unplaced, ...] = ()
+    notes: tuple[str, ...] = ()
+    history: tuple[tuple[float, float], ...] = ()

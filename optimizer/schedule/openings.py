@@ -1,0 +1,102 @@
+"""Where a bundle could go in a schedule as it stands, and who would have to make way."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice
+
+from optimizer.schedule.rules import Board, check_time, room_suits
+from optimizer.schedule.timetable import Seating, Slot, Timetable, find_pinned, find_seating
+from optimizer.term.bundles import Bundle
+from optimizer.term.clock import MeetingTime, Part
+from optimizer.term.problem import Problem
+
+MOST_SLOTS_TRIED = 60
+
+
+class Openings:
+    """Answers are cached, so make a new one after the schedule changes. Spares count as free."""
+
+    def __init__(self, problem: Problem, timetable: Timetable) -> None:
+        self.problem = problem
+        self.board = Board(problem, find_seating(problem, timetable))
+        self.pinned = find_pinned(problem, timetable)
+        self._held: dict[str, list[Slot]] = defaultdict(list)
+        for allocation in timetable.allocations:
+            self._held[allocation.department].append(allocation.slot)
+        self._users = cache(self.board.users)
+        self._free: dict[Bundle, list[Slot]] = {}
+
+    def occupants(self, room: str, time: MeetingTime, part: Part) -> list[Bundle]:
+        return self._users(("room", room), time, part)
+
+    def own_free_slot(self, bundle: Bundle) -> Slot | None:
+        """A slot that the bundle's department holds, and that it could take as things stand."""
+        held = (slot for slot in self._held.get(bundle.department, ()) if bundle.part.halves <= slot.part.halves)
+        slots = (Slot(slot.room, slot.time, bundle.part) for slot in held if slot.time.format == bundle.format)
+        return next((slot for slot in slots if self.board.allows(bundle, slot)), None)
+
+    def possible(self, bundle: Bundle) -> Iterator[tuple[Slot, list[Bundle]]]:
+        """Each slot that the bundle could take in an empty school, with the bundles now in its way.
+
+        Its best times come first, and within a time the smallest rooms.
+        """
+        problem = self.problem
+        rooms = [room.name for room in problem.rooms_by_size if room_suits(problem, bundle, room)]
+        for time in sorted(problem.times_of(bundle.format), key=lambda time: -bundle.time_points(time)):
+            if any(check_time(problem, bundle, time)):
+                continue
+            busy = [other for resource in bundle.resources for other in self.board.users(resource, time, bundle.part)]
+            for room in rooms:
+                if not problem.blocks_on("room", room, time):
+                    rivals = dict.fromkeys(busy + self.occupants(room, time, bundle.part))
+                    rivals.pop(bundle, None)
+                    yield Slot(room, time, bundle.part), list(rivals)
+
+    def free_slots(self, bundle: Bundle) -> list[Slot]:
+        """Other slots with nobody in the way, those at the bundle's present time first."""
+        if bundle not in self._free:
+            now = self.board.seating.get(bundle)
+            free = [slot for slot, rivals in self.possible(bundle) if not rivals and slot != now]
+            self._free[bundle] = sorted(free, key=lambda slot: now is None or slot.time != now.time)
+        return self._free[bundle]
+
+    def ways_to_fit(self, bundle: Bundle, most: int = 5, chains: bool = True) -> list[Seating]:
+        """The best ways to place an unplaced bundle that move at most two others, none of them pinned.
+
+        Fewer moves come first, then fewer changes of time, then better times for everyone.
+        """
+        open_to_it = (item for item in self.possible(bundle) if len(item[1]) <= 2 and self.pinned.isdisjoint(item[1]))
+        ways: dict[tuple[MeetingTime, frozenset[Bundle]], Seating] = {}
+        for slot, rivals in sorted(open_to_it, key=lambda item: len(item[1]))[:MOST_SLOTS_TRIED]:
+            way = self._rehouse({bundle: slot}, rivals)
+            if way is None and chains and len(rivals) == 1:
+                way = self._rehouse_by_chain({bundle: slot}, rivals[0])
+            if way:
+                ways.setdefault((slot.time, frozenset(way)), way)
+        return sorted(ways.values(), key=self._cost)[:most]
+
+    def _cost(self, way: Seating) -> tuple[int, int, int]:
+        before = {bundle: slot for bundle in way if (slot := self.board.seating.get(bundle))}
+        lost = sum(b.time_points(slot.time) for b, slot in before.items())
+        gained = sum(b.time_points(slot.time) for b, slot in way.items())
+        return len(way), sum(way[b].time != slot.time for b, slot in before.items()), lost - gained
+
+    def _rehouse(self, way: Seating, homeless: list[Bundle]) -> Seating | None:
+        for bundle in homeless:
+            planned = Board(self.problem, way)
+            home = next((slot for slot in self.free_slots(bundle) if not planned.rivals(bundle, slot)), None)
+            if home is None:
+                return None
+            way = way | {bundle: home}
+        return way
+
+    def _rehouse_by_chain(self, way: Seating, first: Bundle) -> Seating | None:
+        planned = Board(self.problem, way)
+        steps = (
+            (slot, rivals)
+            for slot, rivals in self.possible(first)
+            if len(rivals) == 1 and rivals[0] not in self.pinned and not planned.rivals(first, slot)
+        )
+        found = (self._rehouse(way | {first: slot}, rivals) for slot, rivals in islice(steps, MOST_SLOTS_TRIED))
+        return min(filter(None, found), key=self._cost, default=None)

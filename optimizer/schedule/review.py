@@ -1,0 +1,54 @@
+"""A timetable with everything that is said about it, each worked out once."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+
+from optimizer.schedule.edits import Vacancies
+from optimizer.schedule.explanations import explain_unplaced
+from optimizer.schedule.figures import Figures, measure
+from optimizer.schedule.job import Unplaced
+from optimizer.schedule.openings import Openings
+from optimizer.schedule.rules import BrokenRule, find_broken_rules
+from optimizer.schedule.timetable import Allocation, Seating, Timetable, find_spares
+from optimizer.term.problem import Problem
+from optimizer.term.settings import Settings
+
+SECONDS_TO_FIND_MOVES = 0.05
+
+
+@dataclass(frozen=True)
+class Review:
+    problem: Problem
+    timetable: Timetable
+    settings: Settings
+
+    @cached_property
+    def openings(self) -> Openings:
+        return Openings(self.problem, self.timetable)
+
+    @cached_property
+    def vacancies(self) -> Vacancies:
+        return Vacancies(self.problem, self.timetable)
+
+    @property
+    def seating(self) -> Seating:
+        return self.openings.board.seating
+
+    @cached_property
+    def spares(self) -> list[Allocation]:
+        return find_spares(self.problem, self.timetable, self.seating)
+
+    @cached_property
+    def figures(self) -> Figures:
+        return measure(self.problem, self.timetable, self.settings)
+
+    @cached_property
+    def broken(self) -> list[BrokenRule]:
+        return find_broken_rules(self.problem, self.timetable)
+
+    @cached_property
+    def unplaced(self) -> dict[str, Unplaced]:
+        until = time.monotonic() + SECONDS_TO_FIND_MOVES
+        found = explain_unplaced(self.openings, self.settings, has_time=lambda: time.monotonic() < until)
+        return {entry.section: entry for entry in found}

@@ -1,0 +1,1 @@
+"""Requests to switch slots, and what could meet them."""

@@ -1,0 +1,1 @@
+"""What can be done to runs, drafts, published versions and switches."""

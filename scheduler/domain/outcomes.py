@@ -1,0 +1,61 @@
+"""What becomes of a finished run. Each function returns the fields to store on it."""
+
+from optimizer.errors import InvalidInputError
+from optimizer.schedule.changes import Change, check_change
+from optimizer.schedule.job import Job, Result
+from optimizer.schedule.timetable import Timetable
+from optimizer.switching.requests import Match
+from optimizer.wording import counted
+from scheduler.domain.drafts import create_draft
+from scheduler.domain.publishing import amend, require_published
+from scheduler.domain.runs import frozen_input
+from scheduler.domain.snapshots import open_as_of_now
+from scheduler.domain.switches import propose
+from scheduler.models import Run, RunKind, to_json
+from surveys.models import Term
+
+DRAFT_NAMES = {RunKind.SOLVE: "Run {}", RunKind.REPAIR: "Repair (run {})", RunKind.ROUND: "Later round (run {})"}
+
+
+def store_result(run: Run, term: Term, result: Result) -> dict[str, object]:
+    fields: dict[str, object] = {
+        "objective": result.objective,
+        "bound": result.bound,
+        "figures_json": to_json(result.figures),
+        "result_json": to_json(result),
+    }
+    if run.kind == RunKind.PLACE:
+        return fields | _publish_placing(run, term, result)
+    name = DRAFT_NAMES[RunKind(run.kind)].format(run.pk)
+    base = term.schedules.filter(pk=run.base_id or 0).first()
+    draft = create_draft(run.created_by, term, name, run.snapshot_id, result.timetable, run.settings, base)
+    return fields | {"schedule": draft}
+
+
+def _publish_placing(run: Run, term: Term, result: Result) -> dict[str, object]:
+    """Other departments may have published changes meanwhile, so only the moves are carried over."""
+    job = frozen_input(run)
+    assert isinstance(job, Job)
+    change = Change.between(job.earlier or Timetable(), result.timetable)
+    moved = {placement.section for placement in change.added.placements + change.removed.placements}
+    if not moved:
+        return {"message": "No arrangement of the slots that you hold does better, so nothing has moved."}
+    review = open_as_of_now(require_published(term), term)
+    try:
+        after = change.apply(review.problem, review.timetable)
+    except InvalidInputError:
+        after = None
+    if after is None or any(check_change(review.problem, review.timetable, after)):
+        raise InvalidInputError(
+            "The schedule changed while the sections were being placed. Nothing has moved; try again."
+        )
+    published = amend(None, term, review, after, f"Placed the sections of {job.department} for {run.created_by}")
+    return {"schedule": published, "message": f"{counted(len(moved), 'section')} moved, in version {published.number}."}
+
+
+def store_matches(term: Term, matches: list[Match]) -> dict[str, object]:
+    proposed = propose(term, matches)
+    moves = sum(len(match) for match in proposed)
+    if not proposed:
+        return {"message": "No switch is possible among the open requests. More wishes, or more offers, would help."}
+    return {"message": f"Proposed {counted(len(proposed), 'switch', 'switches')}, with {counted(moves, 'move')}."}

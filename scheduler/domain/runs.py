@@ -1,0 +1,186 @@
+"""Launch, stop and watch over runs. The database is the authority on each run; the broker only wakes workers."""
+
+import logging
+import uuid
+from datetime import timedelta
+
+import msgspec
+from django.conf import settings as django_settings
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+from msgspec import structs
+
+from optimizer.errors import InvalidInputError
+from optimizer.schedule.job import Job
+from optimizer.schedule.timetable import Allocation, Timetable, list_placements
+from optimizer.switching.requests import Market
+from optimizer.term.problem import Problem
+from optimizer.term.settings import Settings
+from scheduler.celery import RUN_TASK, app
+from scheduler.domain.publishing import require_published
+from scheduler.domain.snapshots import freeze, open_as_of_now, thaw
+from scheduler.models import Run, RunKind, RunStatus, Schedule, to_json
+from surveys.domain.log import lock_term, record
+from surveys.domain.term_data import load_term
+from surveys.models import Survey, Term
+
+logger = logging.getLogger(__name__)
+
+MOST_ACTIVE_RUNS = 20
+MOST_ATTEMPTS = 3
+SWEEP_WEIGHTS = (0, 10, 30, 100, 300, 1000)
+PLACE_SECONDS = 10
+
+
+def queue_run(actor: User, term: Term, kind: RunKind, work: Job | Market, settings: Settings, **fields: object) -> Run:
+    """Store a run of the term as it is now, which the caller has locked."""
+    stripped = structs.asdict(work)
+    del stripped["problem"]
+    return _store(
+        actor,
+        term,
+        kind=kind,
+        snapshot_id=freeze(term),
+        input_json=to_json(stripped),
+        settings_json=to_json(settings),
+        **fields,
+    )
+
+
+def _store(actor: User, term: Term, **fields: object) -> Run:
+    if Run.objects.filter(status__in=Run.ACTIVE).count() >= MOST_ACTIVE_RUNS:
+        raise InvalidInputError(f"At most {MOST_ACTIVE_RUNS} runs can wait at once. Let some finish, or cancel some.")
+    run = Run.objects.create(term=term, created_by=actor.username, **fields)
+    record(actor, term, f"Started run {run.pk}", after=run.get_kind_display())
+    return run
+
+
+def _send_when_committed(runs: list[Run]) -> None:
+    transaction.on_commit(lambda: all(send_run(run.pk) for run in runs))
+
+
+def launch(actor: User, term: Term, kind: RunKind, work: Job | Market, settings: Settings, **fields: object) -> Run:
+    run = queue_run(actor, term, kind, work, settings, **fields)
+    _send_when_committed([run])
+    return run
+
+
+def frozen_input(run: Run) -> Job | Market:
+    """Exactly what the run was given, however the term has changed since."""
+    fields = msgspec.json.decode(run.input_json) | {"problem": thaw(run.snapshot_id).problem}
+    return msgspec.convert(fields, Market) if run.kind == RunKind.MATCH else msgspec.convert(fields, Job)
+
+
+def _solvable(term: Term) -> Problem:
+    problem = load_term(term).problem
+    wanted = {"rooms": problem.rooms, "meeting times": problem.times, "sections": problem.section_counts}
+    if missing := next((name for name, found in wanted.items() if not found), None):
+        raise InvalidInputError(f"{term} has no {missing} yet, so there is nothing to solve.")
+    return problem
+
+
+@transaction.atomic
+def launch_solve(actor: User, term: Term, settings: Settings) -> Run:
+    term = lock_term(term)
+    return launch(actor, term, RunKind.SOLVE, Job(_solvable(term), settings), settings)
+
+
+@transaction.atomic
+def launch_sweep(actor: User, term: Term, settings: Settings) -> list[Run]:
+    """The same solve at several fairness weights."""
+    term, sweep = lock_term(term), uuid.uuid4()
+    variants = [structs.replace(settings, fairness_weight=weight) for weight in SWEEP_WEIGHTS]
+    runs = [queue_run(actor, term, RunKind.SOLVE, Job(_solvable(term), v), v, sweep=sweep) for v in variants]
+    _send_when_committed(runs)
+    return runs
+
+
+@transaction.atomic
+def launch_repair(actor: User, schedule: Schedule) -> Run:
+    """Solve again around the pins, with the fewest moves. The result is a new draft."""
+    term = lock_term(schedule.term)
+    review = open_as_of_now(Schedule.objects.get(pk=schedule.pk), term)
+    job = Job(_solvable(term), review.settings, review.timetable)
+    return launch(actor, term, RunKind.REPAIR, job, review.settings, base=schedule)
+
+
+@transaction.atomic
+def launch_round(actor: User, term: Term) -> Run:
+    """Spares return to the pool, what is soundly placed stays, and the other sections compete for the rest."""
+    term = lock_term(term)
+    published = require_published(term)
+    review = open_as_of_now(published, term)
+    used = (Allocation(bundle.department, slot) for bundle, slot in review.seating.items())
+    earlier = Timetable.of(used, list_placements(review.seating, review.openings.pinned))
+    job = Job(_solvable(term), review.settings, earlier, keep_placed=True)
+    return launch(actor, term, RunKind.ROUND, job, review.settings, base=published)
+
+
+@transaction.atomic
+def launch_placing(actor: User, survey: Survey) -> Run:
+    """Place one department's sections in the slots that it holds. The result is published."""
+    term = lock_term(survey.term)
+    published = require_published(term)
+    if term.runs.filter(kind=RunKind.PLACE, department=survey.department, status__in=Run.ACTIVE).exists():
+        raise InvalidInputError(f"The sections of {survey.department} are being placed already.")
+    review = open_as_of_now(published, term)
+    settings = structs.replace(review.settings, time_limit=PLACE_SECONDS)
+    job = Job(_solvable(term), settings, review.timetable, survey.department.code)
+    return launch(actor, term, RunKind.PLACE, job, settings, base=published, department=survey.department)
+
+
+@transaction.atomic
+def replay_run(actor: User, run: Run) -> Run:
+    if run.kind in (RunKind.MATCH, RunKind.PLACE):
+        raise InvalidInputError("Only a run that makes a draft can be run again.")
+    copied = {field: getattr(run, field) for field in ("kind", "snapshot_id", "input_json", "settings_json", "base_id")}
+    again = _store(actor, lock_term(run.term), **copied)
+    _send_when_committed([again])
+    return again
+
+
+@transaction.atomic
+def cancel_run(actor: User, run: Run) -> None:
+    active = Run.objects.filter(pk=run.pk, status__in=Run.ACTIVE)
+    if not active.update(status=RunStatus.CANCELLED, token=None, finished_at=timezone.now()):
+        raise InvalidInputError(f"{run} has ended already.")
+    record(actor, run.term, f"Cancelled run {run.pk}")
+
+
+@transaction.atomic
+def stop_run(actor: User, run: Run) -> None:
+    """End the run early, and keep the best that it has found."""
+    if not Run.objects.filter(pk=run.pk, status__in=Run.ACTIVE).update(stop_requested=True):
+        raise InvalidInputError(f"{run} has ended already.")
+    record(actor, run.term, f"Stopped run {run.pk} early")
+
+
+def send_run(run_id: int) -> bool:
+    """A run that cannot be sent stays queued, and `reap_runs` tries again."""
+    try:
+        app.send_task(RUN_TASK, args=[run_id], ignore_result=True, retry=False)
+    except Exception as error:  # Each broker has errors of its own, and none may cost the run.
+        logger.warning("Run %s could not be sent to the queue: %s", run_id, error)
+        return False
+    Run.objects.filter(pk=run_id).update(sent_at=timezone.now())
+    return True
+
+
+def reap_runs(silence: timedelta | None = None) -> None:
+    """Queue again the runs whose worker has been silent, and resend those whose message may have been lost."""
+    now, patience = timezone.now(), django_settings.RUN_STALE_AFTER
+    stale = Run.objects.filter(
+        status=RunStatus.RUNNING, heartbeat_at__lte=now - (patience if silence is None else silence)
+    )
+    if stale.exists():
+        message = f"The worker stopped {MOST_ATTEMPTS} times during this run. It may be short of memory; see its log."
+        stale.filter(attempts__gte=MOST_ATTEMPTS).update(
+            status=RunStatus.FAILED, token=None, finished_at=now, message=message
+        )
+        stale.update(status=RunStatus.QUEUED, token=None, sent_at=None, stage="", objective=None, bound=None)
+    unsent = Run.objects.filter(Q(sent_at=None) | Q(sent_at__lte=now - patience), status=RunStatus.QUEUED)
+    for run_id in list(unsent.order_by("pk").values_list("pk", flat=True)):
+        if not send_run(run_id):
+            break

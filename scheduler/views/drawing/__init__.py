@@ -1,0 +1,1 @@
+"""Turn a schedule into what a template shows: timelines, charts and filters."""

@@ -1,0 +1,153 @@
+"""Lay a schedule out on clock time: a row for each room, and a lane for whatever overlaps."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from optimizer.schedule.review import Review
+from optimizer.schedule.timetable import Allocation
+from optimizer.term.clock import DAY_NAMES, MeetingTime, Part
+from optimizer.term.school import Block, Room
+from scheduler.exports.occupants import Occupant, days_in_use, list_occupants
+from surveys.reading.values import join_list
+
+HALF_MARKS = {Part.FULL: "", Part.FIRST: "◧", Part.SECOND: "◨"}
+
+
+def find_buildings(rooms: Iterable[str]) -> dict[str, str]:
+    """A building is the letters that its rooms begin with. JFFLL101 is in JFF, because JFF233 is."""
+    stems = {room: match[0] if (match := re.match(r"[^\W\d_]+", room)) else "Other" for room in rooms}
+    known = sorted(set(stems.values()), key=len)
+    return {
+        room: next(k for k in known if k == stem or (len(k) > 2 and stem.startswith(k))) for room, stem in stems.items()
+    }
+
+
+def pick_query(occupant: Occupant) -> str:
+    """How the panel and the edits name an occupant."""
+    return (
+        urlencode({"section": occupant.bundle.name})
+        if occupant.bundle
+        else held_query(Allocation(occupant.department, occupant.slot))
+    )
+
+
+def held_query(held: Allocation) -> str:
+    slot = held.slot
+    return urlencode(
+        {"department": held.department, "room": slot.room, "time": slot.time.label, "part": slot.part.value}
+    )
+
+
+class Track(NamedTuple):
+    day: int
+    lanes: int
+    html: SafeString
+
+
+@dataclass
+class Timeline:
+    """Draws tracks. A school's week has over a thousand cards, too many for the template engine to draw quickly.
+
+    Cards outside `focus`, if there is one, are faded. Those of `movable` departments can be dragged.
+    """
+
+    review: Review
+    colours: Mapping[str, int]
+    focus: str = ""
+    movable: frozenset[str] = frozenset()
+    show_faults: bool = False
+
+    def __post_init__(self) -> None:
+        review = self.review
+        self.occupants = list_occupants(review)
+        times = {*review.problem.times, *(occupant.slot.time for occupant in self.occupants)}
+        self.opens = min((time.start for time in times), default=8 * 60) // 60 * 60
+        self.closes = -(-max((time.end for time in times), default=18 * 60) // 60) * 60
+        self.days = days_in_use(review)
+        faults = review.broken if self.show_faults else []
+        self._faulty: set[object] = {item for fault in faults for item in (*fault.sections, *fault.slots)}
+
+    @property
+    def minutes(self) -> int:
+        return self.closes - self.opens
+
+    @property
+    def hours(self) -> list[str]:
+        return [f"{minute // 60:02}" for minute in range(self.opens, self.closes, 60)]
+
+    def by_room(self, rooms: Iterable[Room], days: list[int]) -> list[tuple[Room, list[Track]]]:
+        occupants, blocks = defaultdict(list), defaultdict(list)
+        for occupant in self.occupants:
+            occupants[occupant.slot.room].append(occupant)
+        for block in self.review.problem.blocks:
+            if block.kind == "room":
+                blocks[block.name].append(block)
+        return [(room, self.tracks(occupants[room.name], blocks[room.name], days)) for room in rooms]
+
+    def by_day(self, occupants: list[Occupant], blocks: list[Block], *, with_room: bool) -> list[tuple[str, Track]]:
+        return [
+            (DAY_NAMES[track.day], track) for track in self.tracks(occupants, blocks, self.days, with_room=with_room)
+        ]
+
+    def tracks(
+        self, occupants: list[Occupant], blocks: list[Block], days: list[int], *, with_room: bool = False
+    ) -> list[Track]:
+        tracks = []
+        for day in days:
+            today: list[tuple[MeetingTime, Occupant | Block]] = [
+                (o.slot.time, o) for o in occupants if day in o.slot.time.days
+            ]
+            today += [
+                (b.time, b)
+                for b in blocks
+                if day in b.time.days and b.time.start < self.closes and b.time.end > self.opens
+            ]
+            ends, pieces = list[int](), []
+            for time, item in sorted(today, key=lambda entry: entry[0].start):
+                lane = next((lane for lane, end in enumerate(ends) if end <= time.start), len(ends))
+                ends[lane : lane + 1] = [time.end]
+                start, end = max(time.start, self.opens), min(time.end, self.closes)
+                style = f"--from:{start - self.opens};--span:{end - start};--lane-at:{lane}"
+                pieces.append(_block(item, style) if isinstance(item, Block) else self._card(item, style, with_room))
+            tracks.append(Track(day, max(1, len(ends)), mark_safe("".join(pieces))))
+        return tracks
+
+    def _card(self, occupant: Occupant, style: str, with_room: bool) -> str:
+        bundle, department = occupant.bundle, occupant.department
+        pinned = bundle in self.review.openings.pinned
+        faulty = occupant.slot in self._faulty or (bundle is not None and bundle.name in self._faulty)
+        spare = not bundle and bool(self.review.problem.sections)
+        faded = bool(self.focus) and self.focus not in occupant.departments
+        movable = department in self.movable and not pinned
+        classes = " spare" * spare + " faded" * faded + " movable" * movable + " faulty" * faulty
+        opening = f'<button type="button" class="card d{self.colours.get(department, 0):d}{classes}" style="{style}"'
+        return f"{opening} {_describe(occupant, pinned, faulty, spare, with_room)}</button>"
+
+
+@lru_cache(maxsize=8_000)
+def _describe(occupant: Occupant, pinned: bool, faulty: bool, spare: bool, with_room: bool) -> SafeString:
+    """The attributes and the content of a card. Everything that people wrote is in here, and is escaped."""
+    bundle, slot = occupant.bundle, occupant.slot
+    name = (bundle.sections[0].course or bundle.name) if bundle else occupant.department
+    # In a narrow card only the number of "ACCT-370" shows, and the colour stands for the rest.
+    stem, number = match.groups() if bundle and (match := re.fullmatch(r"(\D+)(\d.*)", name)) else ("", name)
+    marks = "⚠" * faulty + "◆" * pinned + HALF_MARKS[slot.part] + "+" * bool(bundle and len(bundle.sections) > 1)
+    about = [f"{occupant.department} {occupant.label}", slot, *["pinned"] * pinned, *["breaks a rule"] * faulty]
+    detail = bundle.name if bundle and bundle.sections[0].course else "spare" * spare
+    return format_html(
+        'data-pick="{0}" title="{1}" aria-label="{1}"><b>{2}<span>{3}</span>{4}</b> <small>{5}</small>',
+        *(pick_query(occupant), join_list(about), marks, stem, number, slot.room if with_room else detail),
+    )
+
+
+def _block(block: Block, style: str) -> SafeString:
+    reason = block.reason or "Blocked"
+    return format_html('<span class="blocked" style="{}" title="{}: {}">{}</span>', style, block.time, reason, reason)

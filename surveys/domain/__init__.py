@@ -1,0 +1,1 @@
+"""What can be done to terms, rooms, people and sections. Pages, the API and imports all call these."""

@@ -1,0 +1,1 @@
+"""Store what the reader found in a file."""

@@ -1,0 +1,188 @@
+"""Store what the reader found, all or nothing. A preview is the same import, rolled back."""
+
+import uuid
+from collections import Counter
+from dataclasses import dataclass
+
+import msgspec
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils import timezone
+from msgspec import structs
+
+from optimizer.errors import InvalidInputError
+from optimizer.wording import counted, name_key
+from surveys.access import codes_of, is_dean
+from surveys.domain.facilities import drop_orphaned_choices
+from surveys.domain.history import merge_holdings, merge_meetings
+from surveys.domain.log import begin_change, lock_term, record, revise_every_term
+from surveys.domain.people import enrol, find_departments
+from surveys.domain.submissions import require_open
+from surveys.domain.term_data import catalogue_of, load_term
+from surveys.domain.terms import store_details
+from surveys.imports.storing import Outcome, merge_problem, merge_rooms, merge_sections
+from surveys.models import Department, Room, Term
+from surveys.reading.reader import KINDS, Reading
+from surveys.reading.records import section_cells
+from surveys.reading.registrar import NO_ROOM
+from surveys.reading.tables import Remark, Table
+from surveys.reading.term_details import TermDetails, details_cells
+from surveys.reading.term_workbook import Workbook, link_sections, read_sections
+from surveys.reading.values import parse_text
+
+
+@dataclass(frozen=True)
+class Target:
+    """Where a file goes.
+
+    Rooms go to `term`, or with none to the school's list. Sections go to `term`, and to `department` where
+    a row names none. `name` is the term that a workbook makes or updates, or that a past timetable is from.
+    """
+
+    term: Term | None = None
+    department: Department | None = None
+    name: str = ""
+
+
+def require_may_import(actor: User, kind: str) -> None:
+    if kind != "sections" and not is_dean(actor):
+        raise PermissionDenied(f"This file reads as “{KINDS[kind]}”, which only a dean can import.")
+
+
+def preview_import(actor: User, reading: Reading, target: Target) -> Outcome:
+    revision = target.term.revision if target.term else uuid.uuid4()
+    try:
+        with transaction.atomic():
+            outcome = apply_import(actor, reading, target)
+            transaction.set_rollback(True)
+    finally:
+        if target.term:
+            target.term.revision = revision
+    return outcome
+
+
+def apply_import(actor: User, reading: Reading, target: Target) -> Outcome:
+    require_may_import(actor, reading.kind)
+    if reading.question:
+        raise InvalidInputError(reading.question)
+    outcome, name = Outcome(), parse_text(target.name)
+    with transaction.atomic():
+        if reading.workbook:
+            _import_workbook(reading.workbook.check(), name, outcome)
+        elif reading.kind == "sections" and reading.table:
+            _import_sections(actor, reading, reading.table, target, outcome)
+        elif reading.kind == "rooms" and reading.table:
+            outcome.term = target.term
+            begin_change(target.term)
+            merge_rooms(
+                target.term, (r for _, r in reading.rooms), outcome, features="features" in reading.table.columns
+            )
+        else:
+            merge_meetings(reading.meetings, name, outcome)
+            merge_holdings(reading.holdings, name, outcome)
+            outcome.remarks += _find_outside_rooms(reading)
+            revise_every_term()
+        outcome.remarks += reading.remarks
+        if outcome.added or outcome.changed:
+            record(actor, outcome.term, f"Imported {KINDS[reading.kind].lower()}", after=outcome.summary)
+        else:
+            transaction.set_rollback(True)
+    return outcome
+
+
+def _import_workbook(workbook: Workbook, name: str, outcome: Outcome) -> None:
+    problem = workbook.problem
+    name = name or (workbook.details.name if workbook.details else "")
+    if not name:
+        raise InvalidInputError("Give the term a name.")
+    found = Term.objects.filter(name__iexact=name).first()
+    if found and bool(found.stated_problem) != bool(problem.stated_demand):
+        raise InvalidInputError(f"{found} is not a term of this workbook's kind. Give the new term another name.")
+    term = outcome.term = lock_term(found) if found else Term()
+    details = structs.replace(
+        workbook.details or (term.details if found else TermDetails(name)), name=term.name or name
+    )
+    if outcome.compare(f"Term {details.name}", details_cells(term.details) if found else None, details_cells(details)):
+        store_details(term, details)
+    departments = find_departments(problem.departments)
+    for code, full_name in workbook.department_names.items():
+        if full_name and not departments[code].name:
+            Department.objects.filter(pk=departments[code].pk).update(name=full_name)
+    enrol(term, departments.values())
+    if problem.stated_demand:
+        codes = {code: department.code for code, department in departments.items()}
+        stated = structs.replace(
+            problem,
+            departments=tuple(codes.values()),
+            stated_demand=tuple(structs.replace(d, department=codes[d.department]) for d in problem.stated_demand),
+            scores={codes[code]: table for code, table in problem.scores.items()},
+        )
+        text = msgspec.json.encode(stated).decode()
+        if text != term.stated_problem:
+            size = f"{counted(len(problem.departments), 'department')} in {counted(len(problem.rooms), 'room')}"
+            (outcome.changed if found else outcome.added).append(f"Demand and scores of {size}")
+            term.stated_problem, term.revision = text, uuid.uuid4()
+            term.save(update_fields=["stated_problem", "revision"])
+    else:
+        begin_change(term)
+        merge_problem(term, problem, outcome)
+        drop_orphaned_choices(None, term)
+    if not found:
+        answered = {s.department for s in problem.sections if s.times or s.rooms} | set(problem.scores)
+        term.surveys.filter(department__in=[departments[code] for code in answered]).update(submitted_at=timezone.now())
+
+
+def _import_sections(actor: User, reading: Reading, table: Table, target: Target, outcome: Outcome) -> None:
+    """A column that the file lacks keeps its value in the sections that exist."""
+    term = outcome.term = target.term
+    if term is None:
+        raise InvalidInputError("Choose the term that these sections belong to.")
+    if "department" not in table.columns and not target.department:
+        raise InvalidInputError("The file has no Department column. Choose the department that it is from.")
+    existing = {name_key(section.name): section for section in load_term(lock_term(term)).problem.sections}
+    begin_change(term)
+    catalogue, mine = catalogue_of(term), {name_key(code) for code in codes_of(actor)}
+    catalogue.notation = reading.notation
+    table.remarks = [remark for remark in table.remarks if remark.row <= table.header_row]
+    stored = {key: section_cells(section) for key, section in existing.items()}
+    rows = {}
+    for row, section in read_sections(table, catalogue, target.department.code if target.department else "", stored):
+        old = existing.get(name_key(section.name))
+        new_partners = set(map(name_key, section.meets_with)) - set(map(name_key, old.meets_with if old else ()))
+        if name_key(section.department) not in mine and not is_dean(actor):
+            table.remark(row, "department", f"You do not coordinate {section.department}.")
+        elif old and name_key(old.department) != name_key(section.department):
+            table.remark(row, "section", f"{old.department} already has a section {old.name}.")
+        elif any(name_key(existing[key].department) not in mine for key in new_partners if key in existing):
+            table.remark(row, "meets_with", "Only a dean can cross-list sections of two departments.")
+        else:
+            rows[row] = section
+    sections = link_sections(table, rows, [section.name for section in existing.values()])
+    merge_sections(term, sections, outcome)
+    touched = {name_key(section.department) for section in sections}
+    for survey in term.surveys.select_related("department", "term"):
+        if name_key(survey.department.code) in touched:
+            require_open(actor, survey)
+
+
+def _find_outside_rooms(reading: Reading) -> list[Remark]:
+    ours = {name_key(name) for name in Room.objects.filter(term=None).values_list("name", flat=True)}
+    if not ours:
+        return [
+            Remark(
+                0, "", "The school has no list of rooms yet. Import one before starting a term from this.", level="note"
+            )
+        ]
+    used = [(m.row, m.room) for m in reading.meetings if m.time] + [(held.row, held.room) for held in reading.holdings]
+    outside = [(row, room) for row, room in used if name_key(room) not in ours | NO_ROOM]
+    first_row = {room: row for row, room in reversed(outside)}
+    return [
+        Remark(
+            first_row[room],
+            "",
+            f"{room} is not in the school's list of rooms, so it stays out of solves ({counted(n, 'row')}).",
+            level="note",
+        )
+        for room, n in Counter(room for _, room in outside).most_common()
+    ]

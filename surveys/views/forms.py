@@ -1,0 +1,216 @@
+"""Forms gather text. The functions that they feed do the checking, and their refusals are shown on the form."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib.auth.forms import BaseUserCreationForm, PasswordResetForm
+from django.contrib.auth.models import User
+from django.forms.utils import flatatt
+from django.template.loader import render_to_string
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+
+from optimizer.errors import InvalidInputError
+from optimizer.term.clock import Format, Part
+from optimizer.term.problem import Problem
+from surveys.domain.notices import queue_mail
+from surveys.errors import FieldError
+from surveys.models import Department, Role
+from surveys.presets import PRESETS
+from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Cells
+from surveys.reading.term_details import DETAIL_LABELS
+
+
+def text(
+    label: str, help: str = "", *, required: bool = False, kind: str = "text", **attributes: object
+) -> forms.CharField:
+    widget = forms.TextInput({"type": kind, **attributes})
+    return forms.CharField(label=label, help_text=help, required=required, widget=widget)
+
+
+class LongSelect(forms.Select):
+    """Django draws each option with a template, which takes a second for a large school's instructors."""
+
+    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
+        chosen = "" if value is None else str(value)
+        options = ((key, " selected" * (str(key) == chosen), label) for key, label in self.choices)
+        listed = format_html_join("", '<option value="{}"{}>{}</option>', options)
+        return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs or {}), listed)
+
+
+def select(label: str, help: str = "", choices: list[tuple[Any, str]] | None = None) -> forms.CharField:
+    return forms.CharField(label=label, help_text=help, required=False, widget=LongSelect(choices=choices or []))
+
+
+def offer(form: forms.BaseForm, field: str, choices: list[tuple[Any, str]]) -> None:
+    """Fill a `select`. Its present value stays on offer, so that showing a form never changes it."""
+    value = form[field].value()
+    missing = [(value, str(value))] if value and str(value) not in {str(choice) for choice, _ in choices} else []
+    form.fields[field].widget.choices = choices + missing
+
+
+def submit(form: forms.BaseForm, action: Callable[[dict[str, Any]], object]) -> Any:
+    """Run an action on a valid form. Returns its result (True for None), or False with the refusal on the form."""
+    if not form.is_valid():
+        return False
+    try:
+        result = action(form.cleaned_data)
+    except FieldError as error:
+        for field, message in error.errors.items():
+            form.add_error(field if field in form.fields else None, message)
+        return False
+    except InvalidInputError as error:
+        form.add_error(None, str(error))
+        return False
+    return True if result is None else result
+
+
+class TermForm(forms.Form):
+    name = text("Name", "Such as Fall 2027.", required=True)
+    time_zone = text("Time zone", "For calendars. Such as America/Los_Angeles.")
+    starts_on = text(DETAIL_LABELS["starts_on"], kind="date")
+    ends_on = text(DETAIL_LABELS["ends_on"], kind="date")
+    second_half_on = text(DETAIL_LABELS["second_half_on"], "If empty, the middle of the term.", kind="date")
+    size_classes = text("Size classes", "Bands of seats: Small up to 42; Medium up to 75; Large")
+    history_weight = text(DETAIL_LABELS["history_weight"], "Added to a slot's score for each past term that used it.")
+    epsilon = text(DETAIL_LABELS["epsilon"], "Keeps such a slot possible, as a last resort.")
+    beta = text(DETAIL_LABELS["beta"], "Added whenever a section names the room.")
+    draw_seed = text(DETAIL_LABELS["draw_seed"], "Leave empty. With a seed, a section that names no room draws three.")
+
+
+class ConfirmForm(forms.Form):
+    confirmation = text("Type the term's name to confirm", required=True)
+
+
+class SurveyForm(forms.Form):
+    deadline = forms.DateField(
+        label="Last day to submit", required=False, widget=forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+    )
+    closed = forms.BooleanField(label="Closed to coordinators", required=False)
+
+
+class RoomForm(forms.Form):
+    room = text("Name", required=True)
+    capacity = text("Seats", required=True, kind="number", min=1)
+    features = text("Features", "Separate them with semicolons: lecture capture; lab")
+
+
+class TimeForm(forms.Form):
+    days = text("Days", "Such as Mon/Wed.", required=True)
+    start = text("Start", required=True, kind="time")
+    end = text("End", required=True, kind="time")
+
+
+class PresetForm(forms.Form):
+    preset = select("A ready-made list", choices=[(key, label) for key, (label, _) in PRESETS.items()])
+
+
+class BlockForm(forms.Form):
+    subject = select("Who or what")
+    days = text("Days", "Such as Mon/Wed. Empty is every day.")
+    start = text("From", "Empty is the whole day.", kind="time")
+    end = text("Until", kind="time")
+    reason = text("Reason", "Shown in the grid and in explanations.")
+
+    def cells(self) -> Cells:
+        kind, _, name = self.cleaned_data["subject"].partition(":")
+        return {**self.cleaned_data, kind: name}
+
+
+def format_key(format: Format) -> str:
+    return f"{format.meetings}x{format.minutes}"
+
+
+def format_choices(problem: Problem) -> list[tuple[Any, str]]:
+    formats = sorted({*problem.times_by_format, *(section.format for section in problem.sections)})
+    return [(format_key(format), f"{format.meetings} × {format.minutes} min") for format in formats]
+
+
+def unpack_format(cells: Cells) -> dict[str, object]:
+    """Pages send a format as one field, `2x110`."""
+    unpacked = dict(cells)
+    if "format" in unpacked:
+        unpacked["meetings"], _, unpacked["minutes"] = str(unpacked.pop("format")).partition("x")
+    return unpacked
+
+
+class SectionForm(forms.Form):
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    course = text("Course", "Such as ACCT-370.")
+    section = text("Section", "Its number, unique in the term.", required=True)
+    seats = text("Seats", required=True, kind="number", min=0)
+    format = select("Meetings a week × minutes")
+    part = select("Part of term", choices=[(part.value, part.capitalize()) for part in Part])
+    instructor = text("Instructor", "Separate several with semicolons.")
+    time_1, time_2, time_3 = (select(f"{rank} time") for rank in ("First", "Second", "Third"))
+    room_1, room_2, room_3 = (select(f"{rank} room") for rank in ("First", "Second", "Third"))
+    features = text("Features that it needs", "Such as lecture capture.")
+    not_at = text("Not at", "Such as Fri; Mon/Wed 08:00-10:00")
+    meets_with = text("Meets with", "Cross-listed sections, which share one room.")
+    no_overlap = text("No-overlap group", "Sections that name the same group never meet at once.")
+
+    def __init__(self, problem: Problem, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offer(self, "format", format_choices(problem))
+        for field in (*TIME_FIELDS, *ROOM_FIELDS):
+            offer(self, field, [("", "–")])
+        if features := sorted({feature for room in problem.rooms for feature in room.features}):
+            self.fields["features"].help_text = f"Rooms have: {'; '.join(features)}."
+
+
+class DepartmentForm(forms.Form):
+    code = text("Code", "Short, such as ACCT. It cannot be changed later.", required=True)
+    name = text("Name")
+
+
+class AccessForm(forms.Form):
+    role = forms.TypedChoiceField(
+        choices=Role.choices,
+        coerce=Role,
+        initial=Role.COORDINATOR,
+        help_text="A dean runs everything, a coordinator speaks for departments, and a viewer sees what is published.",
+    )
+    departments = forms.ModelMultipleChoiceField(
+        Department.objects.all(),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        label="A coordinator's departments",
+    )
+
+
+class MemberForm(AccessForm):
+    active = forms.BooleanField(label="May sign in", required=False)
+
+
+class InviteForm(AccessForm):
+    email = forms.EmailField(label="E-mail", required=False, help_text="Leave it empty to get a link to pass on.")
+    field_order = ("email",)
+
+
+class AccountForm(BaseUserCreationForm):  # type: ignore[type-arg]
+    class Meta:
+        model = User
+        fields = ("username", "email")
+        help_texts = {"username": "", "email": "For notices, and for resetting your password."}  # noqa: RUF012
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["password1"].help_text = "At least 8 characters, and not a common one."
+
+    def clean_username(self) -> str:
+        if User.objects.filter(username__iexact=self.cleaned_data["username"]).exists():
+            raise forms.ValidationError("That name is taken.")
+        return str(self.cleaned_data["username"])
+
+    def clean_email(self) -> str:
+        if self.cleaned_data["email"] and User.objects.filter(email__iexact=self.cleaned_data["email"]).exists():
+            raise forms.ValidationError("That address already has an account.")
+        return str(self.cleaned_data["email"])
+
+
+class ResetForm(PasswordResetForm):
+    def send_mail(self, *arguments: Any, **_: Any) -> None:
+        """Through the outbox, like all other mail."""
+        _subject, _body, context, _sender, address = arguments
+        queue_mail(address, "Reset your password", render_to_string("registration/reset_mail.txt", context))

@@ -1,0 +1,1 @@
+"""Write spreadsheets, with no Django."""
