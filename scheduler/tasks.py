@@ -22,7 +22,7 @@ from scheduler.domain.outcomes import store_matches, store_result
 from scheduler.domain.runs import frozen_input
 from scheduler.models import Run, RunStatus
 from scheduler.operations import pulse
-from surveys.domain.log import lock_term
+from surveys.domain.revisions import lock_term
 
 logger = logging.getLogger(__name__)
 

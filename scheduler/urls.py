@@ -1,7 +1,21 @@
 from django.conf import settings
 from django.urls import URLPattern, URLResolver, include, path
 
-from scheduler.views import account, downloads, grid, home, imports, panel, results, runs, schedules, switches
+from scheduler.views import (
+    account,
+    downloads,
+    grid,
+    health,
+    history,
+    home,
+    imports,
+    panel,
+    results,
+    runs,
+    schedules,
+    switches,
+    terms,
+)
 from surveys.access import allow
 
 department = [
@@ -40,16 +54,16 @@ schedule = [
 ]
 urlpatterns = [
     path("", home.home, name="home"),
-    path("healthz", home.health, name="health"),
+    path("healthz", health.health, name="health"),
     path("account/", account.account, name="account"),
     path("account/tokens/<int:token_id>/revoke/", account.revoke, name="revoke-token"),
     path("import/", imports.upload, name="import"),
     path("import/<uuid:upload_id>/", imports.confirm, name="confirm-import"),
     path("import/templates/<slug:kind>.xlsx", imports.template, name="template"),
-    path("history/", home.history, name="history"),
-    path("history/<int:past_id>/start/", home.start_from, name="start-from-past"),
-    path("history/<int:past_id>/delete/", home.forget, name="forget-past"),
-    path("terms/new/", home.new_term, name="new-term"),
+    path("history/", history.history, name="history"),
+    path("history/<int:past_id>/start/", terms.start_from, name="start-from-past"),
+    path("history/<int:past_id>/delete/", history.forget, name="forget-past"),
+    path("terms/new/", terms.new_term, name="new-term"),
     path("terms/<int:term_id>/", include(term)),
     path("runs/<int:run_id>/", runs.detail, name="run"),
     path("runs/<int:run_id>/input.json", runs.frozen_input, name="run-input"),

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from surveys.views import accounts, people, scores, setup, survey
+from surveys.views import accounts, log, people, scores, setup, survey
 
 department = [
     path("", survey.overview, name="survey"),
@@ -21,7 +21,7 @@ term: list[URLPattern | URLResolver] = [
     path("enrol/", setup.enrol, name="enrol"),
     path("remind/", survey.remind, name="remind"),
     path("workbook.xlsx", setup.workbook, name="term-workbook"),
-    path("log/", people.change_log, name="log"),
+    path("log/", log.change_log, name="log"),
     path("delete/", setup.delete_term, name="delete-term"),
     path("departments/<int:department_id>/", include(department)),
 ]
@@ -39,7 +39,7 @@ urlpatterns = [
     path("people/<int:member_id>/", people.edit_member, name="member"),
     path("invitations/<int:invitation_id>/withdraw/", people.withdraw_invitation, name="withdraw-invitation"),
     path("departments/<int:department_id>/", people.edit_department, name="department"),
-    path("log/", people.change_log, name="school-log"),
+    path("log/", log.change_log, name="school-log"),
     path("rooms/", setup.rooms, name="school-rooms"),
     path("rooms/<int:room_id>/", setup.edit_room, name="room"),
     path("times/<int:time_id>/delete/", setup.delete_time, name="delete-time"),

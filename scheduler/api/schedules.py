@@ -25,10 +25,9 @@ from scheduler.domain import drafts, publishing, runs
 from scheduler.domain.actions import VERBS, Action
 from scheduler.domain.snapshots import open_as_of_now, open_schedule
 from scheduler.domain.switches import launch_matching, withdraw_stale
+from scheduler.downloads import export_input, export_schedule
 from scheduler.exports.result_json import describe_result, describe_slot, describe_timetable
 from scheduler.models import Run, RunKind, Schedule
-from scheduler.views.downloads import export_schedule
-from scheduler.views.runs import export_input
 from surveys.access import EVERYONE, PLANNERS, codes_of, get_survey, get_term, is_dean
 from surveys.errors import FieldError
 from surveys.reading.times import parse_window

@@ -16,11 +16,11 @@ from scheduler.api.base import READ, Resource, may
 from scheduler.domain.roll_forward import start_from_past, start_from_term
 from scheduler.domain.switches import set_auto_approval
 from surveys.access import EVERYONE, PLANNERS, departments_of, is_dean
-from surveys.domain import facilities, people, terms
+from surveys.domain import blocks, facilities, people, terms
 from surveys.domain.history import forget_past_term
 from surveys.domain.submissions import schedule_survey
+from surveys.downloads import export_workbook
 from surveys.models import BlockedTime, Department, LogEntry, Member, PastTerm, Role, Room, Term, TermTime
-from surveys.views.setup import export_workbook
 
 FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 
@@ -149,23 +149,23 @@ class Blocks(Resource):
     filterset_fields, roles = ("term",), may(PLANNERS, *READ, "create", "destroy")
 
     def get_queryset(self) -> QuerySet[BlockedTime]:
-        blocks: QuerySet[BlockedTime] = super().get_queryset()
+        every: QuerySet[BlockedTime] = super().get_queryset()
         if is_dean(self.user):
-            return blocks
+            return every
         mine = list(departments_of(self.user))
         own = [
             block.pk
             for term in Term.objects.filter(blocks__isnull=False).distinct()
-            for block in facilities.blocks_of(term, mine)
+            for block in blocks.blocks_of(term, mine)
         ]
-        return blocks.filter(pk__in=own) | blocks.exclude(room=None)
+        return every.filter(pk__in=own) | every.exclude(room=None)
 
     def create(self, request: Request) -> Response:
         data = self.read()
-        return self.show(facilities.add_block(self.user, data["term"], data), 201)
+        return self.show(blocks.add_block(self.user, data["term"], data), 201)
 
     def destroy(self, request: Request, pk: str) -> Response:
-        facilities.delete_block(self.user, self.get_object())
+        blocks.delete_block(self.user, self.get_object())
         return self.gone()
 
 

@@ -5,7 +5,7 @@ import uuid
 import msgspec
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import F, Max
+from django.db.models import F
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.changes import Change, list_movements
@@ -15,15 +15,11 @@ from optimizer.term.settings import Settings
 from scheduler.domain.actions import Action
 from scheduler.domain.snapshots import freeze, open_as_of_now
 from scheduler.models import Edit, Schedule, to_json
-from surveys.domain.log import lock_term, record
+from surveys.domain.log import record
+from surveys.domain.revisions import lock_term
 from surveys.errors import StaleError
 from surveys.models import Term
 from surveys.reading.values import parse_text
-
-
-def number_in_force(term: Term) -> int:
-    """0 until something is published."""
-    return term.schedules.aggregate(number=Max("number"))["number"] or 0
 
 
 def create_draft(

@@ -7,10 +7,11 @@ from optimizer.schedule.timetable import Timetable
 from optimizer.switching.requests import Match
 from optimizer.wording import counted
 from scheduler.domain.drafts import create_draft
-from scheduler.domain.publishing import amend, require_published
+from scheduler.domain.publishing import amend
 from scheduler.domain.runs import frozen_input
 from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.switches import propose
+from scheduler.domain.versions import require_published
 from scheduler.models import Run, RunKind, to_json
 from surveys.models import Term
 

@@ -14,27 +14,19 @@ from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.wording import counted
 from scheduler.domain.actions import Action
-from scheduler.domain.drafts import describe_movements, number_in_force
+from scheduler.domain.drafts import describe_movements
 from scheduler.domain.snapshots import freeze, open_as_of_now, open_schedule
+from scheduler.domain.versions import find_published, number_in_force, require_published
 from scheduler.models import Schedule, to_json
 from surveys.access import require_department
-from surveys.domain.log import lock_term, record
+from surveys.domain.log import record
 from surveys.domain.notices import coordinators_of, notify
+from surveys.domain.revisions import lock_term
 from surveys.domain.submissions import schedule_survey
 from surveys.errors import StaleError
 from surveys.models import Term
 
 MOST_LINES_IN_NOTICE = 20
-
-
-def find_published(term: Term) -> Schedule | None:
-    return term.schedules.exclude(number=None).order_by("-number").first()
-
-
-def require_published(term: Term) -> Schedule:
-    if published := find_published(term):
-        return published
-    raise InvalidInputError(f"No schedule of {term} has been published yet.")
 
 
 @dataclass(frozen=True)

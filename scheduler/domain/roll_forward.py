@@ -11,12 +11,14 @@ from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
 from optimizer.term.settings import Settings
 from scheduler.domain.drafts import create_draft
-from scheduler.domain.publishing import find_published
 from scheduler.domain.snapshots import freeze, open_as_of_now, open_schedule
-from surveys.domain.history import ask_for_where_they_ran, propose_term, remember_schedule
-from surveys.domain.log import begin_change, record
+from scheduler.domain.versions import find_published
+from surveys.domain.history import ask_for_where_they_ran, propose_term
+from surveys.domain.log import record
+from surveys.domain.revisions import begin_change
 from surveys.domain.term_data import load_term
 from surveys.domain.terms import store_details
+from surveys.imports.past_terms import remember_schedule
 from surveys.imports.storing import Outcome, merge_problem
 from surveys.models import PastTerm, Term
 from surveys.reading.term_details import TermDetails, parse_details

@@ -19,10 +19,11 @@ from optimizer.switching.requests import Market
 from optimizer.term.problem import Problem
 from optimizer.term.settings import Settings
 from scheduler.celery import RUN_TASK, app
-from scheduler.domain.publishing import require_published
 from scheduler.domain.snapshots import freeze, open_as_of_now, thaw
+from scheduler.domain.versions import require_published
 from scheduler.models import Run, RunKind, RunStatus, Schedule, to_json
-from surveys.domain.log import lock_term, record
+from surveys.domain.log import record
+from surveys.domain.revisions import lock_term
 from surveys.domain.term_data import load_term
 from surveys.models import Survey, Term
 

@@ -17,14 +17,15 @@ from optimizer.switching.requests import Market, Match, apply_match, check_reque
 from optimizer.term.settings import Settings
 from optimizer.wording import listed
 from scheduler.access import with_parties
-from scheduler.domain.drafts import number_in_force
-from scheduler.domain.publishing import amend, require_published
+from scheduler.domain.publishing import amend
 from scheduler.domain.runs import launch
 from scheduler.domain.snapshots import open_as_of_now
+from scheduler.domain.versions import number_in_force, require_published
 from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus, Run, RunKind, SwitchRequest, to_json
 from surveys.access import codes_of
-from surveys.domain.log import lock_term, record
+from surveys.domain.log import record
 from surveys.domain.notices import coordinators_of, deans, notify
+from surveys.domain.revisions import lock_term
 from surveys.models import Term
 
 MATCH_SECONDS = 10

@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from scheduler.domain.tokens import create_token, revoke_token
-from scheduler.views.forms.runs import NameForm
+from scheduler.views.forms.naming import NameForm
 from surveys.access import EVERYONE, FORM, POST, SignedInRequest, allow
 from surveys.views.forms import submit
 from surveys.views.pages import done, posted

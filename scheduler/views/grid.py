@@ -13,14 +13,16 @@ from optimizer.term.clock import DAY_NAMES
 from optimizer.wording import name_key
 from scheduler.access import get_schedule
 from scheduler.domain.actions import Action
-from scheduler.domain.drafts import edit_draft, number_in_force
-from scheduler.domain.publishing import edit_published, require_published
+from scheduler.domain.drafts import edit_draft
+from scheduler.domain.publishing import edit_published
 from scheduler.domain.snapshots import open_schedule
+from scheduler.domain.versions import number_in_force, require_published
 from scheduler.models import Schedule
 from scheduler.views.drawing.timeline import Timeline, find_buildings
 from surveys.access import EVERYONE, PLANNERS, POST, SignedInRequest, allow, codes_of, is_dean
+from surveys.domain.people import colours
 from surveys.errors import StaleError
-from surveys.views.pages import colours, page_of, whole_number
+from surveys.views.pages import page_of, whole_number
 
 ROOMS_PER_PAGE = 60
 MOST_LISTED = 40

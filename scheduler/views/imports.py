@@ -11,12 +11,13 @@ from optimizer.errors import InvalidInputError
 from scheduler.models import Upload
 from scheduler.views.forms.imports import ImportForm, read_choices
 from surveys.access import FORM, PLANNERS, SignedInRequest, allow, is_dean
+from surveys.downloads import download
 from surveys.imports.importing import apply_import, preview_import, require_may_import
 from surveys.imports.storing import Outcome
 from surveys.reading import files
 from surveys.reading.reader import KINDS, describe_rows, read
 from surveys.reading.values import to_text
-from surveys.views.pages import done, download
+from surveys.views.pages import done
 from surveys.writing.spreadsheets import XLSX
 from surveys.writing.workbooks import write_template
 

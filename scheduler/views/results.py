@@ -11,8 +11,9 @@ from optimizer.schedule.review import Review
 from scheduler.access import get_schedule
 from scheduler.domain import runs
 from scheduler.domain.actions import Action
-from scheduler.domain.publishing import edit_published, find_published, require_published
+from scheduler.domain.publishing import edit_published
 from scheduler.domain.snapshots import open_as_of_now
+from scheduler.domain.versions import find_published, require_published
 from scheduler.exports.flat import Line, list_lines
 from scheduler.views.drawing import reports
 from scheduler.views.grid import schedule_context

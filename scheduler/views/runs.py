@@ -9,7 +9,6 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
-from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
 from optimizer.schedule.job import Result
 from optimizer.schedule.outlook import count_supply, find_concerns
@@ -19,15 +18,17 @@ from scheduler.access import get_run, visible_runs
 from scheduler.domain import runs
 from scheduler.domain.publishing import compare
 from scheduler.domain.snapshots import open_schedule, thaw
+from scheduler.downloads import export_input
 from scheduler.exports.excel import describe_settings
-from scheduler.models import Run, RunKind, to_json
+from scheduler.models import Run, RunKind
 from scheduler.operations import pulse
 from scheduler.views.drawing.reports import map_contest
 from scheduler.views.forms.runs import RunForm
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_term, is_dean
+from surveys.domain.people import colours
 from surveys.domain.term_data import load_unscored
 from surveys.views.forms import submit
-from surveys.views.pages import colours, download, page_of, posted
+from surveys.views.pages import page_of, posted
 
 
 def figures_of(run: Run) -> Figures | None:
@@ -126,12 +127,6 @@ def control(request: SignedInRequest, run_id: int, verb: str) -> HttpResponse:
     if run.active:
         (runs.stop_run if verb == "stop" else runs.cancel_run)(request.user, run)
     return redirect("run", run.pk)
-
-
-def export_input(run: Run) -> HttpResponse:
-    if run.kind == RunKind.MATCH:
-        raise InvalidInputError("A search for switches cannot be replayed from the command line.")
-    return download(to_json(runs.frozen_input(run)).encode(), f"run-{run.pk}-input.json", "application/json")
 
 
 @allow(DEANS)

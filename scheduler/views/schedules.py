@@ -11,13 +11,15 @@ from scheduler.access import get_schedule, visible_schedules
 from scheduler.domain import drafts, publishing, runs
 from scheduler.domain.snapshots import open_as_of_now, open_schedule
 from scheduler.domain.switches import withdraw_stale
-from scheduler.views.forms.runs import NameForm
+from scheduler.domain.versions import find_published, number_in_force
+from scheduler.views.forms.naming import NameForm
 from scheduler.views.grid import schedule_context
 from surveys.access import DEANS, EVERYONE, FORM, POST, SignedInRequest, allow, get_term
+from surveys.domain.people import colours
 from surveys.errors import StaleError
 from surveys.models import Member, Role
 from surveys.views.forms import submit
-from surveys.views.pages import colours, done, form_page, page_of, posted, whole_number
+from surveys.views.pages import done, form_page, page_of, posted, whole_number
 
 MOVEMENTS_PER_PAGE = 150
 
@@ -27,7 +29,7 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
     term = get_term(term_id)
     schedules = term.schedules.defer("timetable_json")
     page = page_of(request, schedules.exclude(number=None).order_by("-number"), 30)
-    context = {"drafts": schedules.filter(number=None), "page": page, "in_force": drafts.number_in_force(term)}
+    context = {"drafts": schedules.filter(number=None), "page": page, "in_force": number_in_force(term)}
     return render(request, "scheduler/schedules.html", {"term": term, **context})
 
 
@@ -35,7 +37,7 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
 def published(request: SignedInRequest, term_id: int) -> HttpResponse:
     """A lasting address for whichever version is in force."""
     term = get_term(term_id)
-    if schedule := publishing.find_published(term):
+    if schedule := find_published(term):
         return redirect(f"{reverse('grid', args=[schedule.pk])}?{request.GET.urlencode()}".rstrip("?"))
     return render(request, "scheduler/unpublished.html", {"term": term})
 
@@ -70,7 +72,7 @@ def compare(request: SignedInRequest, term_id: int) -> HttpResponse:
     context: dict[str, object] = {"term": term, "choices": choices}
     if len(choices) > 1:
         second = whole_number(request.GET.get("b", str(choices[0].pk)))
-        in_force = publishing.find_published(term)
+        in_force = find_published(term)
         other = (
             in_force
             if in_force and in_force.pk != second

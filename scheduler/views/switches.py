@@ -10,11 +10,11 @@ from optimizer.errors import InvalidInputError
 from optimizer.schedule.timetable import Slot
 from scheduler.access import visible_proposals, visible_requests
 from scheduler.domain import runs, switch_requests, switches
-from scheduler.domain.publishing import find_published, require_published
 from scheduler.domain.snapshots import open_as_of_now
+from scheduler.domain.versions import find_published, require_published
 from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus
 from scheduler.views.drawing.timeline import held_query
-from scheduler.views.forms.runs import SwitchForm
+from scheduler.views.forms.switches import SwitchForm
 from surveys.access import (
     DEANS,
     FORM,

@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from functools import partial
 
@@ -15,8 +15,9 @@ from django.utils import timezone
 from optimizer.errors import InvalidInputError
 from optimizer.term.problem import check_size
 from optimizer.wording import name_key
-from surveys.domain.log import begin_change, record
+from surveys.domain.log import record
 from surveys.domain.notices import deans, queue_mail
+from surveys.domain.revisions import begin_change
 from surveys.errors import FieldError
 from surveys.models import COLOURS, Department, Invitation, Member, Role, Survey, Term
 from surveys.reading.records import Cells, Fields
@@ -171,3 +172,9 @@ def create_first_dean(user: User) -> User:
 def withdraw_invitation(actor: User, invitation: Invitation) -> None:
     record(actor, None, f"Withdrew the invitation of {invitation}")
     invitation.delete()
+
+
+def colours(codes: Sequence[str]) -> dict[str, int]:
+    """Each department's place in the palette."""
+    known = dict(Department.objects.values_list("code", "colour"))
+    return {code: known.get(code, 0) for code in codes}

@@ -12,7 +12,8 @@ from optimizer.term import school
 from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys.access import codes_of
-from surveys.domain.log import begin_change, describe_difference, record
+from surveys.domain.log import describe_difference, record
+from surveys.domain.revisions import begin_change
 from surveys.domain.submissions import require_open
 from surveys.domain.term_data import catalogue_of, fill_section, to_section
 from surveys.errors import FieldError, StaleError

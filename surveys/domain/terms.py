@@ -4,7 +4,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from msgspec import structs
 
-from surveys.domain.log import begin_change, describe_difference, lock_term, record
+from surveys.domain.log import describe_difference, record
+from surveys.domain.revisions import begin_change, lock_term
 from surveys.errors import FieldError
 from surveys.models import Department, Room, Survey, Term
 from surveys.reading.records import Cells

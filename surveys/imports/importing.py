@@ -15,12 +15,13 @@ from optimizer.errors import InvalidInputError
 from optimizer.wording import counted, name_key
 from surveys.access import codes_of, is_dean
 from surveys.domain.facilities import drop_orphaned_choices
-from surveys.domain.history import merge_holdings, merge_meetings
-from surveys.domain.log import begin_change, lock_term, record, revise_every_term
+from surveys.domain.log import record
 from surveys.domain.people import enrol, find_departments
+from surveys.domain.revisions import begin_change, lock_term, revise_every_term
 from surveys.domain.submissions import require_open
 from surveys.domain.term_data import catalogue_of, load_term
 from surveys.domain.terms import store_details
+from surveys.imports.past_terms import merge_holdings, merge_meetings
 from surveys.imports.storing import Outcome, merge_problem, merge_rooms, merge_sections
 from surveys.models import Department, Room, Term
 from surveys.reading.reader import KINDS, Reading

@@ -9,7 +9,8 @@ from msgspec import structs
 from optimizer.term import school
 from optimizer.term.problem import Problem, check_size
 from optimizer.wording import name_key
-from surveys.domain.facilities import fill_room, room_cells, store_block, store_times
+from surveys.domain.blocks import store_block
+from surveys.domain.facilities import fill_room, room_cells, store_times
 from surveys.domain.log import describe_difference
 from surveys.domain.people import enrol, find_departments
 from surveys.domain.term_data import fill_section, to_block, to_room, to_section

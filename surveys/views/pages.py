@@ -1,6 +1,5 @@
 """What views share."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -8,11 +7,8 @@ from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
 
 from optimizer.errors import InvalidInputError
-from surveys.models import Department
-from surveys.reading.values import to_text
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
@@ -38,16 +34,3 @@ def whole_number(text: str | None) -> int:
     if not (text and text.isdecimal() and len(text) < 18):
         raise InvalidInputError("That request was incomplete. Reload the page and try again.")
     return int(text)
-
-
-def colours(codes: Sequence[str]) -> dict[str, int]:
-    """Each department's place in the palette."""
-    known = dict(Department.objects.values_list("code", "colour"))
-    return {code: known.get(code, 0) for code in codes}
-
-
-def download(content: bytes, name: str, content_type: str) -> HttpResponse:
-    safe = "".join("-" if character in '\\/:*?"<>|' else character for character in to_text(name)).lstrip(".")
-    return HttpResponse(
-        content, content_type, headers={"Content-Disposition": content_disposition_header(True, safe) or ""}
-    )

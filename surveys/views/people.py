@@ -4,12 +4,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
-from surveys.access import DEANS, FORM, POST, SignedInRequest, allow, get_term
+from surveys.access import DEANS, FORM, POST, SignedInRequest, allow
 from surveys.domain import people
-from surveys.domain.log import search_log
 from surveys.models import Department, Invitation, Member
 from surveys.views.forms import DepartmentForm, InviteForm, MemberForm, submit
-from surveys.views.pages import done, form_page, page_of, posted
+from surveys.views.pages import done, form_page, posted
 
 
 @allow(DEANS, FORM)
@@ -62,13 +61,3 @@ def edit_member(request: SignedInRequest, member_id: int) -> HttpResponse:
     if submit(form, lambda data: people.change_member(request.user, member, **data)):
         return done(request, f"Saved the access of {member}.", "people")
     return form_page(request, form, f"Access of {member}", "Save")
-
-
-@allow(DEANS)
-def change_log(request: SignedInRequest, term_id: int | None = None) -> HttpResponse:
-    term, query = get_term(term_id) if term_id is not None else None, request.GET.get("q", "").strip()
-    return render(
-        request,
-        "surveys/log.html",
-        {"term": term, "query": query, "page": page_of(request, search_log(term, query), 100)},
-    )

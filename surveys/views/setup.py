@@ -17,17 +17,16 @@ from surveys.access import (
     get_survey,
     get_term,
 )
-from surveys.domain import facilities, terms
+from surveys.domain import blocks, facilities, terms
 from surveys.domain.people import enrol_department
 from surveys.domain.submissions import can_edit
 from surveys.domain.term_data import load_unscored, to_room
+from surveys.downloads import export_workbook
 from surveys.models import BlockedTime, Department, Room, Survey, Term, TermTime
 from surveys.reading.term_details import details_cells
 from surveys.reading.values import to_text
 from surveys.views.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
-from surveys.views.pages import done, download, form_page, posted
-from surveys.writing.spreadsheets import XLSX
-from surveys.writing.workbooks import write_workbook
+from surveys.views.pages import done, form_page, posted
 
 
 @allow(DEANS, FORM)
@@ -53,11 +52,6 @@ def enrol(request: SignedInRequest, term_id: int) -> HttpResponse:
     department = get_object_or_404(Department, code=to_text(request.POST.get("department")))
     enrol_department(request.user, get_term(term_id), department)
     return done(request, f"{department} takes part in this term.", "term", term_id)
-
-
-def export_workbook(term: Term) -> HttpResponse:
-    names = dict(term.surveys.values_list("department__code", "department__name"))
-    return download(write_workbook(load_unscored(term), term.details, names), f"{term}.xlsx", XLSX)
 
 
 @allow(DEANS)
@@ -139,26 +133,26 @@ def _blocked(request: SignedInRequest, term: Term, survey: Survey | None) -> Htt
     subjects = {
         "room": [room.name for room in term.rooms.all()] if whole_term else [],
         "department": [department.code for department in departments],
-        "instructor": sorted(facilities.instructors_of(term, departments).values()),
+        "instructor": sorted(blocks.instructors_of(term, departments).values()),
     }
     offer(
         form, "subject", [(f"{kind}:{name}", f"{name} ({kind})") for kind, names in subjects.items() for name in names]
     )
-    if submit(form, lambda _: facilities.add_block(request.user, term, form.cells())):
+    if submit(form, lambda _: blocks.add_block(request.user, term, form.cells())):
         return done(request, "Blocked.", request.path)
-    blocks = term.blocks.select_related("room", "department") if whole_term else facilities.blocks_of(term, departments)
+    shown = term.blocks.select_related("room", "department") if whole_term else blocks.blocks_of(term, departments)
     editable = can_edit(request.user, survey) if survey else not term.stated_problem
     return render(
         request,
         "surveys/blocked.html",
-        {"term": term, "survey": survey, "form": form, "blocks": blocks, "editable": editable},
+        {"term": term, "survey": survey, "form": form, "blocks": shown, "editable": editable},
     )
 
 
 @allow(PLANNERS, POST)
 def delete_block(request: SignedInRequest, block_id: int) -> HttpResponse:
     block = get_object_or_404(BlockedTime, pk=block_id)
-    facilities.delete_block(request.user, block)
+    blocks.delete_block(request.user, block)
     messages.success(request, f"Unblocked {block}.")
     department = request.POST.get("department", "")
     return (

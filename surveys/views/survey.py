@@ -11,12 +11,13 @@ from optimizer.wording import listed
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_section, get_survey, get_term
 from surveys.domain import sections, submissions
 from surveys.domain.term_data import load_unscored, to_section
+from surveys.downloads import download
 from surveys.errors import StaleError
 from surveys.models import Section
 from surveys.reading.records import section_cells
 from surveys.views.choices import describe_choices
 from surveys.views.forms import SectionForm, SurveyForm, format_choices, format_key, submit, unpack_format
-from surveys.views.pages import done, download, form_page, posted, whole_number
+from surveys.views.pages import done, form_page, posted, whole_number
 from surveys.writing.spreadsheets import XLSX
 from surveys.writing.workbooks import write_sections
 

@@ -13,6 +13,7 @@ from contextlib import closing
 from pathlib import Path
 
 from scheduler.operations.data_dir import DATABASE_FILE, start_django
+from surveys.domain.blocks import add_block
 
 LISTS = ("terms", "departments", "members", "rooms", "times", "blocks", "past-terms", "log", "surveys", "sections")
 LISTS += ("runs", "schedules", "requests", "proposals")
@@ -25,7 +26,6 @@ def live_a_term():
     from optimizer.term.settings import Settings
     from scheduler.domain import drafts, runs, switches
     from scheduler.domain.switch_requests import request_new_section, request_switch
-    from surveys.domain import facilities
     from surveys.imports.importing import Target, apply_import
     from surveys.reading.reader import read
     from surveys.writing.workbooks import write_template
@@ -38,8 +38,8 @@ def live_a_term():
     dean, acct = school.dean, school.coordinators["ACCT"]
     apply_import(dean, read(write_template("timetable")), Target())
     apply_import(dean, read(write_template("scores")), Target(name="Scores"))
-    facilities.add_block(acct, school.term, {"instructor": "Instructor 001", "days": "Fri", "reason": "Clinic"})
-    facilities.add_block(dean, school.term, {"department": "ACCT", "days": "Thu", "reason": "Audit"})
+    add_block(acct, school.term, {"instructor": "Instructor 001", "days": "Fri", "reason": "Clinic"})
+    add_block(dean, school.term, {"department": "ACCT", "days": "Thu", "reason": "Audit"})
     school.work(runs.launch_solve(dean, school.term, Settings(gap=0)))
     published = school.publish(school.draft(SEATS | dict.fromkeys(("x1", "x2"), ("R3", TEN))))
 

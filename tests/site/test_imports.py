@@ -7,7 +7,7 @@ from optimizer.term.settings import Settings
 from scheduler.domain import runs
 from scheduler.domain.roll_forward import start_from_past, start_from_term
 from scheduler.models import Upload
-from surveys.domain import facilities
+from surveys.domain.blocks import add_block
 from surveys.domain.term_data import load_term
 from surveys.imports import storing
 from surveys.models import LogEntry, PastMeeting, PastTerm, Room, Term
@@ -124,7 +124,7 @@ def test_a_coordinator_cannot_import_past_a_closed_survey(school, acct):
 
 
 def test_a_stored_term_exports_and_imports_with_nothing_lost(school, dean):
-    facilities.add_block(school.dean, school.term, {"instructor": "Instructor 001", "days": "Fri", "reason": "=away"})
+    add_block(school.dean, school.term, {"instructor": "Instructor 001", "days": "Fri", "reason": "=away"})
     import_file(dean, dean.get(f"/terms/{school.term_id}/workbook.xlsx").content, name="Copy")
     copy = Term.objects.get(name="Copy")
     assert (load_term(copy).problem, copy.ends_on, copy.time_zone) == (

@@ -12,7 +12,7 @@ from optimizer.errors import InvalidInputError
 from scheduler.domain import drafts, publishing, runs, switches
 from scheduler.domain.actions import Action
 from scheduler.models import Proposal
-from surveys.domain import facilities
+from surveys.domain.blocks import add_block
 from tests.site.school import SEATS, School
 from tests.tiny import ELEVEN, NINE, TEN
 
@@ -105,9 +105,7 @@ class Life(RuleBasedStateMachine):
     def close_a_room_and_repair(self, room, time):
         school = self.school
         with suppress(InvalidInputError):
-            facilities.add_block(
-                school.dean, school.term, {"room": room, "start": time.hours[:5], "end": time.hours[6:]}
-            )
+            add_block(school.dean, school.term, {"room": room, "start": time.hours[:5], "end": time.hours[6:]})
         school.publish(school.work(runs.launch_repair(school.dean, publishing.require_published(school.term))).schedule)
 
     @invariant()

@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 
 from optimizer.term.settings import Settings
 from scheduler.domain import runs
-from surveys.domain import facilities
+from surveys.domain.blocks import add_block
 from surveys.domain.notices import send_due_mail
 from surveys.domain.terms import update_term
 from surveys.models import Term
@@ -33,9 +33,7 @@ def busy_school(size, suffix=""):
     draft = school.draft({f"s{code}": (room, NINE) for code, room in zip(codes, rooms, strict=True)}, ())
     school.publish(draft)
     for code, room in zip(codes, rooms, strict=True):
-        facilities.add_block(
-            school.dean, school.term, {"room": room, "start": "10:00", "end": "10:30", "reason": suffix}
-        )
+        add_block(school.dean, school.term, {"room": room, "start": "10:00", "end": "10:30", "reason": suffix})
         school.ask(f"s{code}", room, ELEVEN)
     school.match()
     run = school.work(runs.launch_solve(school.dean, school.term, Settings(gap=1)))

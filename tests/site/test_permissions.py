@@ -10,7 +10,8 @@ from django.urls import URLResolver, get_resolver, reverse
 from optimizer.term.settings import Settings
 from scheduler.domain import runs
 from scheduler.models import ApiToken, Upload
-from surveys.domain import facilities, people
+from surveys.domain import people
+from surveys.domain.blocks import add_block
 from surveys.models import Invitation, LogEntry, PastTerm, Role, Room
 from tests.tiny import ELEVEN
 
@@ -113,7 +114,7 @@ def things(school):
         "proposal": proposal,
         "room": term.rooms.first(),
         "time": term.times.first(),
-        "block": facilities.add_block(school.dean, school.term, {"department": "ACCT", "days": "Fri"}),
+        "block": add_block(school.dean, school.term, {"department": "ACCT", "days": "Fri"}),
         "member": school.viewer.member,
         "invitation": Invitation.objects.get(),
         "past": PastTerm.objects.create(name="Old"),
@@ -178,7 +179,7 @@ def test_a_draft_is_for_deans_on_every_route(school, things, client_of, person):
 
 
 def test_no_route_shows_another_departments_preferences(school, things, client_of):
-    facilities.add_block(
+    add_block(
         school.dean,
         school.term,
         {"instructor": "Instructor 002", "days": "Mon", "start": "11:00", "end": "11:10", "reason": "hush"},

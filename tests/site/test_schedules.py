@@ -6,6 +6,7 @@ from django.core import mail
 from optimizer.errors import InvalidInputError
 from scheduler.domain import runs
 from surveys.domain import facilities, sections
+from surveys.domain.blocks import add_block
 from surveys.domain.notices import send_due_mail
 from surveys.models import LogEntry, Mail, Notice
 from tests.processes import free_port
@@ -82,7 +83,7 @@ def test_a_draft_follows_renames_and_a_published_version_does_not(school):
 
 def test_a_repair_moves_only_what_it_must_and_applies_nothing(school, dean):
     published = school.publish()
-    facilities.add_block(school.dean, school.term, {"room": "R3", "reason": "Flooded"})
+    add_block(school.dean, school.term, {"room": "R3", "reason": "Flooded"})
     run = school.work(runs.launch_repair(school.dean, published))
     assert [m.section for m in dean.get(f"/runs/{run.pk}/").context["movements"] if m.section] == ["m1"]
     assert (school.places(), school.review(run.schedule).broken) == (SEATS, [])

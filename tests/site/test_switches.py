@@ -9,7 +9,7 @@ from optimizer.schedule.timetable import Slot
 from optimizer.switching.requests import Move, Wish
 from scheduler.domain import runs, switches
 from scheduler.domain.switch_requests import request_new_section, request_switch, withdraw_request
-from surveys.domain import facilities
+from surveys.domain.blocks import add_block
 from surveys.models import Notice
 from tests.site.school import SEATS, School
 from tests.tiny import ELEVEN, NINE, TEN
@@ -59,7 +59,7 @@ def test_a_declined_match_is_not_proposed_again(school, cycle, by_dean):
 
 def test_a_switch_is_checked_again_when_it_is_approved(school, cycle):
     school.agree(cycle)
-    facilities.add_block(school.dean, school.term, {"room": "R3", "reason": "Flooded"})
+    add_block(school.dean, school.term, {"room": "R3", "reason": "Flooded"})
     withdrawn = switches.approve_proposal(school.dean, cycle)
     assert (withdrawn.status, school.places()) == ("withdrawn", SEATS)
     assert "Flooded" in withdrawn.reason
@@ -87,7 +87,7 @@ def test_a_grown_section_gets_a_larger_room_at_its_own_time(school):
 def test_a_new_section_takes_a_spare_that_is_open_to_offers(school):
     school.publish()
     request_switch(school.dean, school.survey("ACCT"), Slot("R2", TEN), [], offer=True)
-    facilities.add_block(school.dean, school.term, {"room": "R3", "start": "10:00", "end": "11:00"})
+    add_block(school.dean, school.term, {"room": "R3", "start": "10:00", "end": "11:00"})
     cells = {"section": "new", "seats": 20, "meetings": 2, "minutes": 50, "time_1": "Mon/Wed 10:00"}
     request_new_section(school.coordinators["DSO"], school.survey("DSO"), cells)
     switches.approve_proposal(school.dean, school.agree(*school.match()))

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from optimizer.engine.allocation.model import Brief, Offer
-from optimizer.engine.placement.options import lottery
+from optimizer.engine.lottery import lottery
 from optimizer.schedule.rules import Ledger
 from optimizer.schedule.timetable import Allocation, Slot
 from optimizer.term.clock import MeetingTime, Part

@@ -1,10 +1,10 @@
 """Where each bundle may go, before it competes with the others."""
 
-import hashlib
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from optimizer.engine.lottery import lottery
 from optimizer.schedule.rules import Board, Ledger
 from optimizer.schedule.timetable import Allocation, Seating, Slot
 from optimizer.term.bundles import Bundle
@@ -15,11 +15,6 @@ from optimizer.term.school import Room
 # Bundles of one family differ only in their seats: the features they need and, where they must stay
 # inside what is held, their departments.
 Family = tuple[frozenset[str], frozenset[str]]
-
-
-def lottery(seed: int, name: str) -> bytes:
-    """A sort key that owes nothing to the order of rows or to the alphabet."""
-    return hashlib.blake2b(f"{seed}/{name}".encode(errors="replace"), digest_size=8).digest()
 
 
 class Options:

@@ -1,0 +1,84 @@
+"""The times that a room, a department or an instructor cannot take."""
+
+from collections.abc import Iterable
+
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from msgspec import structs
+
+from optimizer.errors import InvalidInputError
+from optimizer.term import school
+from optimizer.wording import name_key
+from surveys.access import departments_of, is_dean
+from surveys.domain.log import record
+from surveys.domain.revisions import begin_change
+from surveys.domain.submissions import require_open
+from surveys.domain.term_data import catalogue_of, to_block
+from surveys.errors import FieldError
+from surveys.models import BlockedTime, Department, Term, Weekly
+from surveys.reading.records import Cells, parse_block
+from surveys.reading.times import window_label
+from surveys.reading.values import parse_list
+
+
+def instructors_of(term: Term, departments: Iterable[Department]) -> dict[str, str]:
+    texts = term.sections.filter(department__in=departments).values_list("instructor", flat=True)
+    return {name_key(name): name for text in sorted(set(texts)) for name in parse_list(text)}
+
+
+def blocks_of(term: Term, departments: list[Department]) -> list[BlockedTime]:
+    """The blocked times of some departments and of their instructors."""
+    ids, instructors = {department.pk for department in departments}, instructors_of(term, departments)
+    blocks = term.blocks.select_related("room", "department")
+    return [block for block in blocks if block.department_id in ids or name_key(block.instructor) in instructors]
+
+
+def store_block(term: Term, block: school.Block) -> BlockedTime:
+    return BlockedTime.objects.create(
+        term=term,
+        room=term.rooms.get(name=block.name) if block.kind == "room" else None,
+        department=Department.objects.get(code=block.name) if block.kind == "department" else None,
+        instructor=block.name if block.kind == "instructor" else "",
+        reason=block.reason,
+        **Weekly.fields_of(block.time),
+    )
+
+
+@transaction.atomic
+def add_block(actor: User, term: Term, cells: Cells) -> BlockedTime:
+    begin_change(term)
+    block = parse_block(cells, catalogue_of(term))
+    if block.kind == "department":
+        codes = {name_key(code): code for code in term.surveys.values_list("department__code", flat=True)}
+        if name_key(block.name) not in codes:
+            raise FieldError({"department": f"{block.name} is not a department of this term."})
+        block = structs.replace(block, name=codes[name_key(block.name)])
+    _require_say_over(actor, term, block)
+    if block in map(to_block, term.blocks.select_related("room", "department")):
+        raise InvalidInputError("That time is blocked already.")
+    record(actor, term, f"Blocked {block.name}", after=f"{window_label(block.time)} {block.reason}".strip())
+    return store_block(term, block)
+
+
+@transaction.atomic
+def delete_block(actor: User, block: BlockedTime) -> None:
+    begin_change(block.term)
+    _require_say_over(actor, block.term, to_block(block))
+    record(actor, block.term, f"Unblocked {block.subject}", before=f"{window_label(block.time)} {block.reason}".strip())
+    block.delete()
+
+
+def _require_say_over(actor: User, term: Term, block: school.Block) -> None:
+    """A coordinator speaks for their departments and for those who teach in them, while the survey is open."""
+    if is_dean(actor):
+        return
+    surveys = [
+        survey
+        for survey in term.surveys.filter(department__in=departments_of(actor))
+        if (block.kind, block.name) == ("department", survey.department.code)
+        or (block.kind == "instructor" and name_key(block.name) in instructors_of(term, [survey.department]))
+    ]
+    if not surveys:
+        raise PermissionDenied("You can block times only for your own department and its instructors.")
+    require_open(actor, max(surveys, key=lambda survey: survey.is_open))
