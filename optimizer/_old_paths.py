@@ -28,6 +28,7 @@ HOMES: dict[str, tuple[str, ...]] = {
     "optimizer.engine.placement_model": ("optimizer.engine.placement.model",),
     "optimizer.engine.polish": ("optimizer.engine.placement.polish",),
     "optimizer.engine.shortfall": ("optimizer.engine.allocation.shortfall",),
+    "optimizer.engine.solve": ("optimizer.engine.allocation._stages",),
     "optimizer.explanations": ("optimizer.schedule.explanations",),
     "optimizer.figures": ("optimizer.schedule.figures",),
     "optimizer.job": ("optimizer.schedule.job",),

@@ -1,0 +1,167 @@
+"""The five kinds of run that place a term's sections. Each says what may move and who holds what, then concludes."""
+
+from collections.abc import Container, Iterable
+
+from optimizer.engine._verifying import verify
+from optimizer.engine.allocation._stages import add_spares, allocate, as_allocations
+from optimizer.engine.placement.incumbent import bound_without_rivals
+from optimizer.engine.placement.options import Options
+from optimizer.engine.placement.steps import place
+from optimizer.engine.search import Search
+from optimizer.schedule.aims import Aims, Value
+from optimizer.schedule.explanations import explain_unplaced
+from optimizer.schedule.figures import measure
+from optimizer.schedule.job import Job, Result
+from optimizer.schedule.openings import Openings
+from optimizer.schedule.policies import check_pins, check_prime_time
+from optimizer.schedule.rules import Ledger, check_known, find_broken_rules
+from optimizer.schedule.timetable import (
+    Allocation,
+    Seating,
+    Timetable,
+    find_pinned,
+    find_seating,
+    find_spares,
+    list_placements,
+)
+from optimizer.term.bundles import Bundle
+from optimizer.term.problem import Problem
+
+
+def solve_sections_first(job: Job, search: Search) -> Result:
+    """Place every section in the whole school, then hand out spares among the slots that are left."""
+    problem, settings = job.problem, job.settings
+    aims, ending = Aims(problem, settings), _Ending(job, search)
+    with search.reserving(ending.seconds):
+        spare_seconds = min(search.remaining / 10, 0.4 + len(problem.sections) / 1_000)
+        with search.reserving(spare_seconds):
+            best = place(Options(problem, settings.seed), aims, settings, search, {})
+        used = _slots_in_use(best.seating)
+        with search.reserving(max(0, search.remaining - spare_seconds)):
+            spares = add_spares(problem, settings, used, search)
+    timetable = Timetable.of(used + spares, list_placements(best.seating))
+    _verify_whole(job, timetable)
+    return ending.conclude(timetable, aims, best.value, best.bound)
+
+
+def solve_departments_first(job: Job, search: Search) -> Result:
+    """The report's method: allocate slots to departments, then place each one's sections in its own."""
+    problem, settings = job.problem, job.settings
+    aims, ending = Aims(problem, settings), _Ending(job, search)
+    with search.reserving(ending.seconds):
+        with search.reserving(0.4 * search.remaining):
+            allocator, _, notes = allocate(problem, settings, search)
+        held = as_allocations(allocator.best)
+        # What one allocation leaves possible says nothing of the others, so bound the whole term instead.
+        bound = bound_without_rivals(Options(problem, settings.seed), aims)
+        best = place(Options(problem, settings.seed, held=held), aims, settings, search, {}, bound)
+    timetable = Timetable.of(held, list_placements(best.seating))
+    _verify_whole(job, timetable)
+    return ending.conclude(timetable, aims, best.value, bound, notes=notes)
+
+
+def repair(job: Job, earlier: Timetable, search: Search) -> Result:
+    """The pins stay, and as little else moves as possible."""
+    return _solve_around(job, earlier, find_pinned(job.problem, earlier), search)
+
+
+def hold_later_round(job: Job, earlier: Timetable, search: Search) -> Result:
+    """Whatever is soundly placed stays too, and the other sections compete for the rest."""
+    staying = find_pinned(job.problem, earlier) | _soundly_placed(job.problem, earlier)
+    return _solve_around(job, earlier, staying, search)
+
+
+def _solve_around(job: Job, earlier: Timetable, staying: Container[Bundle], search: Search) -> Result:
+    problem, settings = job.problem, job.settings
+    before, pins = find_seating(problem, earlier), find_pinned(problem, earlier)
+    fixed = {bundle: slot for bundle, slot in before.items() if bundle in staying}
+    aims, ending = Aims(problem, settings, before), _Ending(job, search)
+    with search.reserving(ending.seconds):
+        best = place(Options(problem, settings.seed, fixed, leave_out=pins), aims, settings, search, before)
+    used = _slots_in_use(best.seating)
+    timetable = Timetable.of(used + _keep_spares(problem, earlier, used), list_placements(best.seating, pins))
+    _verify_whole(job, timetable)
+    verify(check_pins(timetable, earlier))
+    return ending.conclude(timetable, aims, best.value, best.bound, fixed=fixed)
+
+
+def place_one_department(job: Job, earlier: Timetable, search: Search) -> Result:
+    """Arrange a department's sections in the slots that it holds. Nobody else's move, even where they break a rule."""
+    problem, settings = job.problem, job.settings
+    before, pins = find_seating(problem, earlier), find_pinned(problem, earlier)
+    others = {bundle for bundle in problem.bundles if bundle.department != job.department}
+    staying = pins | others | (_soundly_placed(problem, earlier) if job.keep_placed else set())
+    fixed = {bundle: slot for bundle, slot in before.items() if bundle in staying}
+    inherited = set(find_broken_rules(problem, earlier))
+    aims, ending = Aims(problem, settings), _Ending(job, search)
+    with search.reserving(ending.seconds):
+        options = Options(problem, settings.seed, fixed, list(earlier.allocations), leave_out=others | pins)
+        best = place(options, aims, settings, search, before)
+    seating = best.seating | {bundle: slot for bundle, slot in before.items() if bundle in others}
+    was_sound = not any(fault.sections for fault in inherited)
+    if was_sound and aims.value(before) >= aims.value(seating):
+        seating = before
+    timetable = Timetable.of(earlier.allocations, list_placements(seating, pins))
+    verify(fault for fault in find_broken_rules(problem, timetable) if fault not in inherited)
+    verify(check_pins(timetable, earlier))
+    return ending.conclude(timetable, aims, best.value, best.bound, fixed=fixed)
+
+
+class _Ending:
+    """Measuring and explaining, for which a run holds `seconds` back from its search."""
+
+    def __init__(self, job: Job, search: Search) -> None:
+        self._job, self._search = job, search
+        self.seconds = min(search.remaining / 4, 0.15 + len(job.problem.sections) / 2_500)
+
+    def conclude(
+        self,
+        timetable: Timetable,
+        aims: Aims,
+        value: Value,
+        bound: Value,
+        *,
+        fixed: Seating | None = None,
+        notes: Iterable[str] = (),
+    ) -> Result:
+        """`fixed` is what was to stay, so that a section that could not is told so."""
+        problem, settings, search = self._job.problem, self._job.settings, self._search
+        search.begin("Checking")
+        figures = measure(problem, timetable, settings)
+        openings = Openings(problem, timetable)
+        unplaced = explain_unplaced(openings, settings, fixed, lambda: search.remaining > self.seconds / 3)
+        return Result(
+            status="optimal" if value >= bound else "feasible",
+            objective=aims.objective(value),
+            bound=aims.objective(bound),
+            seconds=search.elapsed,
+            timetable=timetable,
+            figures=figures,
+            unplaced=tuple(unplaced),
+            notes=tuple(notes),
+            history=tuple(search.history),
+        )
+
+
+def _verify_whole(job: Job, timetable: Timetable) -> None:
+    verify(find_broken_rules(job.problem, timetable))
+    verify(check_prime_time(job.problem, timetable, job.settings))
+
+
+def _soundly_placed(problem: Problem, timetable: Timetable) -> set[Bundle]:
+    faulty = {name for fault in find_broken_rules(problem, timetable) for name in fault.sections[:1]}
+    return {bundle for bundle in find_seating(problem, timetable) if bundle.name not in faulty}
+
+
+def _slots_in_use(seating: Seating) -> list[Allocation]:
+    return [Allocation(bundle.department, slot) for bundle, slot in seating.items()]
+
+
+def _keep_spares(problem: Problem, earlier: Timetable, used: list[Allocation]) -> list[Allocation]:
+    """The earlier spares that still stand, and that no section has taken."""
+    ledger, kept = Ledger(problem, used), []
+    for spare in find_spares(problem, earlier):
+        if not any(check_known(problem, spare)) and not any(ledger.check(spare)):
+            ledger.add(spare)
+            kept.append(spare)
+    return kept

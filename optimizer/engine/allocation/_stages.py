@@ -1,0 +1,71 @@
+"""The two stages that use the allocation model: meeting demand, and adding spares."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+from optimizer.engine.allocation.allocator import Allocator
+from optimizer.engine.allocation.model import Brief, Offer
+from optimizer.engine.allocation.offers import allocate_greedily, list_offers
+from optimizer.engine.allocation.shortfall import describe_shortfall, reduce_shortfall
+from optimizer.engine.search import Search
+from optimizer.errors import NoAllocationError
+from optimizer.schedule.figures import total_scores
+from optimizer.schedule.policies import count_held, pool_counts
+from optimizer.schedule.timetable import (
+    Allocation,
+    Slot,
+)
+from optimizer.term.problem import Problem
+from optimizer.term.school import Group
+from optimizer.term.settings import Settings
+
+SPARE_OFFERS_PER_SECTION = 6
+# The allocation model sees every slot up to the first number, and up to the second if it has the time.
+LEAST_OFFERS, MOST_OFFERS, OFFERS_PER_SECOND = 25_000, 250_000, 2_000
+
+
+def allocate(problem: Problem, settings: Settings, search: Search) -> tuple[Allocator, bool, list[str]]:
+    """The solved allocation model, whether it saw every slot, and a line for each group that is short."""
+    search.begin("Allocating slots to departments")
+    brief = Brief(problem, settings, problem.demand, _caps(problem, settings))
+    offers, complete = list_offers(
+        brief, (), min(MOST_OFFERS, max(LEAST_OFFERS, int(OFFERS_PER_SECOND * search.remaining)))
+    )
+    start, short = allocate_greedily(brief, offers), []
+    if brief.shortfall(start):
+        with search.reserving(search.remaining / 2 if problem.sections else 0):
+            start, certain = reduce_shortfall(brief, offers, start, search)
+        short = describe_shortfall(brief, start)
+        if short and not problem.sections:
+            opening = (
+                "Demand cannot be met." if certain and complete else "No allocation was found in the time allowed."
+            )
+            raise NoAllocationError(" ".join([opening, *short]))
+        brief = replace(brief, demand=brief.demand - brief.shortfall(start))
+    allocator = Allocator(brief, offers, start, search, None if problem.sections or not complete else search.report)
+    allocator.run()
+    return allocator, complete, short
+
+
+def _caps(problem: Problem, settings: Settings) -> dict[tuple[str, Group], int]:
+    demand = pool_counts(problem.demand, settings)
+    groups = {Group(band.name, format) for band in problem.size_classes for format in problem.times_by_format}
+    keys = sorted((owner, group) for owner in set(map(settings.cap_owner, problem.departments)) for group in groups)
+    return {key: cap for key in keys if (cap := settings.cap(demand[key])) is not None}
+
+
+def add_spares(problem: Problem, settings: Settings, used: list[Allocation], search: Search) -> list[Allocation]:
+    """Run the allocation model on the free slots. A group's spares fill what demand and use leave of its cap."""
+    search.begin("Adding spare slots")
+    taken = pool_counts(problem.demand, settings) | pool_counts(count_held(problem, used), settings)
+    caps = {key: max(0, cap - taken[key]) for key, cap in _caps(problem, settings).items()}
+    brief = Brief(problem, settings, Counter(), caps, total_scores(problem, used))
+    offers, _ = list_offers(brief, used, max(2_000, SPARE_OFFERS_PER_SECTION * len(problem.sections)))
+    allocator = Allocator(brief, offers, allocate_greedily(brief, offers), search)
+    allocator.run()
+    return as_allocations(allocator.best)
+
+
+def as_allocations(offers: Iterable[Offer]) -> list[Allocation]:
+    return [Allocation(offer.department, Slot(offer.room, offer.time)) for offer in offers]
