@@ -24,11 +24,11 @@ from scheduler.api.setup import FILE
 from scheduler.domain import drafts, publishing, runs
 from scheduler.domain.actions import VERBS, Action
 from scheduler.domain.snapshots import open_as_of_now, open_schedule
-from scheduler.domain.switches import launch_matching, withdraw_stale
+from scheduler.domain.switches import launch_matching
 from scheduler.downloads import export_input, export_schedule
 from scheduler.exports.result_json import describe_result, describe_slot, describe_timetable
 from scheduler.models import Run, RunKind, Schedule
-from surveys.access import EVERYONE, PLANNERS, codes_of, get_survey, get_term, is_dean
+from surveys.access import EVERYONE, PLANNERS, codes_of, get_survey, is_dean
 from surveys.errors import FieldError
 from surveys.reading.times import parse_window
 
@@ -262,7 +262,6 @@ class Schedules(Resource):
         version = publishing.publish_schedule(
             self.user, schedule, data["stamp"], despite_broken_rules=data["despite_broken_rules"]
         )
-        withdraw_stale(get_term(schedule.term_id), always=True)
         return self.show(version, 201)
 
     @extend_schema(responses=FILE, parameters=[OpenApiParameter(name) for name in ("department", "room", "instructor")])

@@ -13,6 +13,7 @@ from optimizer.schedule.changes import Movement, list_movements
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.wording import counted
+from scheduler.domain._proposals import withdraw_stale
 from scheduler.domain.actions import Action
 from scheduler.domain.drafts import describe_movements
 from scheduler.domain.snapshots import freeze, open_as_of_now, open_schedule
@@ -69,6 +70,7 @@ def publish_schedule(actor: User, schedule: Schedule, seen: str, *, despite_brok
         schedule_survey(actor, term, term.deadline, closed=True)
     published = release(actor, term, review, f"{'Restored' if schedule.number else 'Published'} {schedule}")
     Schedule.objects.filter(pk=schedule.pk, number=None).update(based_on=published.number)
+    withdraw_stale(term, always=True)
     return published
 
 

@@ -12,8 +12,8 @@ from optimizer.switching.market import wished_slots
 from optimizer.switching.requests import Request, Wish, check_request, stand_in
 from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime
 from optimizer.term.school import MAX_SEATS
+from scheduler.domain._proposals import close_proposal
 from scheduler.domain.snapshots import open_as_of_now
-from scheduler.domain.switches import close_proposal
 from scheduler.domain.versions import require_published
 from scheduler.models import Proposal, ProposalStatus, RequestStatus, SwitchRequest, to_json
 from surveys.domain.log import record

@@ -1,4 +1,4 @@
-"""From a match to a published switch: propose, answer, approve, and withdraw what has gone stale.
+"""From a match to a published switch: propose, answer and approve.
 
 Each step locks the term first, so two switches never act on the same version.
 """
@@ -11,63 +11,39 @@ from django.db import transaction
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.review import Review
-from optimizer.schedule.timetable import Timetable
-from optimizer.switching.requests import Market, Match, apply_match, check_request
+from optimizer.switching.requests import Market, Match, apply_match
 from optimizer.term.settings import Settings
 from optimizer.wording import listed
 from scheduler.access import with_parties
+from scheduler.domain._proposals import (
+    carry_out,
+    close_proposal,
+    open_requests,
+    pending_proposals,
+    review_in_force,
+    state_of,
+    tell_parties,
+    withdraw_stale,
+)
 from scheduler.domain.publishing import amend
 from scheduler.domain.runs import launch
-from scheduler.domain.snapshots import open_as_of_now
-from scheduler.domain.versions import number_in_force, require_published
 from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus, Run, RunKind, SwitchRequest, to_json
 from surveys.access import codes_of
 from surveys.domain.log import record
-from surveys.domain.notices import coordinators_of, deans, notify
+from surveys.domain.notices import deans, notify
 from surveys.domain.revisions import lock_term
 from surveys.models import Term
 
 MATCH_SECONDS = 10
 
 
-def _in_force(term: Term) -> Review:
-    return open_as_of_now(require_published(term), term)
-
-
-def _state(term: Term) -> str:
-    return f"{term.revision}/{number_in_force(term)}"
-
-
-def _open_requests(term: Term) -> list[SwitchRequest]:
-    return list(
-        term.switch_requests.filter(status=RequestStatus.OPEN).select_related("department", "section").order_by("pk")
-    )
-
-
-def _pending(term: Term) -> list[Proposal]:
-    return list(with_parties(term.proposals.filter(status__in=Proposal.PENDING)))
-
-
-def _tell_parties(proposal: Proposal, subject: str, text: str = "") -> None:
-    parties = list(proposal.parties.all())
-    lines = [text, *(f"{party.request.department}, {party}" for party in parties)]
-    people = coordinators_of(party.request.department.code for party in parties)
-    notify(
-        people,
-        f"{proposal.term}: {subject}",
-        "\n".join(filter(None, lines)),
-        reverse("switches", args=[proposal.term_id]),
-    )
-
-
 @transaction.atomic
 def launch_matching(actor: User, term: Term) -> Run:
     term = lock_term(term)
-    review = _in_force(term)
+    review = review_in_force(term)
     withdraw_stale(term, always=True)
-    requests = tuple(stored.request for stored in _open_requests(term))
-    promised = tuple(party.move for proposal in _pending(term) for party in proposal.parties.all())
+    requests = tuple(stored.request for stored in open_requests(term))
+    promised = tuple(party.move for proposal in pending_proposals(term) for party in proposal.parties.all())
     if not {request.id for request in requests if not request.offer} - {move.request for move in promised}:
         raise InvalidInputError("No request is waiting for a match.")
     market = Market(review.problem, review.timetable, requests, promised, _declined(term), time_limit=MATCH_SECONDS)
@@ -86,9 +62,9 @@ def _refused(proposal: Proposal) -> Match:
 
 def propose(term: Term, matches: Iterable[Match]) -> list[Match]:
     """Store the matches that still hold, now that the worker has finished. The caller has locked the term."""
-    review, proposed = _in_force(term), []
-    requests = {stored.pk: stored.request for stored in _open_requests(term)}
-    taken = {party.request_id for proposal in _pending(term) for party in proposal.parties.all()}
+    review, proposed = review_in_force(term), []
+    requests = {stored.pk: stored.request for stored in open_requests(term)}
+    taken = {party.request_id for proposal in pending_proposals(term) for party in proposal.parties.all()}
     declined = [{(move.request, move.to) for move in refused} for refused in _declined(term)]
     for match in matches:
         moves = {(move.request, move.to) for move in match}
@@ -100,50 +76,12 @@ def propose(term: Term, matches: Iterable[Match]) -> list[Match]:
             apply_match(review.problem, review.timetable, requests, match)
         except InvalidInputError:
             continue
-        proposal = Proposal.objects.create(term=term, checked_against=_state(term))
+        proposal = Proposal.objects.create(term=term, checked_against=state_of(term))
         Party.objects.bulk_create(Party(proposal=proposal, request_id=m.request, move_json=to_json(m)) for m in match)
         record(None, term, f"Proposed switch {proposal.pk}", after="; ".join(map(str, proposal.parties.all())))
-        _tell_parties(proposal, f"switch {proposal.pk} is proposed", "Please accept or decline.")
+        tell_parties(proposal, f"switch {proposal.pk} is proposed", "Please accept or decline.")
         proposed.append(match)
     return proposed
-
-
-def close_proposal(actor: User | None, proposal: Proposal, status: ProposalStatus, reason: str) -> None:
-    proposal.status, proposal.reason = status, reason
-    proposal.save(update_fields=["status", "reason"])
-    record(actor, proposal.term, f"{proposal} was {status}", after=reason)
-    _tell_parties(proposal, f"switch {proposal.pk} was {status}", reason)
-
-
-def _carry_out(review: Review, proposal: Proposal) -> Timetable | None:
-    """The timetable after the switch. If the switch no longer holds, it is withdrawn with the reason."""
-    parties = list(proposal.parties.all())
-    requests = {party.request_id: party.request.request for party in parties}
-    try:
-        return apply_match(review.problem, review.timetable, requests, (party.move for party in parties))
-    except InvalidInputError as error:
-        close_proposal(None, proposal, ProposalStatus.WITHDRAWN, str(error))
-        return None
-
-
-def withdraw_stale(term: Term, *, always: bool = False) -> None:
-    """Withdraw the proposals, and the requests, that the term and its schedule have moved on from."""
-    unchecked = term.proposals.filter(status__in=Proposal.PENDING).exclude(checked_against=_state(term))
-    if not always and not unchecked.exists():
-        return
-    with transaction.atomic():
-        term = lock_term(term)
-        review = _in_force(term)
-        for proposal in _pending(term):
-            _carry_out(review, proposal)
-        term.proposals.filter(status__in=Proposal.PENDING).update(checked_against=_state(term))
-        for stored in _open_requests(term):
-            try:
-                check_request(review.problem, review.timetable, stored.request)
-            except InvalidInputError as error:
-                stored.status, stored.reason = RequestStatus.WITHDRAWN, str(error)
-                stored.save(update_fields=["status", "reason"])
-                record(None, term, f"Withdrew a request of {stored.department}: {stored}", after=stored.reason)
 
 
 def _lock_pending(proposal: Proposal) -> tuple[Term, Proposal]:
@@ -161,7 +99,7 @@ def answer_proposal(actor: User, proposal: Proposal, department: str, accept: bo
     ours = [party for party in proposal.parties.all() if party.request.department.code == department]
     if not ours or department not in codes_of(actor):
         raise PermissionDenied("You can answer only for a department of yours that takes part in this switch.")
-    if accept and _carry_out(_in_force(term), proposal) is None:
+    if accept and carry_out(review_in_force(term), proposal) is None:
         return proposal
     for party in ours:
         party.accepted = accept
@@ -186,8 +124,8 @@ def approve_proposal(actor: User | None, proposal: Proposal) -> Proposal:
     parties = list(proposal.parties.all())
     if silent := sorted({party.request.department.code for party in parties if not party.accepted}):
         raise InvalidInputError(f"{proposal} still needs the agreement of {listed(silent)}.")
-    review = _in_force(term)
-    if (after := _carry_out(review, proposal)) is not None:
+    review = review_in_force(term)
+    if (after := carry_out(review, proposal)) is not None:
         departments = listed(sorted({party.request.department.code for party in parties}))
         published = amend(actor, term, review, after, f"{proposal} of {departments}")
         SwitchRequest.objects.filter(parties__proposal=proposal).update(status=RequestStatus.MET)

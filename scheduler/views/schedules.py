@@ -10,7 +10,6 @@ from optimizer.errors import InvalidInputError
 from scheduler.access import get_schedule, visible_schedules
 from scheduler.domain import drafts, publishing, runs
 from scheduler.domain.snapshots import open_as_of_now, open_schedule
-from scheduler.domain.switches import withdraw_stale
 from scheduler.domain.versions import find_published, number_in_force
 from scheduler.views.forms.naming import NameForm
 from scheduler.views.grid import schedule_context
@@ -113,7 +112,6 @@ def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         except (InvalidInputError, StaleError) as refusal:
             error, status = str(refusal), 409 if isinstance(refusal, StaleError) else 400
         else:
-            withdraw_stale(get_term(schedule.term_id), always=True)
             return done(
                 request, f"Published as version {version.number}. The departments have been told.", "grid", version.pk
             )

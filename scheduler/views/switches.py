@@ -10,6 +10,7 @@ from optimizer.errors import InvalidInputError
 from optimizer.schedule.timetable import Slot
 from scheduler.access import visible_proposals, visible_requests
 from scheduler.domain import runs, switch_requests, switches
+from scheduler.domain._proposals import withdraw_stale
 from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.versions import find_published, require_published
 from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus
@@ -41,7 +42,7 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
     term = get_term(term_id)
     if not find_published(term):
         return render(request, "scheduler/unpublished.html", {"term": term})
-    switches.withdraw_stale(term)
+    withdraw_stale(term)
     proposals, requests = (
         visible_proposals(request.user).filter(term=term),
         visible_requests(request.user).filter(term=term),
