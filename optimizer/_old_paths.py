@@ -50,7 +50,12 @@ HOMES: dict[str, tuple[str, ...]] = {
     "scheduler.demo": ("scheduler.operations.demo",),
     "scheduler.drafts": ("scheduler.domain.drafts", "scheduler.domain.versions"),
     "scheduler.filters": ("scheduler.views.drawing.filters",),
-    "scheduler.forms": ("scheduler.views.forms.runs", "scheduler.views.forms.naming", "scheduler.views.forms.switches"),
+    "scheduler.forms": (
+        "scheduler.views.forms.runs",
+        "scheduler.views.forms.naming",
+        "scheduler.views.forms.switches",
+        "scheduler.domain._run_settings",
+    ),
     "scheduler.grid": ("scheduler.views.drawing.timeline",),
     "scheduler.import_form": ("scheduler.views.forms.imports",),
     "scheduler.occupants": ("scheduler.exports.occupants",),

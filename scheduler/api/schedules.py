@@ -22,6 +22,7 @@ from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Model, NameSerializer, Shape, a_department, a_term, optional_text
 from scheduler.api.setup import FILE
 from scheduler.domain import drafts, publishing, runs
+from scheduler.domain._run_settings import Origin, build_settings
 from scheduler.domain.actions import VERBS, Action
 from scheduler.domain.snapshots import open_as_of_now, open_schedule
 from scheduler.domain.switches import launch_matching
@@ -29,8 +30,8 @@ from scheduler.downloads import export_input, export_schedule
 from scheduler.exports.result_json import describe_result, describe_slot, describe_timetable
 from scheduler.models import Run, RunKind, Schedule
 from surveys.access import EVERYONE, PLANNERS, codes_of, get_survey, is_dean
+from surveys.domain.term_data import load_unscored
 from surveys.errors import FieldError
-from surveys.reading.times import parse_window
 
 OBJECT = OpenApiTypes.OBJECT
 
@@ -63,9 +64,8 @@ class LaunchSerializer(Shape):
     department = a_department(default=None, allow_null=True, help_text="To place a department's sections.")
 
 
-def _settings(data: dict[str, Any]) -> Settings:
-    choices = {"method": Method, "cap_scope": CapScope, "prime_time": parse_window}
-    return Settings(**{name: choices[name](value) if name in choices else value for name, value in data.items()})  # type: ignore[operator]
+def _settings(launch: dict[str, Any]) -> Settings:
+    return build_settings(Origin.API, load_unscored(launch["term"]), launch["settings"])
 
 
 class Runs(Resource):
@@ -89,7 +89,7 @@ class Runs(Resource):
         if kind == RunKind.REPAIR:
             return self.show(runs.launch_repair(user, get_schedule(user, data["schedule"])), 202)
         if kind == RunKind.SOLVE:
-            return self.show(runs.launch_solve(user, term, _settings(data["settings"])), 202)
+            return self.show(runs.launch_solve(user, term, _settings(data)), 202)
         return self.show((runs.launch_round if kind == RunKind.ROUND else launch_matching)(user, term), 202)
 
     @extend_schema(request=LaunchSerializer, responses={202: RunSerializer(many=True)}, filters=False)
@@ -97,9 +97,7 @@ class Runs(Resource):
     def sweep(self, request: Request) -> Response:
         """Queue the same solve at several fairness weights."""
         data = self.read(LaunchSerializer)
-        return Response(
-            RunSerializer(runs.launch_sweep(self.user, data["term"], _settings(data["settings"])), many=True).data, 202
-        )
+        return Response(RunSerializer(runs.launch_sweep(self.user, data["term"], _settings(data)), many=True).data, 202)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])

@@ -16,11 +16,11 @@ from optimizer.schedule.timetable import Timetable
 from optimizer.term.problem import Problem
 from optimizer.term.settings import CapScope, Method, Settings
 from scheduler.commands.output import check_outputs, write_output
+from scheduler.domain._run_settings import Origin, build_settings
 from scheduler.exports.excel import write_excel
 from scheduler.exports.result_json import describe_result, read_timetable
 from surveys.reading.files import read_file
 from surveys.reading.reader import read_workbook
-from surveys.reading.times import parse_window
 from surveys.scoring import with_scores
 
 MOST_UNPLACED_SHOWN = 20
@@ -64,18 +64,10 @@ def run_solve(options: argparse.Namespace) -> None:
         raise InvalidInputError("The workbook has no sections, so there is nothing to solve.")
     if problem.sections:
         problem = with_scores(problem, workbook.details.scoring if workbook.details else None)
-    settings = Settings(
-        method=Method(options.method),
-        fairness_weight=options.weight,
-        omega=options.omega,
-        cap_scope=CapScope(options.cap_scope or ("department" if problem.sections else "school")),
-        time_limit=options.time_limit,
-        gap=options.gap,
-        seed=options.seed,
-        prime_time=parse_window(options.prime_time),
-        prime_share=options.prime_share,
-        few_days=options.few_days,
-    )
+    asked = vars(options) | {"fairness_weight": options.weight}
+    if options.cap_scope is None:
+        del asked["cap_scope"]
+    settings = build_settings(Origin.COMMAND, problem, asked)
     _solve(Job(problem, settings, _read_earlier(options, problem)), options, options.workbook.stem)
 
 

@@ -3,14 +3,11 @@
 from django import forms
 from django.http import QueryDict
 
-from optimizer.errors import InvalidInputError
 from optimizer.term.problem import Problem
 from optimizer.term.settings import RANGES, CapScope, Method, Settings
-from surveys.errors import FieldError
-from surveys.reading.times import parse_window
+from scheduler.domain._run_settings import Origin, build_settings, default_settings
 from surveys.views.forms import text
 
-PAGE_TIME_LIMIT = 10
 USUAL = (Method.SECTIONS_FIRST, CapScope.DEPARTMENT, None, False)
 
 
@@ -58,7 +55,8 @@ class RunForm(forms.Form):
     )
 
     def __init__(self, problem: Problem, last: Settings | None, data: QueryDict | None) -> None:
-        last = last or Settings(time_limit=PAGE_TIME_LIMIT)
+        self._problem = problem
+        last = last or default_settings(Origin.PAGE, problem)
         initial: dict[str, object] = {name: getattr(last, name, None) for name in self.base_fields}
         initial |= {"prime_time": last.prime_time.label, "prime_percent": last.prime_share and 100 * last.prime_share}
         super().__init__(data, initial={name: f"{v:g}" if isinstance(v, float) else v for name, v in initial.items()})
@@ -67,11 +65,7 @@ class RunForm(forms.Form):
         self.has_unusual_settings = (last.method, last.cap_scope, last.prime_share, last.few_days) != USUAL
 
     def settings(self) -> Settings:
-        data = {name: value for name, value in self.cleaned_data.items() if value != ""}
-        if (percent := data.pop("prime_percent", None)) is not None:
-            data["prime_share"] = round(percent / 100, 6)
-        try:
-            data |= {"prime_time": parse_window(data["prime_time"])} if "prime_time" in data else {}
-        except InvalidInputError as error:
-            raise FieldError({"prime_time": str(error)}) from error
-        return Settings(**data)
+        asked = {name: value for name, value in self.cleaned_data.items() if value != ""}
+        if (percent := asked.get("prime_percent")) is not None:
+            asked["prime_share"] = round(percent / 100, 6)
+        return build_settings(Origin.PAGE, self._problem, asked)
