@@ -71,7 +71,7 @@ HOMES: dict[str, tuple[str, ...]] = {
     "scheduler.switches": ("scheduler.domain.switches",),
     "scheduler.tokens": ("scheduler.domain.tokens",),
     "scheduler.upkeep": ("scheduler.operations.upkeep",),
-    "scheduler.views.downloads": ("scheduler.downloads",),
+    "scheduler.views.downloads": ("scheduler.downloads", "scheduler.exports._registry"),
     "scheduler.views.home": ("scheduler.views.terms", "scheduler.views.history", "scheduler.views.health"),
     "scheduler.views.runs": ("scheduler.downloads",),
     "surveys.choices": ("surveys.views.choices",),

@@ -9,50 +9,54 @@ from django.http import Http404, HttpResponse
 from django.utils import timezone
 
 from optimizer.errors import InvalidInputError
-from optimizer.wording import name_key
+from optimizer.term.problem import Problem
 from scheduler.domain.runs import frozen_input
 from scheduler.domain.snapshots import open_schedule
-from scheduler.exports.calendars import write_calendar
-from scheduler.exports.excel import write_excel
-from scheduler.exports.flat import list_lines, write_csv
+from scheduler.exports._registry import EXPORTS, Subject
 from scheduler.models import Run, RunKind, Schedule, to_json
 from surveys.access import codes_of, is_dean
 from surveys.domain.people import colours
 from surveys.downloads import download
-from surveys.writing.spreadsheets import XLSX
-
-FILE_TYPES = {"xlsx": XLSX, "csv": "text/csv; charset=utf-8", "ics": "text/calendar; charset=utf-8"}
 
 
 def export_schedule(user: User, schedule: Schedule, file_type: str, query: Mapping[str, str]) -> HttpResponse:
     """`query` may name a department and, for a calendar, a room or an instructor."""
-    review, term, mine = open_schedule(schedule), schedule.term, codes_of(user)
-    department, room, instructor = (query.get(name, "") for name in ("department", "room", "instructor"))
-    if file_type not in FILE_TYPES or department not in ("", *review.problem.departments):
+    if file_type not in EXPORTS:
         raise Http404
-    departments = [
-        code for code in review.problem.departments if department in ("", code) and (code in mine or is_dean(user))
-    ]
+    export, review, term = EXPORTS[file_type], open_schedule(schedule), schedule.term
+    departments = _choose_departments(user, review.problem, query.get("department", ""))
+    room = query.get("room", "") if export.narrows else ""
+    instructor = query.get("instructor", "") if export.narrows else ""
+    scope = room or instructor or (departments[0] if len(departments) == 1 else "")
+    subject = Subject(
+        review,
+        term.details,
+        title=", ".join(filter(None, (term.name, str(schedule), scope))),
+        colours=colours(departments),
+        about=_describe(schedule),
+        room=room,
+        instructor=instructor,
+        default_zone=settings.TIME_ZONE,
+        sequence=schedule.number or 0,
+    )
+    return download(export.write(subject), f"{subject.title}.{file_type}", export.content_type)
+
+
+def _choose_departments(user: User, problem: Problem, asked: str) -> list[str]:
+    """A coordinator gets only their own."""
+    if asked not in ("", *problem.departments):
+        raise Http404
+    allowed = problem.departments if is_dean(user) else codes_of(user)
+    departments = [code for code in problem.departments if asked in ("", code) and code in allowed]
     if not departments:
         raise PermissionDenied("You can export only your own departments.")
-    scope = departments[0] if len(departments) == 1 else ""
-    title = ", ".join(filter(None, (term.name, str(schedule), (room or instructor) * (file_type == "ics") or scope)))
-    if file_type == "xlsx":
-        status = f"Published {timezone.localdate(schedule.created_at)}" if schedule.number else "A draft, not published"
-        about = f"{status}. Exported {timezone.localdate()}." + " The school is generated." * term.generated
-        content = write_excel(review, title, colours(departments), about)
-    elif file_type == "csv":
-        content = write_csv(review, departments)
-    else:
-        lines = (
-            line
-            for line in list_lines(review, departments)
-            if line.slot
-            and room in ("", line.slot.room)
-            and name_key(instructor) in ("", *map(name_key, line.section.instructors))
-        )
-        content = write_calendar(lines, term.details, title, settings.TIME_ZONE, schedule.number or 0)
-    return download(content, f"{title}.{file_type}", FILE_TYPES[file_type])
+    return departments
+
+
+def _describe(schedule: Schedule) -> str:
+    status = f"Published {timezone.localdate(schedule.created_at)}" if schedule.number else "A draft, not published"
+    generated = " The school is generated." if schedule.term.generated else ""
+    return f"{status}. Exported {timezone.localdate()}.{generated}"
 
 
 def export_input(run: Run) -> HttpResponse:

@@ -27,6 +27,7 @@ from scheduler.domain.actions import VERBS, Action
 from scheduler.domain.snapshots import open_as_of_now, open_schedule
 from scheduler.domain.switches import launch_matching
 from scheduler.downloads import export_input, export_schedule
+from scheduler.exports._registry import EXPORTS
 from scheduler.exports.result_json import describe_result, describe_slot, describe_timetable
 from scheduler.models import Run, RunKind, Schedule
 from surveys.access import EVERYONE, PLANNERS, codes_of, get_survey, is_dean
@@ -263,6 +264,6 @@ class Schedules(Resource):
         return self.show(version, 201)
 
     @extend_schema(responses=FILE, parameters=[OpenApiParameter(name) for name in ("department", "room", "instructor")])
-    @action(detail=True, url_path="export/(?P<file_type>xlsx|csv|ics)")
+    @action(detail=True, url_path=f"export/(?P<file_type>{'|'.join(EXPORTS)})")
     def export(self, request: Request, pk: str, file_type: str) -> HttpResponse:
         return export_schedule(self.user, self.get_object(), file_type, request.query_params.dict())

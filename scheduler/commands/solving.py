@@ -2,6 +2,7 @@
 
 import argparse
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,11 @@ from optimizer.term.problem import Problem
 from optimizer.term.settings import CapScope, Method, Settings
 from scheduler.commands.output import check_outputs, write_output
 from scheduler.domain._run_settings import Origin, build_settings
-from scheduler.exports.excel import write_excel
+from scheduler.exports._registry import EXPORTS, Subject
 from scheduler.exports.result_json import describe_result, read_timetable
 from surveys.reading.files import read_file
 from surveys.reading.reader import read_workbook
+from surveys.reading.term_details import TermDetails
 from surveys.scoring import with_scores
 
 MOST_UNPLACED_SHOWN = 20
@@ -40,7 +42,8 @@ def add_commands(commands: Any) -> None:
     replay.add_argument("input", type=Path)
     for parser in (solve, replay):
         parser.add_argument("--json", type=Path, metavar="OUT.json", help="write the result as JSON")
-        parser.add_argument("--xlsx", type=Path, metavar="OUT.xlsx", help="write the schedule as a workbook")
+        for ending, export in EXPORTS.items():
+            parser.add_argument(f"--{ending}", type=Path, metavar=f"OUT.{ending}", help=f"export as {export.label}")
     add = solve.add_argument
     add("--method", choices=[method.value for method in Method], default=usual.method.value)
     add("--lambda", dest="weight", type=float, default=usual.fairness_weight, help="the fairness weight (100)")
@@ -57,7 +60,7 @@ def add_commands(commands: Any) -> None:
 
 
 def run_solve(options: argparse.Namespace) -> None:
-    check_outputs(options.workbook, options.json, options.xlsx)
+    check_outputs(options.workbook, options.json, *_exports_asked_for(options).values())
     workbook = read_workbook(read_file(options.workbook))
     problem = workbook.problem
     if not problem.section_counts:
@@ -68,7 +71,7 @@ def run_solve(options: argparse.Namespace) -> None:
     if options.cap_scope is None:
         del asked["cap_scope"]
     settings = build_settings(Origin.COMMAND, problem, asked)
-    _solve(Job(problem, settings, _read_earlier(options, problem)), options, options.workbook.stem)
+    _solve(Job(problem, settings, _read_earlier(options, problem)), options, options.workbook.stem, workbook.details)
 
 
 def _read_earlier(options: argparse.Namespace, problem: Problem) -> Timetable | None:
@@ -80,7 +83,7 @@ def _read_earlier(options: argparse.Namespace, problem: Problem) -> Timetable | 
 
 
 def run_replay(options: argparse.Namespace) -> None:
-    check_outputs(options.input, options.json, options.xlsx)
+    check_outputs(options.input, options.json, *_exports_asked_for(options).values())
     try:
         job = msgspec.json.decode(read_file(options.input), type=Job)
     except msgspec.MsgspecError as error:
@@ -88,10 +91,19 @@ def run_replay(options: argparse.Namespace) -> None:
     _solve(job, options, options.input.stem)
 
 
-def _solve(job: Job, options: argparse.Namespace, title: str) -> None:
+def _exports_asked_for(options: argparse.Namespace) -> dict[str, Path]:
+    return {ending: path for ending in EXPORTS if (path := getattr(options, ending, None))}
+
+
+def _solve(job: Job, options: argparse.Namespace, title: str, details: TermDetails | None = None) -> None:
     """Ctrl-C ends the search, and keeps the best so far."""
     from optimizer.engine.solve import solve
 
+    asked = _exports_asked_for(options)
+    colours = {name: place for place, name in enumerate(job.problem.departments)}
+    subject = Subject(Review(job.problem, Timetable(), job.settings), details or TermDetails(title), title, colours)
+    for ending in asked:
+        EXPORTS[ending].check(subject)
     search = Search(job.settings.time_limit)
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(solve, job, search)
@@ -104,9 +116,9 @@ def _solve(job: Job, options: argparse.Namespace, title: str) -> None:
     result = future.result()
     if options.json:
         write_output(options.json, describe_result(result))
-    if options.xlsx:
-        colours = {name: place for place, name in enumerate(job.problem.departments)}
-        write_output(options.xlsx, write_excel(Review(job.problem, result.timetable, job.settings), title, colours))
+    subject = replace(subject, review=Review(job.problem, result.timetable, job.settings))
+    for ending, path in asked.items():
+        write_output(path, EXPORTS[ending].write(subject))
     print(*_summarise(job.problem, result), sep="\n")
 
 

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
+from scheduler.exports._registry import EXPORTS
 from surveys.reading.reader import describe_cell
 from surveys.reading.times import window_label
 
@@ -115,3 +116,14 @@ def choose(context: RequestContext, name: str, blank: str, options: Iterable[obj
             "", '<option value="{}"{}>{}</option>', ((v, " selected" * (v == chosen), text) for v, text in pairs)
         ),
     )
+
+
+@register.inclusion_tag("scheduler/_exports.html", name="exports", takes_context=True)
+def _exports(context: RequestContext, page: str, department: str = "") -> dict[str, object]:
+    """A button for each export that belongs on a page."""
+    offered = {
+        ending: export.label
+        for ending, export in EXPORTS.items()
+        if page in export.pages and (context["with_sections"] or not export.needs_sections)
+    }
+    return {"offered": offered, "schedule": context["schedule"], "department": department}
