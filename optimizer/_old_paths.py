@@ -83,6 +83,7 @@ HOMES: dict[str, tuple[str, ...]] = {
     "surveys.log": ("surveys.domain.log", "surveys.domain.revisions", "surveys.views.log"),
     "surveys.notices": ("surveys.domain.notices",),
     "surveys.people": ("surveys.domain.people",),
+    "surveys.reading.records": ("surveys.reading._section_fields",),
     "surveys.sections": ("surveys.domain.sections",),
     "surveys.spreadsheets": ("surveys.writing.spreadsheets",),
     "surveys.storing": ("surveys.imports.storing",),

@@ -50,9 +50,7 @@ class Row {
       if (isSelect(name)) this.offer(name, value, eager || control === document.activeElement);
       else if (control.value !== value) control.value = value;
     }
-    const extras = [values.part !== "full" && values.part, values.features, values.not_at && `not at ${values.not_at}`];
-    extras.push(values.meets_with && `with ${values.meets_with}`, values.no_overlap);
-    this.more.textContent = this.more.title = extras.filter(Boolean).join(", ") || "More…";
+    this.more.textContent = this.more.title = values.more || "More…";
     this.tick.ariaLabel = `Select ${values.section}`;
   }
 

@@ -4,9 +4,13 @@ from typing import Any
 
 from rest_framework import serializers as s
 
-from optimizer.term.clock import Part, clock_label, days_label
+from optimizer.term.clock import clock_label, days_label
 from surveys.models import Department, LogEntry, Member, PastTerm, Role, Room, Survey, Term, Weekly
 from surveys.presets import PRESETS
+from surveys.reading._section_fields import (
+    SECTION_FIELDS,
+    SectionField,
+)
 
 
 def optional_text(**options: Any) -> s.CharField:
@@ -120,21 +124,24 @@ class SurveySerializer(Model):
         read_only_fields = fields[3:]
 
 
+def _shape_of(field: SectionField) -> Any:
+    if field.codec.choices:
+        return s.ChoiceField(field.codec.choices, required=False)
+    return optional_text(help_text="Separate several with semicolons." if field.codec.is_list else None)
+
+
 class SectionSerializer(Shape):
     id = s.IntegerField(read_only=True)
     version = s.IntegerField(required=False, help_text="Send back the one that you read. A stale one gets a 409.")
     term = a_term()
     department = a_department()
     section = s.CharField(source="name")
-    course = optional_text()
     seats, meetings, minutes = s.IntegerField(), s.IntegerField(), s.IntegerField()
-    part = s.ChoiceField([part.value for part in Part], required=False)
-    instructor = optional_text()
     time_1, time_2, time_3 = (optional_text(allow_null=True, help_text="Such as Mon/Wed 10:00.") for _ in range(3))
     room_1, room_2, room_3 = (optional_text(allow_null=True) for _ in range(3))
-    features, not_at, meets_with, no_overlap = (
-        optional_text(help_text="Separate several with semicolons.") for _ in range(4)
-    )
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {field.name: _shape_of(field) for field in SECTION_FIELDS}
 
 
 class ScoreSerializer(Shape):

@@ -9,16 +9,16 @@ import msgspec
 from msgspec import Struct, structs
 
 from optimizer.term import school
-from optimizer.term.clock import Format, MeetingTime, Part
+from optimizer.term.clock import Format, MeetingTime
 from optimizer.term.problem import Problem
 from optimizer.wording import name_key
 from surveys.models import BlockedTime, PastAllocation, PastMeeting, Room, Section, Term
-from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Catalogue, parse_windows, section_cells
+from surveys.reading._section_fields import SECTION_FIELDS, split_stored
+from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Catalogue, section_cells
 from surveys.reading.times import parse_choice
 from surveys.scoring import History, with_scores
 
-TEXT_FIELDS: tuple[str, ...] = ("name", "course", "seats", "meetings", "minutes", "part", "instructor", *TIME_FIELDS)
-TEXT_FIELDS += ("features", "not_at", "meets_with", "no_overlap")
+TEXT_FIELDS = ("name", "seats", "meetings", "minutes", *TIME_FIELDS, *(field.name for field in SECTION_FIELDS))
 ROOM_ID_FIELDS = tuple(f"{field}_id" for field in ROOM_FIELDS)
 
 _choice = lru_cache(maxsize=4096)(parse_choice)
@@ -82,12 +82,8 @@ def catalogue_of(term: Term) -> Catalogue:
     return Catalogue(term.rooms.values_list("name", flat=True), (row.time for row in term.times.all()))
 
 
-def _split(text: str) -> tuple[str, ...]:
-    return tuple(text.split("; ")) if text else ()
-
-
 def to_room(room: Room) -> school.Room:
-    return school.Room(room.name, room.capacity, _split(room.features))
+    return school.Room(room.name, room.capacity, split_stored(room.features))
 
 
 def to_block(block: BlockedTime) -> school.Block:
@@ -102,15 +98,9 @@ def to_section(row: Mapping[str, Any], department: str, room_names: Mapping[int,
         department=department,
         seats=row["seats"],
         format=Format(row["meetings"], row["minutes"]),
-        course=row["course"],
-        part=Part(row["part"]),
-        instructors=_split(row["instructor"]),
         times=tuple(_choice(row[field]) for field in TIME_FIELDS if row[field]),
         rooms=tuple(room_names[row[field]] for field in ROOM_ID_FIELDS if row[field] in room_names),
-        features=_split(row["features"]),
-        not_at=tuple(window for item in _split(row["not_at"]) for window in parse_windows(item)),
-        meets_with=_split(row["meets_with"]),
-        no_overlap=_split(row["no_overlap"]),
+        **{field.attribute: field.codec.load(row[field.name]) for field in SECTION_FIELDS},
     )
 
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from surveys.reading._section_fields import COURSE, FEATURES, INSTRUCTOR, SECTION_FIELDS, in_column_order
 from surveys.reading.values import to_text
 
 
@@ -53,14 +54,10 @@ _BUILDING = "Building|Bldg|Building Code"
 _DEPARTMENT = (
     "Department|Dept|Department Code|Dept Code|Acad Org|Academic Unit|Owner|Subject|Subj|Subject Code|Course Prefix"
 )
-_COURSE = "Course|Course Code|Course ID|Course Number|Course No|Crse|Crse No|Catalog|Catalog Nbr|Catalog Number"
 _SECTION = "CRN|Class Nbr|Class Number|Class No|Section|Section ID|Section Number|Section No|Sect|Sec"
 _SEATS = (
     "Seats|Max Enroll|Max Enrollment|Max Enrolment|Max Enrl|Maximum Enrollment|Enrollment Cap|Enrl Cap|Cap Enrl|Cap|"
     "Capacity|Enrollment Limit|Limit|Max|Size|Expected Enrollment|Enrollment|Enrolment|Enrolled|Reg Count"
-)
-_INSTRUCTOR = (
-    "Instructor|First Instructor|Instructors|Instructor Name|Primary Instructor|Faculty|Teacher|Professor|Lecturer"
 )
 _DAYS = (
     "Days|First Days|Day|Meeting Days|Meet Days|Days of Week|Meeting Pattern|Pattern|Pat|Days & Times|Days and Times|"
@@ -72,7 +69,6 @@ _START = (
 )
 _END = "End|End Time|First End Time|Ends|Finish|Finish Time|Mtg End|Meeting End|Time End|Stop|Stop Time|To|Until"
 _TERM = "Term|Term Code|Semester|Strm|Academic Period"
-_FEATURES = "Features|Room Features|Equipment|Attributes"
 _WHEN = {"days": _DAYS, "start": _START, "end": _END}
 
 ROOMS = Layout(
@@ -80,7 +76,7 @@ ROOMS = Layout(
     {
         "room": f"{_ROOM}|Name",
         "capacity": "Capacity|Room Capacity|Room Cap|Max Capacity|Seating Capacity|Seats|Cap|Size|Room Size",
-        "features": _FEATURES,
+        "features": FEATURES,
         "building": _BUILDING,
     },
     (("room",), ("capacity",)),
@@ -91,12 +87,12 @@ TIMETABLE = Layout(
     {
         "term": _TERM,
         "department": _DEPARTMENT,
-        "course": _COURSE,
+        "course": COURSE,
         "section": _SECTION,
         "seats": _SEATS,
         **_WHEN,
         "room": _ROOM,
-        "instructor": _INSTRUCTOR,
+        "instructor": INSTRUCTOR,
         "part": "Part of term|Session|Session Code|PTRM|POT",
         "start_date": "Start Date|Begin Date|First Day|Dates|Date Range|Meeting Dates|Date",
         "end_date": "End Date|Last Day",
@@ -121,28 +117,23 @@ ALLOCATIONS = Layout(
     },
     (("department",), ("room",), ("days", "start")),
 )
+_SECTION_HEADERS = {
+    "department": _DEPARTMENT,
+    "section": f"Section|{_SECTION}",
+    "seats": _SEATS,
+    "meetings": "Meetings per week|Meetings|Meetings a week|Times per week",
+    "minutes": "Minutes|Minutes per meeting|Length|Duration",
+    "time_1": "Time 1|First time|1st time|Time choice 1",
+    "time_2": "Time 2|Second time|2nd time|Time choice 2",
+    "time_3": "Time 3|Third time|3rd time|Time choice 3",
+    "room_1": "Room 1|First room|1st room|Room choice 1",
+    "room_2": "Room 2|Second room|2nd room|Room choice 2",
+    "room_3": "Room 3|Third room|3rd room|Room choice 3",
+    **{field.name: field.headers for field in SECTION_FIELDS},
+}
 SECTIONS = Layout(
     "Sections and preferences",
-    {
-        "department": _DEPARTMENT,
-        "course": _COURSE,
-        "section": f"Section|{_SECTION}",
-        "seats": _SEATS,
-        "meetings": "Meetings per week|Meetings|Meetings a week|Times per week",
-        "minutes": "Minutes|Minutes per meeting|Length|Duration",
-        "part": "Part of term|Part|Session",
-        "instructor": _INSTRUCTOR,
-        "time_1": "Time 1|First time|1st time|Time choice 1",
-        "time_2": "Time 2|Second time|2nd time|Time choice 2",
-        "time_3": "Time 3|Third time|3rd time|Time choice 3",
-        "room_1": "Room 1|First room|1st room|Room choice 1",
-        "room_2": "Room 2|Second room|2nd room|Room choice 2",
-        "room_3": "Room 3|Third room|3rd room|Room choice 3",
-        "features": _FEATURES,
-        "not_at": "Not at",
-        "meets_with": "Meets with|Cross-listed with",
-        "no_overlap": "No-overlap group|No-overlap groups|No overlap",
-    },
+    in_column_order(_SECTION_HEADERS),
     (("section",), ("seats",), ("meetings",), ("minutes",)),
 )
 BLOCKED = Layout(

@@ -2,22 +2,26 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TypeVar
+from itertools import zip_longest
+from typing import Any, TypeVar
 
 from optimizer.errors import InvalidInputError
-from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime, Part, TimeChoice
+from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime, TimeChoice
 from optimizer.term.school import MAX_SEATS, Block, BlockKind, Room, Section
 from optimizer.wording import NOBODY, name_key
 from surveys.errors import FieldError
+from surveys.reading._section_fields import (
+    SECTION_FIELDS,
+    SectionField,
+    in_column_order,
+)
 from surveys.reading.days import Notation, parse_days
-from surveys.reading.times import parse_choice, parse_hours, parse_meeting, parse_window, split_days, window_label
+from surveys.reading.times import parse_choice, parse_hours, parse_meeting, split_days
 from surveys.reading.values import (
     MAX_TEXT,
-    join_list,
     parse_count,
     parse_list,
     parse_name,
-    parse_part,
     parse_text,
     quoted,
     to_text,
@@ -118,42 +122,31 @@ def parse_section(cells: Cells, catalogue: Catalogue) -> Section:
         department=fields.read("department", partial(parse_text, required=True), ""),
         seats=fields.read("seats", partial(parse_count, least=0, most=MAX_SEATS), 0),
         format=format,
-        course=fields.read("course", parse_text, ""),
-        part=fields.read("part", parse_part, Part.FULL),
-        instructors=fields.read("instructor", parse_list, ()),
         times=tuple(dict.fromkeys(times)),
         rooms=tuple(dict.fromkeys(rooms)),
-        features=fields.read("features", parse_list, ()),
-        not_at=fields.read("not_at", partial(parse_windows, notation=catalogue.notation), ()),
-        meets_with=fields.read("meets_with", parse_list, ()),
-        no_overlap=fields.read("no_overlap", parse_list, ()),
+        **{field.attribute: _read_optional(fields, field, catalogue.notation) for field in SECTION_FIELDS},
     )
     fields.finish()
     return section
 
 
-def parse_windows(cell: object, notation: Notation | None = None) -> tuple[MeetingTime, ...]:
-    return tuple(dict.fromkeys(parse_window(item, notation) for item in parse_list(cell)))
+def _read_optional(fields: Fields, field: SectionField, notation: Notation | None) -> Any:
+    return fields.read(field.name, lambda cell: field.codec.parse(cell, notation), field.default)
 
 
 def section_cells(section: Section) -> dict[str, object]:
     """What `parse_section` reads back as the same section."""
-    return {
+    cells = {
         "department": section.department,
-        "course": section.course,
         "section": section.name,
         "seats": section.seats,
         "meetings": section.format.meetings,
         "minutes": section.format.minutes,
-        "part": section.part.value,
-        "instructor": join_list(section.instructors),
-        **dict(zip(TIME_FIELDS, [*map(str, section.times), "", "", ""], strict=False)),
-        **dict(zip(ROOM_FIELDS, [*section.rooms, "", "", ""], strict=False)),
-        "features": join_list(section.features),
-        "not_at": join_list(map(window_label, section.not_at)),
-        "meets_with": join_list(section.meets_with),
-        "no_overlap": join_list(section.no_overlap),
+        **dict(zip_longest(TIME_FIELDS, map(str, section.times), fillvalue="")),
+        **dict(zip_longest(ROOM_FIELDS, section.rooms, fillvalue="")),
     }
+    optional = {field.name: field.codec.write(getattr(section, field.attribute)) for field in SECTION_FIELDS}
+    return in_column_order(cells | optional)
 
 
 def parse_block(cells: Cells, catalogue: Catalogue) -> Block:

@@ -12,12 +12,17 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from optimizer.errors import InvalidInputError
-from optimizer.term.clock import Format, Part
+from optimizer.term.clock import Format
 from optimizer.term.problem import Problem
 from surveys.domain.notices import queue_mail
 from surveys.errors import FieldError
 from surveys.models import Department, Role
 from surveys.presets import PRESETS
+from surveys.reading._section_fields import (
+    SECTION_FIELDS,
+    SectionField,
+    in_column_order,
+)
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Cells
 from surveys.reading.term_details import DETAIL_LABELS
 
@@ -135,23 +140,24 @@ def unpack_format(cells: Cells) -> dict[str, object]:
     return unpacked
 
 
+def _input_for(field: SectionField) -> forms.CharField:
+    label = field.label or field.title
+    if field.codec.choices:
+        return select(label, field.help, [(choice, choice.capitalize()) for choice in field.codec.choices])
+    return text(label, field.help)
+
+
 class SectionForm(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput, required=False)
-    course = text("Course", "Such as ACCT-370.")
     section = text("Section", "Its number, unique in the term.", required=True)
     seats = text("Seats", required=True, kind="number", min=0)
     format = select("Meetings a week × minutes")
-    part = select("Part of term", choices=[(part.value, part.capitalize()) for part in Part])
-    instructor = text("Instructor", "Separate several with semicolons.")
     time_1, time_2, time_3 = (select(f"{rank} time") for rank in ("First", "Second", "Third"))
     room_1, room_2, room_3 = (select(f"{rank} room") for rank in ("First", "Second", "Third"))
-    features = text("Features that it needs", "Such as lecture capture.")
-    not_at = text("Not at", "Such as Fri; Mon/Wed 08:00-10:00")
-    meets_with = text("Meets with", "Cross-listed sections, which share one room.")
-    no_overlap = text("No-overlap group", "Sections that name the same group never meet at once.")
 
     def __init__(self, problem: Problem, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields = in_column_order(self.fields | {field.name: _input_for(field) for field in SECTION_FIELDS})
         offer(self, "format", format_choices(problem))
         for field in (*TIME_FIELDS, *ROOM_FIELDS):
             offer(self, field, [("", "–")])

@@ -14,6 +14,7 @@ from surveys.domain.term_data import load_unscored, to_section
 from surveys.downloads import download
 from surveys.errors import StaleError
 from surveys.models import Section
+from surveys.reading._section_fields import SECTION_FIELDS
 from surveys.reading.records import section_cells
 from surveys.views.choices import describe_choices
 from surveys.views.forms import SectionForm, SurveyForm, format_choices, format_key, submit, unpack_format
@@ -30,17 +31,20 @@ BULK_FIELDS = {
     "room_3": "Third room",
     "seats": "Seats",
     "format": "Format",
-    "part": "Part of term",
-    "instructor": "Instructor",
-    "features": "Features",
-    "not_at": "Not at",
-    "no_overlap": "No-overlap group",
+    **{field.name: field.title for field in SECTION_FIELDS if field.in_bulk},
 }
+
+
+def _sum_up(section: school.Section) -> str:
+    """What is set among the fields that the sheet has no column for."""
+    values = ((field, getattr(section, field.attribute)) for field in SECTION_FIELDS if field.brief)
+    return ", ".join(field.brief.format(field.codec.write(value)) for field, value in values if value != field.default)
 
 
 def _values(section: school.Section, row: Section) -> dict[str, object]:
     return section_cells(section) | {
         "format": format_key(section.format),
+        "more": _sum_up(section),
         "version": row.version,
         "id": row.pk,
         "url": reverse("section", args=[row.pk]),
