@@ -79,6 +79,27 @@ def test_solve_again_from_an_earlier_result_with_a_pin(run, tmp_path):
     assert again["placements"] == [first["placements"][0] | {"pinned": True}, first["placements"][1]]
 
 
+def test_solve_offers_every_export_and_refuses_before_it_solves(run, tmp_path):
+    dated = changed(write_template("term"), "Term", B3="2027-01-11", B5="2027-04-30")
+    assert run("solve", dated, "--csv", "out.csv", "--ics", "out.ics")[0] == 0
+    assert "ACCT,ACCT-101,10001" in (tmp_path / "out.csv").read_text()
+    assert (tmp_path / "out.ics").read_text().count("BEGIN:VEVENT") == 2
+    for kind, ending, cause in (("term", "ics", "needs the First day"), ("scores", "csv", "has none")):
+        code, result, said = run("solve", write_template(kind), f"--{ending}", "refused")
+        assert (code, result) == (2, None)
+        assert cause in said
+
+
+def test_the_example_in_the_architecture_guide_solves_a_workbook(tmp_path):
+    [script] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.DOTALL)
+    (tmp_path / "term.xlsx").write_bytes(write_template("term"))
+    said = subprocess.run(
+        [sys.executable, "-c", script], env=environment(), cwd=tmp_path, capture_output=True, text=True
+    )
+    assert "10001 North 101 Mon/Wed 09:30-11:00" in said.stdout, said.stderr
+    assert "Summary" in openpyxl.load_workbook(tmp_path / "schedule.xlsx").sheetnames
+
+
 def test_replay_solves_a_frozen_input(run):
     assert len(run("replay", to_json(Job(term(section("a")))).encode())[1]["placements"]) == 1
     assert run("replay", b'{"problem": 1}')[0] == 2

@@ -3,14 +3,20 @@
 import importlib
 import json
 import re
+import subprocess
+import sys
+from collections import Counter
 from functools import reduce
 from pathlib import Path
 
 import pytest
 
+from optimizer._old_paths import HOMES
 from scheduler.celery import app
+from tests.processes import ROOT
 from tests.release import surface
 
+MOST_MODULES = 15
 STORED = Path(__file__).parent / "stored"
 POSITIONAL, VARIADIC = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"), ("VAR_POSITIONAL", "VAR_KEYWORD")
 
@@ -72,3 +78,36 @@ def test_every_released_route_is_there(released):
 def test_a_message_that_a_release_left_in_the_queue_finds_its_task():
     app.loader.import_default_modules()
     assert "scheduler.execute_run" in app.tasks
+
+
+def test_no_name_becomes_public_by_accident():
+    """Start a new name, or its module's, with an underscore. If outside programs need it, list it in `added.txt`."""
+    entries = {entry for file in STORED.glob("*/surface.json") for entry in json.loads(file.read_text())["names"]}
+    promised = {line for line in (STORED.parent / "added.txt").read_text().splitlines() if not line.startswith("#")}
+    for entry in entries:
+        path, _, name = entry.partition(":")
+        promised |= {f"{home}:{name}" for home in (path, *HOMES.get(path, ()))}
+    modules = surface.public_modules()
+    public = {f"{path}:{name}" for path, file in modules.items() for name in surface.defined_names(file)}
+    assert public - promised == set()
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "from optimizer.clock import *; from optimizer.term import clock; assert Part is clock.Part",
+        "from optimizer.switching import *; assert Wish().seats == 0",
+        "import optimizer.engine.placement as old; from optimizer.engine import options; old.place, options.lottery",
+        "import pickle; assert pickle.loads(b'coptimizer.settings\\nSettings\\n.')().seed == 0",
+        "import surveys.workbooks, surveys.writing.workbooks as new; assert surveys.workbooks is new",
+        "import sys; from scheduler.data_dir import start_django; assert 'django' not in sys.modules",
+    ],
+)
+def test_an_old_path_works_as_the_first_import_of_a_program(program, tmp_path):
+    finished = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    assert finished.returncode == 0, finished.stderr
+
+
+def test_no_folder_is_crowded():
+    folders = Counter(file.parent for package in surface.PACKAGES for file in (ROOT / package).rglob("*.py"))
+    assert {folder: count - 1 for folder, count in folders.items() if count - 1 > MOST_MODULES} == {}
