@@ -156,7 +156,11 @@ class RequestStatus(models.TextChoices):
 
 
 class SwitchRequest(models.Model):
-    """`section_name` is empty for a spare, and outlives a section that is removed."""
+    """`section_name` is empty for a spare, and outlives a section that is removed.
+
+    `room_ids` identifies the rooms that the slot and the wishes name. A request that changed the term, by giving
+    its section `new_seats` in place of `old_seats` or by adding it, says so, so that withdrawing it can undo that.
+    """
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="switch_requests")
     department = models.ForeignKey(Department, models.CASCADE, related_name="+")
@@ -165,8 +169,13 @@ class SwitchRequest(models.Model):
     slot_json = models.TextField()
     wishes_json = models.TextField()
     offer = models.BooleanField(default=False)
+    room_ids = models.JSONField(default=dict, blank=True)
+    old_seats = models.PositiveIntegerField(null=True, blank=True)
+    new_seats = models.PositiveIntegerField(null=True, blank=True)
+    added_section = models.BooleanField(default=False)
     status = models.CharField(max_length=20, choices=RequestStatus, default=RequestStatus.OPEN)
     reason = models.TextField(blank=True)
+    checked_against = models.CharField(max_length=60, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -192,12 +201,15 @@ class ProposalStatus(models.TextChoices):
 
 
 class Proposal(models.Model):
+    """`size` is the number of parties that it was made with. One goes if its department is removed."""
+
     PENDING = (ProposalStatus.OPEN, ProposalStatus.AGREED)
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="proposals")
     status = models.CharField(max_length=20, choices=ProposalStatus, default=ProposalStatus.OPEN)
     reason = models.TextField(blank=True)
     checked_against = models.CharField(max_length=60, blank=True)
+    size = models.PositiveIntegerField(default=0)
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -212,11 +224,16 @@ class Proposal(models.Model):
 
 
 class Party(models.Model):
-    """One request's part in a proposal. `accepted` is None until its department answers."""
+    """One request's part in a proposal. `accepted` is None until its department answers.
+
+    A cross-listed section has one more party for each other department in it, which is that party's `partner`.
+    """
 
     proposal = models.ForeignKey(Proposal, models.CASCADE, related_name="parties")
     request = models.ForeignKey(SwitchRequest, models.CASCADE, related_name="parties")
+    partner = models.ForeignKey(Department, models.CASCADE, null=True, blank=True, related_name="+")
     move_json = models.TextField()
+    room_ids = models.JSONField(default=dict, blank=True)
     accepted = models.BooleanField(null=True, blank=True)
 
     class Meta:
@@ -254,3 +271,20 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class ProviderIdentity(models.Model):
+    """Who an account is at an OpenID Connect provider. Unlike an address, a subject is never given to someone else."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    issuer = models.CharField(max_length=500)
+    subject = models.CharField(max_length=255)
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=("issuer", "subject"), name="one_account_per_subject"),
+            models.UniqueConstraint(fields=("issuer", "user"), name="one_subject_per_account"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"

@@ -57,8 +57,16 @@ class Invitation(models.Model):
         return self.email or "a link"
 
 
+def _random_key() -> str:
+    return uuid.uuid4().hex
+
+
 class Term(models.Model):
     """`revision` changes with anything that the solver reads.
+
+    An event in a calendar is known by `calendar_key` and its section's id. Release 1.0.0 used the term's name and the
+    section's, so a term from then keeps those, as its key and in `calendar_names`. `calendar_revision` counts the
+    changes that reach published events without a new version: dates, the time zone and names.
 
     A term made from a score workbook has no rooms, times or sections of its own: `stated_problem` holds it all.
     """
@@ -79,6 +87,9 @@ class Term(models.Model):
     generated = models.BooleanField(default=False)
     stated_problem = models.TextField(blank=True)
     revision = models.UUIDField(default=uuid.uuid4)
+    calendar_key = models.CharField(max_length=MAX_NAME, default=_random_key)
+    calendar_names = models.JSONField(default=dict, blank=True)
+    calendar_revision = models.PositiveIntegerField(default=0)
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -150,13 +161,14 @@ class TermTime(Weekly):
 
 
 class BlockedTime(Weekly):
-    """Exactly one of room, department and instructor is set."""
+    """Exactly one of room, department and instructor is set. A block with no `owner` is the deans'."""
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="blocks")
     room = models.ForeignKey(Room, models.CASCADE, null=True, blank=True)
     department = models.ForeignKey(Department, models.CASCADE, null=True, blank=True)
     instructor = models.CharField(max_length=MAX_NAME, blank=True)
     reason = models.CharField(max_length=MAX_TEXT, blank=True)
+    owner = models.ForeignKey(Department, models.SET_NULL, null=True, blank=True, related_name="+")
 
     class Meta:
         ordering = ("pk",)
@@ -170,13 +182,17 @@ class BlockedTime(Weekly):
 
 
 class Survey(models.Model):
-    """A department's part in a term. `reopened` lets it edit after the survey has closed, until it submits again."""
+    """A department's part in a term. `reopened` lets it edit after the survey has closed, until it submits again.
+
+    `shared_groups` has the keys of the no-overlap groups that it has chosen to share with other departments.
+    """
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="surveys")
     department = models.ForeignKey(Department, models.CASCADE, related_name="surveys")
     submitted_at = models.DateTimeField(null=True, blank=True)
     reminded_at = models.DateTimeField(null=True, blank=True)
     reopened = models.BooleanField(default=False)
+    shared_groups = models.JSONField(default=list, blank=True)
 
     class Meta:
         ordering = ("department__code",)
@@ -223,9 +239,14 @@ class Section(models.Model):
 
 
 class PastTerm(models.Model):
-    """History is kept as it was written, with names rather than links: its rooms and departments may be gone."""
+    """History is kept as it was written, with names rather than links: its rooms and departments may be gone.
+
+    One that was planned here has that term as its `source`, and counts only for terms made since `remembered_at`.
+    """
 
     name = models.CharField(max_length=MAX_NAME, unique=True)
+    source = models.OneToOneField(Term, models.SET_NULL, null=True, blank=True, related_name="+")
+    remembered_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
         ordering = ("pk",)
@@ -298,13 +319,17 @@ class Notice(models.Model):
 
 
 class Mail(models.Model):
-    """An e-mail that is still to be sent. The row goes once it has been."""
+    """An e-mail that is still to be sent. The row goes once it has been.
+
+    `key` makes its Message-ID, which is the same on every try.
+    """
 
     to = models.EmailField()
     subject = models.TextField()
     body = models.TextField()
     attempts = models.PositiveSmallIntegerField(default=0)
     due_at = models.DateTimeField(default=timezone.now)
+    key = models.CharField(max_length=32, default=_random_key)
 
     def __str__(self) -> str:
         return self.subject
