@@ -83,6 +83,7 @@ function send(url, fields, onReply) {
       // The reply above says so.
     }
     const refusal = onReply(reply, status);
+    if (reply.questions !== undefined) byId("questions").innerHTML = reply.questions;
     unsaved -= 1;
     const faults = document.querySelectorAll("#sections [aria-invalid=true]").length;
     if (status !== 200) byId("refusal").textContent = refusal;

@@ -1,6 +1,7 @@
 """What the school has and wants. Changes go through the functions beside this module, which keep the log."""
 
 import uuid
+from collections.abc import Container
 from datetime import date
 
 from django.contrib.auth.models import User
@@ -102,6 +103,9 @@ class Term(models.Model):
     def survey_open(self) -> bool:
         return not self.survey_closed and timezone.localdate() <= (self.deadline or date.max)
 
+    def revise_calendars(self) -> None:
+        Term.objects.filter(pk=self.pk).update(calendar_revision=models.F("calendar_revision") + 1)
+
     @property
     def details(self) -> TermDetails:
         scoring = ScoreSettings(self.epsilon, self.beta, self.history_weight, self.draw_seed)
@@ -179,6 +183,11 @@ class BlockedTime(Weekly):
     @property
     def subject(self) -> str:
         return str(self.room or self.department or self.instructor)
+
+    def reason_for(self, codes: Container[str], *, dean: bool) -> str:
+        """The reason, if someone who speaks for these departments may read it. A room's is for everyone."""
+        owns = self.owner is not None and self.owner.code in codes
+        return self.reason if dean or owns or self.room_id else ""
 
 
 class Survey(models.Model):

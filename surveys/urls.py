@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from surveys.views import accounts, log, people, scores, setup, survey
+from surveys.views import _groups, accounts, log, people, scores, setup, survey
 
 department = [
     path("", survey.overview, name="survey"),
@@ -9,6 +9,7 @@ department = [
     path("sections.xlsx", survey.export_sections, name="export-sections"),
     path("blocked/", setup.department_blocked, name="survey-blocked"),
     path("scores/", scores.heat_map, name="scores"),
+    path("groups/", _groups.answer, name="share-group"),
     path("submit/", survey.submit_survey, name="submit"),
     path("reopen/", survey.reopen, name="reopen"),
 ]

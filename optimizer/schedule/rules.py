@@ -74,8 +74,13 @@ def check_room(problem: Problem, bundle: Bundle, room: Room) -> Iterator[BrokenR
 
 
 def _blocked(block: Block, sections: tuple[str, ...] = (), slots: tuple[Slot, ...] = ()) -> BrokenRule:
-    verb = "is blocked on" if block.kind == "room" else "cannot take"
-    message = f"{block.name} {verb} {block.time}" + (f": {block.reason.rstrip('.')}." if block.reason else ".")
+    """Why a room is closed is everyone's business. Why people cannot take a time is private, and in no message."""
+    if block.kind != "room":
+        message = f"{block.name} cannot take {block.time}."
+    elif block.reason:
+        message = f"{block.name} is blocked on {block.time}: {block.reason.rstrip('.')}."
+    else:
+        message = f"{block.name} is blocked on {block.time}."
     return BrokenRule(Rule.BLOCKED, message, f"lift the block on {block.name} ({block.time})", sections, slots)
 
 

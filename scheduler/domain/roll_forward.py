@@ -62,7 +62,7 @@ def start_from_term(actor: User, source: Term, name: object) -> Term:
     if published := find_published(source):
         problem = ask_for_where_they_ran(problem, open_as_of_now(published, source).timetable)
         frozen = open_schedule(published)
-        remember_schedule(source.name, frozen.problem, frozen.timetable)
+        remember_schedule(source.name, frozen.problem, frozen.timetable, source)
     undated = structs.replace(source.details, starts_on=None, second_half_on=None, ends_on=None)
     details = structs.replace(undated, name=parse_details({"name": name}).name)
     term = create_term_with(actor, details, problem, f"Started the term from {source}")

@@ -12,6 +12,7 @@ from scheduler.models import Upload
 from scheduler.views.forms.imports import ImportForm, read_choices
 from surveys.access import FORM, PLANNERS, SignedInRequest, allow, is_dean
 from surveys.downloads import download
+from surveys.errors import StaleError
 from surveys.imports.importing import apply_import, preview_import, require_may_import
 from surveys.imports.storing import Outcome
 from surveys.reading import files
@@ -68,12 +69,19 @@ def confirm(request: SignedInRequest, upload_id: uuid.UUID) -> HttpResponse:
     reading = read(bytes(staged.data), read_choices(data))
     form, outcome, error = ImportForm(request.user, staged, reading, data), None, reading.question
     applying = request.method == "POST" and "apply" in data
+    look_again = "You changed how the file is read, so nothing has been imported yet." if applying else ""
     try:
-        if applying and data.get("previewed") == form.fingerprint():
-            outcome = apply_import(request.user, reading, form.target())
-            staged.delete()
-            return done(request, f"Imported {staged}: {outcome.summary}.", _landing(reading.kind, outcome))
-        outcome = None if error else preview_import(request.user, reading, form.target())
+        if applying and form.previewed():
+            try:
+                outcome = apply_import(request.user, reading, form.target(), form.previewed())
+            except StaleError as stale:
+                look_again = str(stale)
+            else:
+                staged.delete()
+                return done(request, f"Imported {staged}: {outcome.summary}.", _landing(reading.kind, outcome))
+        if not error:
+            outcome = preview_import(request.user, reading, form.target())
+            form.stamp = outcome.stamp
     except InvalidInputError as refusal:
         error = str(refusal)
     sample = (
@@ -83,7 +91,9 @@ def confirm(request: SignedInRequest, upload_id: uuid.UUID) -> HttpResponse:
     )
     context = {"upload": staged, "form": form, "kind": reading.kind, "title": KINDS[reading.kind], "sample": sample}
     return render(
-        request, "scheduler/confirm_import.html", context | {"outcome": outcome, "error": error, "look_again": applying}
+        request,
+        "scheduler/confirm_import.html",
+        context | {"outcome": outcome, "error": error, "look_again": look_again},
     )
 
 

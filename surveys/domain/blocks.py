@@ -28,25 +28,30 @@ def instructors_of(term: Term, departments: Iterable[Department]) -> dict[str, s
 
 
 def blocks_of(term: Term, departments: list[Department]) -> list[BlockedTime]:
-    """The blocked times of some departments and of their instructors."""
+    """The blocked times of some departments and of their instructors, and any others that they own."""
     ids, instructors = {department.pk for department in departments}, instructors_of(term, departments)
-    blocks = term.blocks.select_related("room", "department")
-    return [block for block in blocks if block.department_id in ids or name_key(block.instructor) in instructors]
+    return [
+        block
+        for block in term.blocks.select_related("room", "department", "owner")
+        if block.department_id in ids or block.owner_id in ids or name_key(block.instructor) in instructors
+    ]
 
 
-def store_block(term: Term, block: school.Block) -> BlockedTime:
+def store_block(term: Term, block: school.Block, owner: Department | None = None) -> BlockedTime:
     return BlockedTime.objects.create(
         term=term,
         room=term.rooms.get(name=block.name) if block.kind == "room" else None,
         department=Department.objects.get(code=block.name) if block.kind == "department" else None,
         instructor=block.name if block.kind == "instructor" else "",
         reason=block.reason,
+        owner=owner,
         **Weekly.fields_of(block.time),
     )
 
 
 @transaction.atomic
-def add_block(actor: User, term: Term, cells: Cells) -> BlockedTime:
+def add_block(actor: User, term: Term, cells: Cells, acting_for: Department | None = None) -> BlockedTime:
+    """A dean's block is the deans'. `acting_for` says whose a coordinator's is, if they have several departments."""
     begin_change(term)
     block = parse_block(cells, catalogue_of(term))
     if block.kind == "department":
@@ -54,25 +59,28 @@ def add_block(actor: User, term: Term, cells: Cells) -> BlockedTime:
         if name_key(block.name) not in codes:
             raise FieldError({"department": f"{block.name} is not a department of this term."})
         block = structs.replace(block, name=codes[name_key(block.name)])
-    _require_say_over(actor, term, block)
-    if block in map(to_block, term.blocks.select_related("room", "department")):
+    owner = None if is_dean(actor) else _find_owner(actor, term, block, acting_for)
+    # Among its owner's blocks only, or a refusal would confirm a guess at someone else's reason.
+    if block in map(to_block, term.blocks.filter(owner=owner).select_related("room", "department")):
         raise InvalidInputError("That time is blocked already.")
     record(actor, term, f"Blocked {block.name}", after=f"{window_label(block.time)} {block.reason}".strip())
-    return store_block(term, block)
+    return store_block(term, block, owner)
 
 
 @transaction.atomic
 def delete_block(actor: User, block: BlockedTime) -> None:
     begin_change(block.term)
-    _require_say_over(actor, block.term, to_block(block))
+    if not is_dean(actor):
+        survey = block.term.surveys.filter(department=block.owner_id or 0, department__in=departments_of(actor)).first()
+        if survey is None:
+            raise PermissionDenied(f"{block.owner or 'A dean'} entered this block. Ask them to lift it.")
+        require_open(actor, survey)
     record(actor, block.term, f"Unblocked {block.subject}", before=f"{window_label(block.time)} {block.reason}".strip())
     block.delete()
 
 
-def _require_say_over(actor: User, term: Term, block: school.Block) -> None:
+def _find_owner(actor: User, term: Term, block: school.Block, acting_for: Department | None) -> Department:
     """A coordinator speaks for their departments and for those who teach in them, while the survey is open."""
-    if is_dean(actor):
-        return
     surveys = [
         survey
         for survey in term.surveys.filter(department__in=departments_of(actor))
@@ -81,4 +89,6 @@ def _require_say_over(actor: User, term: Term, block: school.Block) -> None:
     ]
     if not surveys:
         raise PermissionDenied("You can block times only for your own department and its instructors.")
-    require_open(actor, max(surveys, key=lambda survey: survey.is_open))
+    survey = max(surveys, key=lambda survey: (survey.is_open, survey.department == acting_for))
+    require_open(actor, survey)
+    return survey.department

@@ -1,6 +1,7 @@
 """A term's rooms and meeting times."""
 
 from collections.abc import Iterable
+from itertools import zip_longest
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -41,6 +42,8 @@ def save_room(actor: User, term: Term | None, cells: Cells, row: Room | None = N
     check_size("rooms", len(others) + 1)
     saved = fill_room(row or Room(term=term), room)
     saved.save()
+    if term and before and before["room"] != room.name:
+        term.revise_calendars()
     record(
         actor, term, f"{'Changed' if row else 'Added'} room {room.name}", *describe_difference(before, room_cells(room))
     )
@@ -102,7 +105,8 @@ def drop_orphaned_choices(actor: User | None, term: Term) -> int:
             text for text in before if catalogue.offers(parse_choice(text), Format(section.meetings, section.minutes))
         ]
         if kept != before:
-            section.time_1, section.time_2, section.time_3, *_ = *kept, "", "", ""
+            for field, text in zip_longest(TIME_FIELDS, kept, fillvalue=""):
+                setattr(section, field, text)
             section.version += 1
             changed.append(section)
             record(actor, term, f"Dropped a time choice of {section}", join_list(before), join_list(kept))

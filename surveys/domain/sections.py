@@ -1,6 +1,6 @@
 """Add, change and remove a department's sections."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -12,19 +12,22 @@ from optimizer.term import school
 from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys.access import codes_of
+from surveys.domain._cross_listing import find_partners, follow_rename, store_group
+from surveys.domain._shared_groups import announce_sharing, find_usage
 from surveys.domain.log import describe_difference, record
 from surveys.domain.revisions import begin_change
 from surveys.domain.submissions import require_open
 from surveys.domain.term_data import catalogue_of, fill_section, to_section
 from surveys.errors import FieldError, StaleError
-from surveys.models import Section, Survey, Term
+from surveys.models import Section, Survey
 from surveys.reading.records import TIME_FIELDS, Cells, parse_section, section_cells
-from surveys.reading.values import join_list, quoted
+from surveys.reading.values import quoted
 
 
 def read_section(row: Section) -> school.Section:
-    room_names = dict(row.term.rooms.values_list("pk", "name"))
-    return to_section(vars(row), row.department.code, room_names)
+    """It meets with all of its group, whichever of them names which."""
+    section = to_section(vars(row), row.department.code, dict(row.term.rooms.values_list("pk", "name")))
+    return structs.replace(section, meets_with=find_partners(row.term_id).get(row.name, ()))
 
 
 class _Editor:
@@ -40,36 +43,62 @@ class _Editor:
         }
 
     def save(self, cells: Cells, row: Section | None) -> Section:
-        survey, department = self.survey, self.survey.department.code
-        old = to_section(vars(row), department, self.room_names) if row else None
-        before = section_cells(old) if old else {}
-        merged = {**before, **cells, "department": department}
+        term, department = self.survey.term, self.survey.department
+        groups = find_partners(term.pk) if "meets_with" in cells else None
+        old = to_section(vars(row), department.code, self.room_names) if row else None
+        if old and groups is not None:
+            old = structs.replace(old, meets_with=groups.get(old.name, ()))
+        section = self._parse(cells, old)
+        self._require_own_name(section, row)
+        section = structs.replace(section, meets_with=self._find_partners(section, old))
+        usage = find_usage(term) if section.no_overlap != (old.no_overlap if old else ()) else None
+
+        saved = row or Section(term=term, department=department)
+        fill_section(saved, section, {name: pk for pk, name in self.room_names.items()}).save()
+        if old and old.name != section.name:
+            follow_rename(term.pk, old.name, section.name)
+            term.revise_calendars()
+        if groups is not None:
+            self._regroup(section, old.meets_with if old else (), groups)
+            saved.refresh_from_db()
+        if usage is not None:
+            announce_sharing(term, usage)
+        if section != old:
+            what = f"{'Changed' if row else 'Added'} {department} section {section.label}"
+            before = section_cells(old) if old else {}
+            record(self.actor, term, what, *describe_difference(before, section_cells(section)))
+        return saved
+
+    def _parse(self, cells: Cells, old: school.Section | None) -> school.Section:
+        merged = {**(section_cells(old) if old else {}), **cells, "department": self.survey.department.code}
         if old and {"meetings", "minutes"} & set(cells):
             # A new format takes with it the choices that were made for the old one.
             unchosen = {field: "" for field in TIME_FIELDS if field not in cells}
             format = parse_section(merged | unchosen, self.catalogue).format
-            stale = (
-                field
-                for field, choice in zip(TIME_FIELDS, old.times, strict=False)
-                if not self.catalogue.offers(choice, format)
-            )
-            merged |= {field: "" for field in stale if field in unchosen}
-        section = parse_section(merged, self.catalogue)
+            for field, choice in zip(TIME_FIELDS, old.times, strict=False):
+                if field in unchosen and not self.catalogue.offers(choice, format):
+                    merged[field] = ""
+        return parse_section(merged, self.catalogue)
+
+    def _require_own_name(self, section: school.Section, row: Section | None) -> None:
         twin = self.names.get(name_key(section.name))
         if twin and (not row or twin[1] != row.pk):
-            raise FieldError(
-                {"section": f"{twin[2]} already has a section {twin[0]}. Each must be unique in the term."}
-            )
+            message = f"{twin[2]} already has a section {twin[0]}. Each must be unique in the term."
+            raise FieldError({"section": message})
         check_size("sections", len(self.names) + (row is None))
-        section = structs.replace(section, meets_with=self._find_partners(section, old))
-        saved = row or Section(term=survey.term, department=survey.department)
-        fill_section(saved, section, {name: pk for pk, name in self.room_names.items()}).save()
-        if old and old.name != section.name:
-            _relink(survey.term, old.name, section.name)
-        if section != old:
-            what = f"{'Changed' if row else 'Added'} {department} section {section.label}"
-            record(self.actor, survey.term, what, *describe_difference(before, section_cells(section)))
-        return saved
+
+    def _regroup(self, section: school.Section, had: Iterable[str], groups: Mapping[str, Iterable[str]]) -> None:
+        """The section meets with those that it names and their groups. Those that it no longer names stay together."""
+        before, now = set(had), set(section.meets_with)
+        if before == now:
+            return
+        mine = codes_of(self.actor)
+        theirs = {name for name, _, department in self.names.values() if department not in mine}
+        if theirs & (before - now) and theirs & (before & now):
+            raise FieldError({"meets_with": "That would part sections of other departments. A dean can do that."})
+        joined = {partner for name in now - before for partner in groups.get(name, ())}
+        store_group(self.survey.term_id, before - now)
+        store_group(self.survey.term_id, {section.name} | now | joined)
 
     def _find_partners(self, section: school.Section, old: school.Section | None) -> tuple[str, ...]:
         partners = []
@@ -127,17 +156,12 @@ def change_sections(actor: User, survey: Survey, ids: Iterable[int], cells: Cell
 
 
 @transaction.atomic
-def delete_section(actor: User, survey: Survey, row: Section) -> None:
-    require_open(actor, survey)
+def delete_section(actor: User, survey: Survey, row: Section, *, late: bool = False) -> None:
+    if not late:
+        require_open(actor, survey)
     begin_change(survey.term)
-    cells = {field: value for field, value in section_cells(read_section(row)).items() if value != ""}
+    section = read_section(row)
+    cells = {field: value for field, value in section_cells(section).items() if value != ""}
     record(actor, survey.term, f"Removed {survey.department} section {row}", before=describe_difference({}, cells)[1])
-    _relink(survey.term, row.name, None)
+    store_group(survey.term_id, section.meets_with)
     row.delete()
-
-
-def _relink(term: Term, old: str, new: str | None) -> None:
-    for other in term.sections.filter(meets_with__contains=old):
-        names = [new if name == old else name for name in other.meets_with.split("; ")]
-        if (text := join_list(filter(None, names))) != other.meets_with:
-            Section.objects.filter(pk=other.pk).update(meets_with=text, version=F("version") + 1)

@@ -72,6 +72,8 @@ def remind(actor: User, surveys: Iterable[Survey]) -> list[str]:
 
 @transaction.atomic
 def schedule_survey(actor: User | None, term: Term, deadline: date | None, closed: bool) -> None:
+    """Closing it closes it for everyone, also for departments that it had been reopened for."""
+
     def describe() -> str:
         return "closed" if term.survey_closed else f"open until {term.deadline}" if term.deadline else "open"
 
@@ -80,3 +82,8 @@ def schedule_survey(actor: User | None, term: Term, deadline: date | None, close
     term.save(update_fields=["deadline", "survey_closed"])
     if describe() != before:
         record(actor, term, "Changed the survey", before, describe())
+    if closed:
+        reopened = term.surveys.filter(reopened=True)
+        for survey in reopened.select_related("department"):
+            record(actor, term, f"Closed the survey of {survey.department}")
+        reopened.update(reopened=False)

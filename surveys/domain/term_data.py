@@ -12,7 +12,7 @@ from optimizer.term import school
 from optimizer.term.clock import Format, MeetingTime
 from optimizer.term.problem import Problem
 from optimizer.wording import name_key
-from surveys.models import BlockedTime, PastAllocation, PastMeeting, Room, Section, Term
+from surveys.models import BlockedTime, PastAllocation, PastMeeting, PastTerm, Room, Section, Term
 from surveys.reading._section_fields import SECTION_FIELDS, split_stored
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Catalogue, section_cells
 from surveys.reading.times import parse_choice
@@ -32,14 +32,14 @@ class TermData(Struct, frozen=True):
     section_ids: dict[str, int] = {}
 
 
-def load_term(term: Term) -> TermData:
+def load_term(term: Term, *, scored: bool = True) -> TermData:
     """Cached until the term's revision changes."""
-    return _load_term(term, term.revision)
+    return _load_term(term, term.revision) if scored else _load_rows(term, term.revision)
 
 
 def load_unscored(term: Term) -> Problem:
     """For the survey's own pages, which change the term all the time and show no scores."""
-    return _load_rows(term, term.revision).problem
+    return load_term(term, scored=False).problem
 
 
 @lru_cache(maxsize=6)
@@ -47,7 +47,7 @@ def _load_term(term: Term, revision: object) -> TermData:
     data = _load_rows(term, revision)
     if term.stated_problem:
         return data
-    history = count_history(data.problem) if term.history_weight else {}
+    history = count_history(data.problem, term) if term.history_weight else {}
     return structs.replace(data, problem=with_scores(data.problem, term.details.scoring, history))
 
 
@@ -113,13 +113,18 @@ def fill_section(row: Section, section: school.Section, room_ids: Mapping[str, i
     return row
 
 
-def count_history(problem: Problem) -> History:
-    """A past time that the term does not have counts for the one on the same days that it overlaps most."""
+def count_history(problem: Problem, term: Term | None = None) -> History:
+    """A past time that the term does not have counts for the one on the same days that it overlaps most.
+
+    A schedule that joined the history after `term` was made is not part of its past.
+    """
+    later = PastTerm.objects.filter(remembered_at__gt=term.created_at) if term else PastTerm.objects.none()
     departments, rooms = (
         {name_key(name): name for name in names} for names in (problem.departments, problem.room_named)
     )
     fields = ("past_term", "department", "room", "days", "start", "end")
-    rows = {*PastMeeting.objects.exclude(days="").values_list(*fields), *PastAllocation.objects.values_list(*fields)}
+    tables = PastMeeting.objects.exclude(days=""), PastAllocation.objects.all()
+    rows = {row for table in tables for row in table.exclude(past_term__in=later).values_list(*fields)}
     nearest = {when: _nearest(problem.times, *when) for when in {row[3:] for row in rows}}
     used = {
         (past_term, departments[name_key(department)], rooms[name_key(room)], time)

@@ -11,6 +11,8 @@ from surveys.models import Department, Room, Survey, Term
 from surveys.reading.records import Cells
 from surveys.reading.term_details import TermDetails, details_cells, parse_details, size_classes_label
 
+_IN_CALENDARS = ("starts_on", "second_half_on", "ends_on", "time_zone")
+
 
 def store_details(term: Term, details: TermDetails) -> Term:
     if Term.objects.filter(name__iexact=details.name).exclude(pk=term.pk).exists():
@@ -18,6 +20,8 @@ def store_details(term: Term, details: TermDetails) -> Term:
     fields = structs.asdict(details) | structs.asdict(details.scoring)
     fields["size_classes"] = size_classes_label(details.size_classes)
     del fields["scoring"]
+    if term.pk and any(getattr(term, field) != fields[field] for field in _IN_CALENDARS):
+        term.revise_calendars()
     for field, value in fields.items():
         setattr(term, field, value)
     term.save(update_fields=list(fields) if term.pk else None)

@@ -21,6 +21,7 @@ from surveys.domain.revisions import begin_change, lock_term, revise_every_term
 from surveys.domain.submissions import require_open
 from surveys.domain.term_data import catalogue_of, load_term
 from surveys.domain.terms import store_details
+from surveys.errors import StaleError
 from surveys.imports.past_terms import merge_holdings, merge_meetings
 from surveys.imports.storing import Outcome, merge_problem, merge_rooms, merge_sections
 from surveys.models import Department, Room, Term
@@ -28,7 +29,7 @@ from surveys.reading.reader import KINDS, Reading
 from surveys.reading.records import section_cells
 from surveys.reading.registrar import NO_ROOM
 from surveys.reading.tables import Remark, Table
-from surveys.reading.term_details import TermDetails, details_cells
+from surveys.reading.term_details import details_cells, parse_details
 from surveys.reading.term_workbook import Workbook, link_sections, read_sections
 from surveys.reading.values import parse_text
 
@@ -63,7 +64,8 @@ def preview_import(actor: User, reading: Reading, target: Target) -> Outcome:
     return outcome
 
 
-def apply_import(actor: User, reading: Reading, target: Target) -> Outcome:
+def apply_import(actor: User, reading: Reading, target: Target, seen: str = "") -> Outcome:
+    """With `seen`, the stamp of a preview, it does exactly what that showed, or nothing."""
     require_may_import(actor, reading.kind)
     if reading.question:
         raise InvalidInputError(reading.question)
@@ -80,12 +82,16 @@ def apply_import(actor: User, reading: Reading, target: Target) -> Outcome:
                 target.term, (r for _, r in reading.rooms), outcome, features="features" in reading.table.columns
             )
         else:
-            merge_meetings(reading.meetings, name, outcome)
+            merge_meetings(reading.meetings, name, outcome, reading.table.columns if reading.table else None)
             merge_holdings(reading.holdings, name, outcome)
             outcome.remarks += _find_outside_rooms(reading)
             revise_every_term()
         outcome.remarks += reading.remarks
+        if seen and seen != outcome.stamp:
+            raise StaleError("Someone has changed the same data since the preview, so nothing was imported.")
         if outcome.added or outcome.changed:
+            for label, before, after in outcome.differences:
+                record(actor, outcome.term, f"An import changed {label}", before, after)
             record(actor, outcome.term, f"Imported {KINDS[reading.kind].lower()}", after=outcome.summary)
         else:
             transaction.set_rollback(True)
@@ -101,10 +107,11 @@ def _import_workbook(workbook: Workbook, name: str, outcome: Outcome) -> None:
     if found and bool(found.stated_problem) != bool(problem.stated_demand):
         raise InvalidInputError(f"{found} is not a term of this workbook's kind. Give the new term another name.")
     term = outcome.term = lock_term(found) if found else Term()
-    details = structs.replace(
-        workbook.details or (term.details if found else TermDetails(name)), name=term.name or name
-    )
-    if outcome.compare(f"Term {details.name}", details_cells(term.details) if found else None, details_cells(details)):
+    stored = details_cells(term.details) if found else {"name": name}
+    read = details_cells(workbook.details) if workbook.details else {}
+    given = workbook.given.get("Term", read)
+    details = parse_details(stored | {field: read[field] for field in given if field != "name"})
+    if outcome.compare(f"Term {details.name}", stored if found else None, details_cells(details)):
         store_details(term, details)
     departments = find_departments(problem.departments)
     for code, full_name in workbook.department_names.items():
@@ -127,7 +134,7 @@ def _import_workbook(workbook: Workbook, name: str, outcome: Outcome) -> None:
             term.save(update_fields=["stated_problem", "revision"])
     else:
         begin_change(term)
-        merge_problem(term, problem, outcome)
+        merge_problem(term, problem, outcome, workbook.given or None)
         drop_orphaned_choices(None, term)
     if not found:
         answered = {s.department for s in problem.sections if s.times or s.rooms} | set(problem.scores)

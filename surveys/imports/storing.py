@@ -1,33 +1,43 @@
 """Merge rooms, sections and whole problems into a term, and keep count of what that changes."""
 
-from collections.abc import Iterable, Mapping
+import hashlib
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any
 
 from django.db.models import F
 from msgspec import structs
 
 from optimizer.term import school
 from optimizer.term.problem import Problem, check_size
-from optimizer.wording import name_key
+from optimizer.wording import listed, name_key
+from surveys.domain._cross_listing import find_partners, store_group
+from surveys.domain._shared_groups import announce_sharing, find_usage
 from surveys.domain.blocks import store_block
 from surveys.domain.facilities import fill_room, room_cells, store_times
 from surveys.domain.log import describe_difference
 from surveys.domain.people import enrol, find_departments
 from surveys.domain.term_data import fill_section, to_block, to_room, to_section
 from surveys.models import Room, Section, Term
-from surveys.reading.records import section_cells
+from surveys.reading._section_fields import SECTION_FIELDS
+from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, section_cells
 from surveys.reading.tables import Remark
 
 
 @dataclass
 class Outcome:
-    """What an import does. Nothing that is missing from the file is ever removed."""
+    """What an import does. Nothing that is missing from the file is ever removed.
+
+    `differences` has each changed item with its old and its new values, for the log.
+    """
 
     added: list[str] = field(default_factory=list)
     changed: list[str] = field(default_factory=list)
     unchanged: int = 0
     remarks: list[Remark] = field(default_factory=list)
     term: Term | None = None
+    differences: list[tuple[str, str, str]] = field(default_factory=list)
 
     def compare(self, label: str, before: Mapping[str, object] | None, after: Mapping[str, object]) -> bool:
         """Count one item, and say whether it has to be saved."""
@@ -36,9 +46,15 @@ class Outcome:
         elif before != after:
             old, new = describe_difference(before, after)
             self.changed.append(f"{label}: {old} → {new}")
+            self.differences.append((label, old, new))
         else:
             self.unchanged += 1
         return before != after
+
+    @property
+    def stamp(self) -> str:
+        """Changes whenever the import would do something else."""
+        return hashlib.sha256(repr((self.added, self.changed)).encode()).hexdigest()[:16]
 
     @property
     def skipped(self) -> list[Remark]:
@@ -78,13 +94,17 @@ def merge_rooms(term: Term | None, rooms: Iterable[school.Room], outcome: Outcom
     Room.objects.bulk_create(new)
 
 
-def merge_sections(term: Term, sections: list[school.Section], outcome: Outcome) -> None:
+def merge_sections(
+    term: Term, sections: list[school.Section], outcome: Outcome, given: Container[str] | None = None
+) -> None:
+    """A section that exists keeps its spelling, and the fields that are not among those `given`."""
     departments = find_departments(dict.fromkeys(section.department for section in sections))
     enrol(term, departments.values())
     room_names = dict(term.rooms.values_list("pk", "name"))
     room_ids = {name: pk for pk, name in room_names.items()}
     rooms = {name_key(name): name for name in room_ids}
     known, new = {name_key(row.name): row for row in term.sections.select_related("department")}, []
+    partners, usage, dropped = find_partners(term.pk), find_usage(term), {}
 
     def spell(name: str) -> str:
         return known[name_key(name)].name if name_key(name) in known else name
@@ -98,29 +118,76 @@ def merge_sections(term: Term, sections: list[school.Section], outcome: Outcome)
             rooms=tuple(rooms[name_key(name)] for name in read.rooms),
             meets_with=tuple(map(spell, read.meets_with)),
         )
-        before = section_cells(to_section(vars(row), row.department.code, room_names)) if row else None
-        if not outcome.compare(f"{department} section {section.label}", before, section_cells(section)):
+        old = to_section(vars(row), row.department.code, room_names) if row else None
+        if old and given is not None:
+            section = _keep_what_is_missing(old, section, given)
+        label = f"{department} section {section.label}"
+        if not outcome.compare(label, section_cells(old) if old else None, section_cells(section)):
             continue
-        if row:
+        if row and old:
             row.department, row.version = department, F("version") + 1
             fill_section(row, section, room_ids).save()
+            dropped[section] = set(old.meets_with) - set(section.meets_with)
         else:
             new.append(fill_section(Section(term=term, department=department), section, room_ids))
     check_size("sections", len(known) + len(new))
     Section.objects.bulk_create(new, batch_size=500)
+    notes = _leave_groups(term, dropped, partners, {spell(section.name) for section in sections})
+    notes += announce_sharing(term, usage)
+    outcome.remarks += [Remark(0, "", note, level="note") for note in notes]
 
 
-def merge_problem(term: Term, problem: Problem, outcome: Outcome) -> None:
+def _keep_what_is_missing(old: school.Section, new: school.Section, given: Container[str]) -> school.Section:
+    def merge_ranks(fields: tuple[str, ...], stored: tuple[Any, ...], read: tuple[Any, ...]) -> tuple[Any, ...]:
+        from_file = iter(read)
+        ranks = (next(from_file, None) if name in given else kept for name, kept in zip_longest(fields, stored))
+        return tuple(dict.fromkeys(choice for choice in ranks if choice is not None))
+
+    return structs.replace(
+        new,
+        times=merge_ranks(TIME_FIELDS, old.times, new.times),
+        rooms=merge_ranks(ROOM_FIELDS, old.rooms, new.rooms),
+        **{entry.attribute: getattr(old, entry.attribute) for entry in SECTION_FIELDS if entry.name not in given},
+    )
+
+
+def _leave_groups(
+    term: Term, dropped: Mapping[school.Section, set[str]], before: Mapping[str, Iterable[str]], in_file: set[str]
+) -> list[str]:
+    """A section whose “Meets with” was cleared leaves those that the file does not speak of. Returns what it cannot."""
+    leaving = {section.name for section, names in dropped.items() if names and not section.meets_with}
+    for name in leaving:
+        staying = set(before[name]) - leaving
+        if staying.isdisjoint(in_file):
+            store_group(term.pk, staying)
+    after = find_partners(term.pk)
+    return [
+        f"{section.label} still meets with {listed(sorted(kept))}, as others name it. Change “Meets with” on its page."
+        for section, names in dropped.items()
+        if (kept := names.intersection(after.get(section.name, ())))
+    ]
+
+
+def merge_problem(
+    term: Term, problem: Problem, outcome: Outcome, given: Mapping[str, Container[str]] | None = None
+) -> None:
+    """`given` has the columns of each of a workbook's sheets. A column that is missing changes nothing."""
+
+    def has(sheet: str, column: str) -> bool:
+        return given is None or column in given.get(sheet, ())
+
     departments = find_departments(problem.departments)
     enrol(term, departments.values())
-    merge_rooms(term, problem.rooms, outcome)
+    merge_rooms(term, problem.rooms, outcome, features=has("Rooms", "features"))
     added = store_times(term, problem.times)
     outcome.added += [f"Meeting time {row}" for row in added]
     outcome.unchanged += len(problem.times) - len(added)
-    merge_sections(term, list(problem.sections), outcome)
+    merge_sections(term, list(problem.sections), outcome, given["Sections"] if given else None)
     spelling = {("room", name_key(room.name)): room.name for room in term.rooms.all()}
     spelling |= {("department", name_key(code)): department.code for code, department in departments.items()}
     blocked = set(map(to_block, term.blocks.select_related("room", "department")))
+    if not has("Blocked", "reason"):
+        blocked = {structs.replace(block, reason="") for block in blocked}
     for read in problem.blocks:
         block = structs.replace(read, name=spelling.get((read.kind, name_key(read.name)), read.name))
         if outcome.compare(f"Blocked time of {block.name}, {block.time}", {} if block in blocked else None, {}):

@@ -100,7 +100,7 @@ SECTION_FIELDS = (
         "meets_with",
         NAMES,
         "Meets with|Cross-listed with",
-        help="Cross-listed sections, which share one room.",
+        help="Cross-listed sections, which share one room. Clear it to leave them.",
         brief="with {}",
         in_bulk=False,
     ),

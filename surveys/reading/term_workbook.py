@@ -34,13 +34,17 @@ OPTIONAL_SHEETS = {"Blocked": columns.BLOCKED, "Departments": columns.DEPARTMENT
 
 @dataclass
 class Workbook:
-    """A whole term or score workbook. With any error among its `remarks`, `problem` holds only the sound rows."""
+    """A whole term or score workbook. With any error among its `remarks`, `problem` holds only the sound rows.
+
+    `given` has, for each sheet of a term workbook, the fields that it has a column or a row for.
+    """
 
     problem: Problem
     remarks: list[Remark]
     rows: dict[str, int] = field(default_factory=dict)
     details: TermDetails | None = None
     department_names: dict[str, str] = field(default_factory=dict)
+    given: dict[str, set[str]] = field(default_factory=dict)
 
     def check(self) -> "Workbook":
         if errors := [remark for remark in self.remarks if remark.level == "error"]:
@@ -81,7 +85,8 @@ def read_term_workbook(sheets: list[Sheet], notation: Notation | None = None) ->
         size_classes=details.size_classes if details else DEFAULT_SIZE_CLASSES,
     )
     remarks = [remark for table in tables.values() for remark in table.remarks]
-    return Workbook(problem, remarks, {section.name: row for row, section in rows.items()}, details, names)
+    given = {name: set(_find_settings(table) if name == "Term" else table.columns) for name, table in tables.items()}
+    return Workbook(problem, remarks, {section.name: row for row, section in rows.items()}, details, names, given)
 
 
 def _find_tables(sheets: list[Sheet]) -> dict[str, Table]:
@@ -196,13 +201,18 @@ def _read_blocks(table: Table, catalogue: Catalogue, departments: dict[str, str]
             table.remark(row, "department", f"{quoted(block.name)} is not a department of any section.")
 
 
-def _read_details(table: Table) -> TermDetails | None:
+def _find_settings(table: Table) -> dict[str, tuple[int, object]]:
+    """The row and the value of each."""
     fields = {columns.header_key(label): name for name, label in DETAIL_LABELS.items()}
-    found = {
+    return {
         name: (row, cells.get("value"))
         for row, cells in table.rows()
         if (name := fields.get(columns.header_key(cells.get("setting"))))
     }
+
+
+def _read_details(table: Table) -> TermDetails | None:
+    found = _find_settings(table)
     try:
         return parse_details({"name": "Imported term"} | {name: value for name, (_, value) in found.items()})
     except FieldError as error:

@@ -116,7 +116,7 @@ class BlockForm(forms.Form):
     days = text("Days", "Such as Mon/Wed. Empty is every day.")
     start = text("From", "Empty is the whole day.", kind="time")
     end = text("Until", kind="time")
-    reason = text("Reason", "Shown in the grid and in explanations.")
+    reason = text("Reason", "Only you and the deans see it, unless it is a room's: that shows in the grid.")
 
     def cells(self) -> Cells:
         kind, _, name = self.cleaned_data["subject"].partition(":")

@@ -14,8 +14,10 @@ from surveys.access import (
     POST,
     SignedInRequest,
     allow,
+    codes_of,
     get_survey,
     get_term,
+    is_dean,
 )
 from surveys.domain import blocks, facilities, terms
 from surveys.domain.people import enrol_department
@@ -138,15 +140,18 @@ def _blocked(request: SignedInRequest, term: Term, survey: Survey | None) -> Htt
     offer(
         form, "subject", [(f"{kind}:{name}", f"{name} ({kind})") for kind, names in subjects.items() for name in names]
     )
-    if submit(form, lambda _: blocks.add_block(request.user, term, form.cells())):
+    acting_for = survey.department if survey else None
+    if submit(form, lambda _: blocks.add_block(request.user, term, form.cells(), acting_for)):
         return done(request, "Blocked.", request.path)
-    shown = term.blocks.select_related("room", "department") if whole_term else blocks.blocks_of(term, departments)
+    every = term.blocks.select_related("room", "department", "owner")
+    shown = every if whole_term else blocks.blocks_of(term, departments)
     editable = can_edit(request.user, survey) if survey else not term.stated_problem
-    return render(
-        request,
-        "surveys/blocked.html",
-        {"term": term, "survey": survey, "form": form, "blocks": shown, "editable": editable},
-    )
+    dean, mine = is_dean(request.user), codes_of(request.user)
+    rows = [
+        (block, block.reason_for(mine, dean=dean), editable and (dean or block.owner in departments)) for block in shown
+    ]
+    context = {"term": term, "survey": survey, "form": form, "blocks": rows, "editable": editable}
+    return render(request, "surveys/blocked.html", context)
 
 
 @allow(PLANNERS, POST)

@@ -1,8 +1,11 @@
 """A department's survey: all its sections on one screen, one section in full, submitting, and its scores."""
 
+from collections.abc import Iterable
+
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
+from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.outlook import find_concerns
@@ -10,12 +13,14 @@ from optimizer.term import school
 from optimizer.wording import listed
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_section, get_survey, get_term
 from surveys.domain import sections, submissions
+from surveys.domain._cross_listing import find_partners
 from surveys.domain.term_data import load_unscored, to_section
 from surveys.downloads import download
 from surveys.errors import StaleError
-from surveys.models import Section
+from surveys.models import Section, Survey
 from surveys.reading._section_fields import SECTION_FIELDS
 from surveys.reading.records import section_cells
+from surveys.views._groups import render_questions
 from surveys.views.choices import describe_choices
 from surveys.views.forms import SectionForm, SurveyForm, format_choices, format_key, submit, unpack_format
 from surveys.views.pages import done, form_page, posted, whole_number
@@ -51,17 +56,25 @@ def _values(section: school.Section, row: Section) -> dict[str, object]:
     }
 
 
+def _list_values(survey: Survey, rows: Iterable[Section]) -> list[dict[str, object]]:
+    room_names, partners = dict(survey.term.rooms.values_list("pk", "name")), find_partners(survey.term_id)
+
+    def read(row: Section) -> school.Section:
+        section = to_section(vars(row), survey.department.code, room_names)
+        return structs.replace(section, meets_with=partners.get(row.name, ()))
+
+    return [_values(read(row), row) for row in rows]
+
+
 @allow(PLANNERS)
 def overview(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
     term, code = survey.term, survey.department.code
-    problem, room_names = load_unscored(term), dict(term.rooms.values_list("pk", "name"))
+    problem = load_unscored(term)
     concerns = find_concerns(problem, code)
     flagged = {name for concern in concerns for name in concern.sections}
-    rows = [
-        _values(to_section(vars(row), code, room_names), row) | {"flagged": row.name in flagged}
-        for row in term.sections.filter(department=survey.department)
-    ]
+    stored = _list_values(survey, term.sections.filter(department=survey.department))
+    rows = [values | {"flagged": values["section"] in flagged} for values in stored]
     context = {
         "term": term,
         "survey": survey,
@@ -69,6 +82,7 @@ def overview(request: SignedInRequest, term_id: int, department_id: int) -> Http
         "unranked": sum(not row["time_1"] for row in rows),
         "concerns": concerns,
         "choices": describe_choices(problem) | {"formats": format_choices(problem)},
+        "questions": render_questions(request, survey),
         "bulk_fields": BULK_FIELDS,
         "editable": submissions.can_edit(request.user, survey),
     }
@@ -87,7 +101,10 @@ def save_inline(request: SignedInRequest, section_id: int) -> JsonResponse:
     except (InvalidInputError, StaleError) as refusal:
         status, error = 409 if isinstance(refusal, StaleError) else 400, str(refusal)
         _, row = get_section(request.user, section_id)
-    return JsonResponse({"values": _values(sections.read_section(row), row), "error": error}, status=status)
+    values = _values(sections.read_section(row), row)
+    return JsonResponse(
+        {"values": values, "questions": render_questions(request, survey), "error": error}, status=status
+    )
 
 
 @allow(PLANNERS, POST)
@@ -102,8 +119,9 @@ def apply_to_selected(request: SignedInRequest, term_id: int, department_id: int
         )
     except InvalidInputError as refusal:
         return JsonResponse({"error": str(refusal)}, status=400)
-    room_names, code = dict(survey.term.rooms.values_list("pk", "name")), survey.department.code
-    return JsonResponse({"rows": [_values(to_section(vars(row), code, room_names), row) for row in rows], "error": ""})
+    return JsonResponse(
+        {"rows": _list_values(survey, rows), "questions": render_questions(request, survey), "error": ""}
+    )
 
 
 @allow(PLANNERS, FORM)

@@ -38,6 +38,7 @@ class ImportForm(forms.Form):
     def __init__(self, user: User, upload: Upload, reading: Reading, data: QueryDict) -> None:
         super().__init__()
         self._user, self._data, self._reading = user, data, reading
+        self.stamp = ""
         if reading.table and is_dean(user):
             self._add("kind", select("Read it as", choices=[(kind, KINDS[kind]) for kind in LAYOUTS]), reading.kind)
         else:
@@ -104,9 +105,17 @@ class ImportForm(forms.Form):
     def columns(self) -> list[forms.BoundField]:
         return [field for field in self if field.name.startswith("map_")]
 
-    def fingerprint(self) -> str:
-        """An import goes ahead only with the choices whose preview was shown."""
+    def _describe_choices(self) -> str:
         return "|".join(f"{name}={value}" for name, value in sorted(self.initial.items()))
+
+    def fingerprint(self) -> str:
+        """An import goes ahead only with the choices whose preview was shown, and only to the `stamp` of that."""
+        return f"{self._describe_choices()}#{self.stamp}"
+
+    def previewed(self) -> str:
+        """The stamp of the preview that was on the page, unless the choices have changed since."""
+        choices, _, stamp = self._data.get("previewed", "").rpartition("#")
+        return stamp if choices == self._describe_choices() else ""
 
     def target(self) -> Target:
         term, department = (str(self.initial.get(name, "")) for name in ("term", "department"))
