@@ -1,7 +1,7 @@
 """Fetch schedules, runs and switches for someone. Drafts and runs are for deans; what is published is for all."""
 
 from django.contrib.auth.models import User
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from scheduler.models import Party, Proposal, Run, RunKind, Schedule, SwitchRequest
@@ -28,13 +28,17 @@ def get_run(user: User, run_id: int) -> Run:
 
 
 def visible_requests(user: User) -> QuerySet[SwitchRequest]:
-    return SwitchRequest.objects.filter(department__in=departments_of(user)).select_related("department", "section")
+    requests = SwitchRequest.objects.select_related("department", "section", "term").defer("term__stated_problem")
+    return requests.filter(department__in=departments_of(user))
 
 
 def with_parties(proposals: QuerySet[Proposal]) -> QuerySet[Proposal]:
-    parties = Party.objects.select_related("request__department", "request__section")
+    parties = Party.objects.select_related("request__department", "request__section", "request__term", "partner")
+    parties = parties.defer("request__term__stated_problem")
     return proposals.prefetch_related(Prefetch("parties", parties))
 
 
 def visible_proposals(user: User) -> QuerySet[Proposal]:
-    return with_parties(Proposal.objects.filter(parties__request__department__in=departments_of(user)).distinct())
+    mine = departments_of(user)
+    taking_part = Q(parties__request__department__in=mine) | Q(parties__partner__in=mine)
+    return with_parties(Proposal.objects.filter(taking_part).distinct())

@@ -1,6 +1,6 @@
 """A schedule or a run's input as a file, for the pages and the API alike."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -10,12 +10,13 @@ from django.utils import timezone
 
 from optimizer.errors import InvalidInputError
 from optimizer.term.problem import Problem
+from scheduler.domain._published import open_version, show_schedule
 from scheduler.domain.runs import frozen_input
-from scheduler.domain.snapshots import open_schedule
 from scheduler.exports._registry import EXPORTS, Subject
 from scheduler.models import Run, RunKind, Schedule, to_json
 from surveys.access import codes_of, is_dean
 from surveys.domain.people import colours
+from surveys.domain.term_data import load_term
 from surveys.downloads import download
 
 
@@ -23,7 +24,7 @@ def export_schedule(user: User, schedule: Schedule, file_type: str, query: Mappi
     """`query` may name a department and, for a calendar, a room or an instructor."""
     if file_type not in EXPORTS:
         raise Http404
-    export, review, term = EXPORTS[file_type], open_schedule(schedule), schedule.term
+    export, review, term = EXPORTS[file_type], show_schedule(schedule), schedule.term
     departments = _choose_departments(user, review.problem, query.get("department", ""))
     room = query.get("room", "") if export.narrows else ""
     instructor = query.get("instructor", "") if export.narrows else ""
@@ -37,7 +38,9 @@ def export_schedule(user: User, schedule: Schedule, file_type: str, query: Mappi
         room=room,
         instructor=instructor,
         default_zone=settings.TIME_ZONE,
-        sequence=schedule.number or 0,
+        sequence=(schedule.number or schedule.version) + term.calendar_revision,
+        identify=_identify_events(schedule),
+        draft=not schedule.number,
     )
     return download(export.write(subject), f"{subject.title}.{file_type}", export.content_type)
 
@@ -51,6 +54,14 @@ def _choose_departments(user: User, problem: Problem, asked: str) -> list[str]:
     if not departments:
         raise PermissionDenied("You can export only your own departments.")
     return departments
+
+
+def _identify_events(schedule: Schedule) -> Callable[[str], str]:
+    """A section is one event in every version, whatever is renamed. A draft's events never replace those."""
+    term = schedule.term
+    ids = (open_version(schedule, term).data if schedule.number else load_term(term)).section_ids
+    scope = term.calendar_key if schedule.number else f"draft {schedule.pk} of {term.calendar_key}"
+    return lambda name: f"{scope}/{term.calendar_names.get(str(ids[name]), f'#{ids[name]}')}"
 
 
 def _describe(schedule: Schedule) -> str:

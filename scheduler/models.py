@@ -1,12 +1,15 @@
 """Who gets what. Timetables and settings are stored as the optimizer's own JSON."""
 
 import uuid
+from functools import lru_cache
 
 import msgspec
 from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
+from msgspec import structs
 
+from optimizer.schedule._renaming import Renaming, find_renamed
 from optimizer.schedule.timetable import Slot
 from optimizer.switching.requests import Move, Request, Wish
 from optimizer.term.settings import Settings
@@ -18,7 +21,11 @@ def to_json(value: object) -> str:
 
 
 class Snapshot(models.Model):
-    """A term's input at one revision, never changed. `data` is a `TermData`."""
+    """A term's input, never changed. `data` is a `TermData`.
+
+    Most are the term at one revision, which is then their id. One that a change to a published version made, from
+    that version's snapshot, has an id of its own.
+    """
 
     revision = models.UUIDField(primary_key=True)
     term = models.ForeignKey(Term, models.CASCADE, related_name="+")
@@ -26,6 +33,12 @@ class Snapshot(models.Model):
 
     def __str__(self) -> str:
         return str(self.revision)
+
+    @classmethod
+    def collect(cls, term: Term) -> None:
+        """Delete those that no schedule and no run refers to. The caller has locked the term."""
+        unused = cls.objects.filter(term=term).exclude(pk__in=term.schedules.values("snapshot"))
+        unused.exclude(pk__in=term.runs.values("snapshot")).only("pk").delete()
 
 
 class Frozen(models.Model):
@@ -149,6 +162,16 @@ class Pulse(models.Model):
         return self.name
 
 
+@lru_cache(maxsize=32)
+def _room_ids(term: Term, revision: object) -> dict[str, int]:
+    """`revision` is here to be part of the cache's key."""
+    return dict(term.rooms.values_list("name", "pk"))
+
+
+def _follow_rooms(term: Term, room_ids: dict[str, int]) -> Renaming:
+    return Renaming(find_renamed(room_ids, _room_ids(term, term.revision)))
+
+
 class RequestStatus(models.TextChoices):
     OPEN = "open"
     MET = "met"
@@ -186,10 +209,13 @@ class SwitchRequest(models.Model):
 
     @property
     def request(self) -> Request:
+        """Under the names that its section and its rooms have now."""
         name = self.section.name if self.section else self.section_name
+        renaming = _follow_rooms(self.term, self.room_ids)
         slot = msgspec.json.decode(self.slot_json, type=Slot | None)
         wishes = msgspec.json.decode(self.wishes_json, type=tuple[Wish, ...])
-        return Request(self.pk, self.department.code, name or None, slot, wishes, self.offer)
+        wishes = tuple(structs.replace(wish, room=renaming.room(wish.room)) for wish in wishes)
+        return Request(self.pk, self.department.code, name or None, slot and renaming.slot(slot), wishes, self.offer)
 
 
 class ProposalStatus(models.TextChoices):
@@ -244,7 +270,14 @@ class Party(models.Model):
 
     @property
     def move(self) -> Move:
-        return msgspec.json.decode(self.move_json, type=Move)
+        """To its room under the name that it has now."""
+        move = msgspec.json.decode(self.move_json, type=Move)
+        return structs.replace(move, to=_follow_rooms(self.request.term, self.room_ids).slot(move.to))
+
+    @property
+    def department(self) -> Department:
+        """The one that answers."""
+        return self.partner or self.request.department
 
 
 class Upload(models.Model):

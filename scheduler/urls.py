@@ -2,6 +2,7 @@ from django.conf import settings
 from django.urls import URLPattern, URLResolver, include, path
 
 from scheduler.views import (
+    _pending,
     account,
     downloads,
     grid,
@@ -31,6 +32,7 @@ term: list[URLPattern | URLResolver] = [
     path("runs/", runs.overview, name="runs"),
     path("schedules/", schedules.overview, name="schedules"),
     path("published/", schedules.published, name="published"),
+    path("pending/", _pending.repair_and_publish, name="publish-pending"),
     path("compare/", schedules.compare, name="compare"),
     path("switches/", switches.overview, name="switches"),
     path("switches/find/", switches.find, name="find-switches"),

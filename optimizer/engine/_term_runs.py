@@ -90,15 +90,18 @@ def place_one_department(job: Job, earlier: Timetable, search: Search) -> Result
     problem, settings = job.problem, job.settings
     before, pins = find_seating(problem, earlier), find_pinned(problem, earlier)
     others = {bundle for bundle in problem.bundles if bundle.department != job.department}
+    others |= {problem.bundle_of[name] for name in job.staying}
+    untouched = {bundle: slot for bundle, slot in before.items() if bundle in others}
     staying = pins | others | (_soundly_placed(problem, earlier) if job.keep_placed else set())
     fixed = {bundle: slot for bundle, slot in before.items() if bundle in staying}
     inherited = set(find_broken_rules(problem, earlier))
     aims, ending = Aims(problem, settings), _Ending(job, search)
     with search.reserving(ending.seconds):
-        options = Options(problem, settings.seed, fixed, list(earlier.allocations), leave_out=others | pins)
+        options = Options(problem, settings.seed, fixed, earlier.allocations, others | pins, untouched)
         best = place(options, aims, settings, search, before)
-    seating = best.seating | {bundle: slot for bundle, slot in before.items() if bundle in others}
-    was_sound = not any(fault.sections for fault in inherited)
+    seating = best.seating | untouched
+    faulty = {problem.bundle_of.get(name) for fault in inherited for name in fault.sections}
+    was_sound = faulty <= others
     if was_sound and aims.value(before) >= aims.value(seating):
         seating = before
     timetable = Timetable.of(earlier.allocations, list_placements(seating, pins))

@@ -165,7 +165,7 @@ def _build(exchange: Exchange, circles: list[Circle], keep: Container[Option]) -
     _forbid_clashes(program, exchange, options)
     variable = {(option.move.request, option.move.to): x for x, option in options.items()}
     for match in exchange.market.declined:
-        if all((move.request, move.to) in variable for move in match):
+        if match and all((move.request, move.to) in variable for move in match):
             program.at_most(ones(variable[move.request, move.to] for move in match), len(match) - 1)
     _weigh(program, exchange, options)
     return program, options

@@ -18,7 +18,8 @@ class Job(Struct, frozen=True):
     """With `earlier`, keep its pins and move as little else as possible.
 
     With `keep_placed` too, move nothing that is soundly placed.
-    With `department`, only place that department's sections, in the slots that it holds there.
+    With `department`, only place that department's sections, in the slots that it holds there. Those named in
+    `staying` are then left as they are, even where they break a rule.
     """
 
     problem: Problem
@@ -26,6 +27,7 @@ class Job(Struct, frozen=True):
     earlier: Timetable | None = None
     department: str | None = None
     keep_placed: bool = False
+    staying: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.earlier is not None and not self.problem.sections:

@@ -106,7 +106,7 @@ def _find_giver(draft: Draft, timetable: Timetable, request: Request) -> Bundle 
         require_spare(draft.problem, timetable, Allocation(request.department, request.slot))
         return None
     bundle = draft.problem.bundle_of.get(request.section)
-    if bundle is None or bundle.department != request.department:
+    if bundle is None or request.department not in bundle.departments:
         raise InvalidInputError(f"Section {request.section} is no longer {request.department}'s to move.")
     if bundle in draft.pinned:
         raise InvalidInputError(f"{bundle.label} is pinned. A dean can unpin it.")

@@ -5,21 +5,17 @@ from django.db import transaction
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
-from optimizer.switching.requests import apply_match, check_request
+from optimizer.switching.requests import Request, apply_match, check_request, stand_in
+from optimizer.wording import listed
 from scheduler.access import with_parties
-from scheduler.domain.snapshots import open_as_of_now
-from scheduler.domain.versions import number_in_force, require_published
-from scheduler.models import Proposal, ProposalStatus, RequestStatus, SwitchRequest
+from scheduler.domain._published import InForce, open_in_force
+from scheduler.domain.versions import number_in_force
+from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus, SwitchRequest
 from surveys.domain.log import record
 from surveys.domain.notices import coordinators_of, notify
 from surveys.domain.revisions import lock_term
 from surveys.models import Term
-
-
-def review_in_force(term: Term) -> Review:
-    return open_as_of_now(require_published(term), term)
 
 
 def state_of(term: Term) -> str:
@@ -27,25 +23,27 @@ def state_of(term: Term) -> str:
 
 
 def open_requests(term: Term) -> list[SwitchRequest]:
-    return list(
-        term.switch_requests.filter(status=RequestStatus.OPEN).select_related("department", "section").order_by("pk")
-    )
+    requests = term.switch_requests.filter(status=RequestStatus.OPEN)
+    return list(requests.select_related("department", "section").order_by("pk"))
 
 
 def pending_proposals(term: Term) -> list[Proposal]:
     return list(with_parties(term.proposals.filter(status__in=Proposal.PENDING)))
 
 
+def askers_of(proposal: Proposal) -> list[Party]:
+    """One party for each move, without the partners of cross-listed sections."""
+    return [party for party in proposal.parties.all() if party.partner_id is None]
+
+
+def departments_in(proposal: Proposal) -> list[str]:
+    return sorted({party.department.code for party in proposal.parties.all()})
+
+
 def tell_parties(proposal: Proposal, subject: str, text: str = "") -> None:
-    parties = list(proposal.parties.all())
-    lines = [text, *(f"{party.request.department}, {party}" for party in parties)]
-    people = coordinators_of(party.request.department.code for party in parties)
-    notify(
-        people,
-        f"{proposal.term}: {subject}",
-        "\n".join(filter(None, lines)),
-        reverse("switches", args=[proposal.term_id]),
-    )
+    lines = [text, *(f"{party.department}, {party}" for party in askers_of(proposal))]
+    people, path = coordinators_of(departments_in(proposal)), reverse("switches", args=[proposal.term_id])
+    notify(people, f"{proposal.term}: {subject}", "\n".join(filter(None, lines)), path)
 
 
 def close_proposal(actor: User | None, proposal: Proposal, status: ProposalStatus, reason: str) -> None:
@@ -55,32 +53,59 @@ def close_proposal(actor: User | None, proposal: Proposal, status: ProposalStatu
     tell_parties(proposal, f"switch {proposal.pk} was {status}", reason)
 
 
-def carry_out(review: Review, proposal: Proposal) -> Timetable | None:
+def _read_request(in_force: InForce, stored: SwitchRequest) -> Request:
+    if stored.section_name and stored.section is None:
+        raise InvalidInputError(f"Section {stored.section_name} has been removed from the term.")
+    request = stored.request
+    in_force.require_movable(request.section)
+    return request
+
+
+def carry_out(in_force: InForce, proposal: Proposal) -> Timetable | None:
     """The timetable after the switch. If the switch no longer holds, it is withdrawn with the reason."""
-    parties = list(proposal.parties.all())
-    requests = {party.request_id: party.request.request for party in parties}
     try:
-        return apply_match(review.problem, review.timetable, requests, (party.move for party in parties))
+        return _apply(in_force, proposal)
     except InvalidInputError as error:
         close_proposal(None, proposal, ProposalStatus.WITHDRAWN, str(error))
         return None
 
 
+def _apply(in_force: InForce, proposal: Proposal) -> Timetable:
+    if len(proposal.parties.all()) < max(1, proposal.size):
+        raise InvalidInputError("A department that took part has been removed.")
+    problem, askers = in_force.review.problem, askers_of(proposal)
+    requests = {party.request_id: _read_request(in_force, party.request) for party in askers}
+    after = apply_match(problem, in_force.review.timetable, requests, (party.move for party in askers))
+    concerned = {code for request in requests.values() for code in stand_in(problem, request).departments}
+    if unasked := sorted(concerned.difference(departments_in(proposal))):
+        raise InvalidInputError(f"It would move a cross-listed section of {listed(unasked)}, which was not asked.")
+    return after
+
+
 def withdraw_stale(term: Term, *, always: bool = False) -> None:
     """Withdraw the proposals, and the requests, that the term and its schedule have moved on from."""
-    unchecked = term.proposals.filter(status__in=Proposal.PENDING).exclude(checked_against=state_of(term))
-    if not always and not unchecked.exists():
+    proposals = term.proposals.filter(status__in=Proposal.PENDING)
+    requests = term.switch_requests.filter(status=RequestStatus.OPEN)
+    checked = "never" if always else state_of(term)
+    if not any(rows.exclude(checked_against=checked).exists() for rows in (proposals, requests)):
         return
     with transaction.atomic():
         term = lock_term(term)
-        review = review_in_force(term)
+        in_force = open_in_force(term)
         for proposal in pending_proposals(term):
-            carry_out(review, proposal)
-        term.proposals.filter(status__in=Proposal.PENDING).update(checked_against=state_of(term))
+            carry_out(in_force, proposal)
         for stored in open_requests(term):
             try:
-                check_request(review.problem, review.timetable, stored.request)
+                check_request(in_force.review.problem, in_force.review.timetable, _read_request(in_force, stored))
             except InvalidInputError as error:
-                stored.status, stored.reason = RequestStatus.WITHDRAWN, str(error)
-                stored.save(update_fields=["status", "reason"])
-                record(None, term, f"Withdrew a request of {stored.department}: {stored}", after=stored.reason)
+                _let_lapse(term, stored, str(error))
+        for rows in (proposals, requests):
+            rows.update(checked_against=state_of(term))
+
+
+def _let_lapse(term: Term, stored: SwitchRequest, reason: str) -> None:
+    stored.status, stored.reason = RequestStatus.WITHDRAWN, reason
+    stored.save(update_fields=["status", "reason"])
+    record(None, term, f"Withdrew a request of {stored.department}: {stored}", after=reason)
+    subject = f"{term}: the request to switch was withdrawn ({stored})"
+    notify(coordinators_of([stored.department.code]), subject, reason, reverse("switches", args=[term.pk]))

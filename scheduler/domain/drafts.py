@@ -13,10 +13,11 @@ from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.term.settings import Settings
 from scheduler.domain.actions import Action
-from scheduler.domain.snapshots import freeze, open_as_of_now
-from scheduler.models import Edit, Schedule, to_json
+from scheduler.domain.snapshots import carry_over, freeze, open_as_of_now, thaw
+from scheduler.models import Edit, Schedule, Snapshot, to_json
 from surveys.domain.log import record
 from surveys.domain.revisions import lock_term
+from surveys.domain.term_data import load_term
 from surveys.errors import StaleError
 from surveys.models import Term
 from surveys.reading.values import parse_text
@@ -66,8 +67,10 @@ def rename_draft(actor: User, schedule: Schedule, name: object) -> None:
 @transaction.atomic
 def delete_draft(actor: User, schedule: Schedule) -> None:
     _require_draft(schedule)
-    record(actor, schedule.term, f"Deleted the draft {schedule}")
+    term = lock_term(schedule.term)
+    record(actor, term, f"Deleted the draft {schedule}")
     schedule.delete()
+    Snapshot.collect(term)
 
 
 @transaction.atomic
@@ -79,6 +82,7 @@ def edit_draft(actor: User, schedule: Schedule, version: int, action: Action) ->
         raise StaleError("Someone else changed this schedule a moment ago, so your edit was not made.")
     stored = Schedule.objects.get(pk=schedule.pk)
     review = open_as_of_now(stored, term)
+    _carry_over_edits(stored, term)
     if action.verb in ("undo", "redo"):
         timetable, description = _step(stored, review, undo=action.verb == "undo")
     else:
@@ -89,7 +93,21 @@ def edit_draft(actor: User, schedule: Schedule, version: int, action: Action) ->
     stored.snapshot_id, stored.timetable_json = freeze(term), to_json(timetable)
     stored.save(update_fields=["snapshot", "timetable_json"])
     record(actor, term, f"{schedule}: {description}", *describe_movements(review, timetable))
+    Snapshot.collect(term)
     return description
+
+
+def _carry_over_edits(draft: Schedule, term: Term) -> None:
+    """A draft's undo history is in the names of its snapshot, which is about to become the term as it is now."""
+    if draft.snapshot_id == term.revision:
+        return
+    then, now = thaw(draft.snapshot_id), load_term(term)
+    for edit in draft.edits.all():
+        change = msgspec.json.decode(edit.change_json, type=Change)
+        carried = Change(carry_over(change.removed, then, now), carry_over(change.added, then, now))
+        if carried != change:
+            edit.change_json = to_json(carried)
+            edit.save(update_fields=["change_json"])
 
 
 def _step(schedule: Schedule, review: Review, *, undo: bool) -> tuple[Timetable, str]:

@@ -1,17 +1,21 @@
 """What becomes of a finished run. Each function returns the fields to store on it."""
 
+from msgspec import structs
+
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.changes import Change, check_change
 from optimizer.schedule.job import Job, Result
 from optimizer.schedule.timetable import Timetable
 from optimizer.switching.requests import Match
 from optimizer.wording import counted
+from scheduler.domain._published import (
+    open_in_force,
+    renaming_since,
+)
 from scheduler.domain.drafts import create_draft
 from scheduler.domain.publishing import amend
 from scheduler.domain.runs import frozen_input
-from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.switches import propose
-from scheduler.domain.versions import require_published
 from scheduler.models import Run, RunKind, to_json
 from surveys.models import Term
 
@@ -37,11 +41,12 @@ def _publish_placing(run: Run, term: Term, result: Result) -> dict[str, object]:
     """Other departments may have published changes meanwhile, so only the moves are carried over."""
     job = frozen_input(run)
     assert isinstance(job, Job)
-    change = Change.between(job.earlier or Timetable(), result.timetable)
+    renaming = renaming_since(run.snapshot_id, term)
+    change = Change.between(renaming.timetable(job.earlier or Timetable()), renaming.timetable(result.timetable))
     moved = {placement.section for placement in change.added.placements + change.removed.placements}
     if not moved:
         return {"message": "No arrangement of the slots that you hold does better, so nothing has moved."}
-    review = open_as_of_now(require_published(term), term)
+    review = open_in_force(term).review
     try:
         after = change.apply(review.problem, review.timetable)
     except InvalidInputError:
@@ -54,7 +59,11 @@ def _publish_placing(run: Run, term: Term, result: Result) -> dict[str, object]:
     return {"schedule": published, "message": f"{counted(len(moved), 'section')} moved, in version {published.number}."}
 
 
-def store_matches(term: Term, matches: list[Match]) -> dict[str, object]:
+def store_matches(term: Term, matches: list[Match], run: Run | None = None) -> dict[str, object]:
+    """With the `run` that found them, the matches follow rooms that were renamed while it worked."""
+    if run:
+        renaming = renaming_since(run.snapshot_id, term)
+        matches = [tuple(structs.replace(move, to=renaming.slot(move.to)) for move in match) for match in matches]
     proposed = propose(term, matches)
     moves = sum(len(match) for match in proposed)
     if not proposed:

@@ -1,5 +1,6 @@
 """Publish a schedule as a frozen version, and change the one in force by publishing the next."""
 
+import uuid
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,17 +10,22 @@ from django.db import transaction
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.changes import Movement, list_movements
+from optimizer.schedule.changes import Change, Movement, list_movements
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.wording import counted
 from scheduler.domain._proposals import withdraw_stale
+from scheduler.domain._published import (
+    open_in_force,
+    open_version,
+    store_snapshot,
+)
 from scheduler.domain.actions import Action
 from scheduler.domain.drafts import describe_movements
-from scheduler.domain.snapshots import freeze, open_as_of_now, open_schedule
-from scheduler.domain.versions import find_published, number_in_force, require_published
+from scheduler.domain.snapshots import freeze, open_as_of_now
+from scheduler.domain.versions import find_published, number_in_force
 from scheduler.models import Schedule, to_json
-from surveys.access import require_department
+from surveys.access import codes_of, require_department
 from surveys.domain.log import record
 from surveys.domain.notices import coordinators_of, notify
 from surveys.domain.revisions import lock_term
@@ -50,12 +56,12 @@ def compare(old: Review, new: Review) -> list[Movement]:
 
 def plan_release(term: Term, review: Review) -> Release:
     replaces = find_published(term)
-    return Release(review, replaces, compare(open_schedule(replaces), review) if replaces else [])
+    return Release(review, replaces, compare(open_version(replaces, term).review, review) if replaces else [])
 
 
 @transaction.atomic
 def publish_schedule(actor: User, schedule: Schedule, seen: str, *, despite_broken_rules: bool = False) -> Schedule:
-    """Publish a draft, or restore an earlier version. `seen` is the `stamp` of what the dean looked at."""
+    """Publish a draft or a version against the term as it is now. `seen` is the `stamp` of what the dean looked at."""
     term = lock_term(schedule.term)
     schedule = Schedule.objects.get(pk=schedule.pk)
     if seen != stamp(schedule, term):
@@ -66,11 +72,15 @@ def publish_schedule(actor: User, schedule: Schedule, seen: str, *, despite_brok
             f"The schedule breaks {counted(len(review.broken), 'rule')}, such as: {review.broken[0].message} "
             "Mend it, or confirm that you want to publish it as it is."
         )
-    if not number_in_force(term):
+    in_force = number_in_force(term)
+    if term.survey_closed or not in_force:
         schedule_survey(actor, term, term.deadline, closed=True)
-    published = release(actor, term, review, f"{'Restored' if schedule.number else 'Published'} {schedule}")
+    if schedule.number == in_force:
+        what = f"Published the changes to the term since {schedule}"
+    else:
+        what = f"{'Restored' if schedule.number else 'Published'} {schedule}"
+    published = release(actor, term, review, what)
     Schedule.objects.filter(pk=schedule.pk, number=None).update(based_on=published.number)
-    withdraw_stale(term, always=True)
     return published
 
 
@@ -80,19 +90,27 @@ def stamp(schedule: Schedule, term: Term) -> str:
 
 
 def release(actor: User | None, term: Term, review: Review, what: str, moved: tuple[str, str] = ("", "")) -> Schedule:
-    """Freeze the next version, log it and tell the departments. The caller has locked the term."""
+    """Publish `review` with the whole term as it is now. The caller has locked the term."""
+    return _publish(actor, term, freeze(term), review, what, moved)
+
+
+def _publish(
+    actor: User | None, term: Term, snapshot: uuid.UUID, review: Review, what: str, moved: tuple[str, str]
+) -> Schedule:
+    """Store the next version, log it, tell the departments, and withdraw the switches that it has overtaken."""
     plan = plan_release(term, review)
     published = Schedule.objects.create(
         term=term,
         name=what,
         number=number_in_force(term) + 1,
-        snapshot_id=freeze(term),
+        snapshot_id=snapshot,
         timetable_json=to_json(review.timetable),
         settings_json=to_json(review.settings),
         created_by=actor.username if actor else "Fairslot",
     )
     record(actor, term, f"{what}, as version {published.number}", *moved)
     _tell(actor, term, published, plan.departments, plan.movements)
+    withdraw_stale(term, always=True)
     return published
 
 
@@ -110,18 +128,25 @@ def _tell(actor: User | None, term: Term, published: Schedule, codes: Iterable[s
 
 
 def amend(actor: User | None, term: Term, review: Review, after: Timetable, what: str) -> Schedule:
-    """Publish a checked change to `review`, the version in force. The caller has locked the term."""
-    return release(actor, term, Review(review.problem, after, review.settings), what, describe_movements(review, after))
+    """Publish the change from `review` to `after`, and nothing else. The caller has locked the term."""
+    in_force = open_in_force(term)
+    rules = in_force.review
+    after = Change.between(review.timetable, after).apply(rules.problem, rules.timetable)
+    data = in_force.data_after(term, after)
+    snapshot = store_snapshot(term, data, in_force.schedule.snapshot_id)
+    changed = Review(data.problem, after, rules.settings)
+    return _publish(actor, term, snapshot, changed, what, describe_movements(rules, after))
 
 
 @transaction.atomic
 def edit_published(actor: User, schedule: Schedule, action: Action) -> Schedule:
     """What a department may do alone: arrange its sections in the slots that it holds, and release spares."""
     term = lock_term(schedule.term)
-    review = open_as_of_now(require_published(term), term)
+    in_force = open_in_force(term)
+    review = in_force.review
     for code in action.departments(review):
         require_department(actor, code)
-    if schedule.number != number_in_force(term):
+    if schedule.number != in_force.schedule.number:
         raise StaleError("A newer version was published a moment ago, so your edit was not made.")
     own_business = action.verb == "take" or (action.verb in ("move", "swap") and action.section)
     if not own_business or len(action.departments(review)) > 1:
@@ -129,7 +154,10 @@ def edit_published(actor: User, schedule: Schedule, action: Action) -> Schedule:
             "A published schedule is frozen. A department can move its sections among its own slots and release "
             "spares. For anything else, ask for a switch, or have a dean make a draft."
         )
+    for bundle in filter(None, map(review.problem.bundle_of.get, (action.section, action.other))):
+        if reason := in_force.why_not_alone(bundle, codes_of(actor)):
+            raise InvalidInputError(reason)
     after, what = action.apply(review, held_only=True)
-    return amend(
-        actor, term, review, after, f"Released {action.held.slot}" if action.verb == "take" and action.held else what
-    )
+    if action.verb == "take" and action.held:
+        what = f"Released {action.held.slot}"
+    return amend(actor, term, review, after, what)

@@ -19,6 +19,10 @@ from optimizer.switching.requests import Market
 from optimizer.term.problem import Problem
 from optimizer.term.settings import Settings
 from scheduler.celery import RUN_TASK, app
+from scheduler.domain._published import (
+    InForce,
+    open_in_force,
+)
 from scheduler.domain.snapshots import freeze, open_as_of_now, thaw
 from scheduler.domain.versions import require_published
 from scheduler.models import Run, RunKind, RunStatus, Schedule, to_json
@@ -36,18 +40,12 @@ PLACE_SECONDS = 10
 
 
 def queue_run(actor: User, term: Term, kind: RunKind, work: Job | Market, settings: Settings, **fields: object) -> Run:
-    """Store a run of the term as it is now, which the caller has locked."""
+    """Store a run of the term as it is now, or of the `snapshot_id` among `fields`. The caller has locked the term."""
     stripped = structs.asdict(work)
     del stripped["problem"]
-    return _store(
-        actor,
-        term,
-        kind=kind,
-        snapshot_id=freeze(term),
-        input_json=to_json(stripped),
-        settings_json=to_json(settings),
-        **fields,
-    )
+    if "snapshot_id" not in fields:
+        fields["snapshot_id"] = freeze(term)
+    return _store(actor, term, kind=kind, input_json=to_json(stripped), settings_json=to_json(settings), **fields)
 
 
 def _store(actor: User, term: Term, **fields: object) -> Run:
@@ -122,14 +120,32 @@ def launch_round(actor: User, term: Term) -> Run:
 @transaction.atomic
 def launch_placing(actor: User, survey: Survey) -> Run:
     """Place one department's sections in the slots that it holds. The result is published."""
-    term = lock_term(survey.term)
-    published = require_published(term)
+    term, code = lock_term(survey.term), survey.department.code
+    in_force = open_in_force(term)
     if term.runs.filter(kind=RunKind.PLACE, department=survey.department, status__in=Run.ACTIVE).exists():
-        raise InvalidInputError(f"The sections of {survey.department} are being placed already.")
-    review = open_as_of_now(published, term)
-    settings = structs.replace(review.settings, time_limit=PLACE_SECONDS)
-    job = Job(_solvable(term), settings, review.timetable, survey.department.code)
-    return launch(actor, term, RunKind.PLACE, job, settings, base=published, department=survey.department)
+        raise InvalidInputError(f"The sections of {code} are being placed already.")
+    _solvable(term)
+    rules = in_force.review
+    settings = structs.replace(rules.settings, time_limit=PLACE_SECONDS)
+    job = Job(rules.problem, settings, rules.timetable, code, staying=_find_staying(in_force, code))
+    fields = {"base": in_force.schedule, "department": survey.department, "snapshot_id": in_force.freeze_rules(term)}
+    return launch(actor, term, RunKind.PLACE, job, settings, **fields)
+
+
+def _find_staying(in_force: InForce, code: str) -> tuple[str, ...]:
+    """The sections that are not the department's alone to move, and those that a pending change could unplace."""
+    rules, known = in_force.review, set(in_force.version.review.broken)
+    at_fault = {name for fault in rules.broken if fault not in known for name in fault.sections}
+    return tuple(
+        bundle.name
+        for bundle in rules.problem.bundles
+        if bundle.department == code
+        and (
+            in_force.why_not_alone(bundle, [code])
+            or bundle.name in at_fault
+            or (bundle in rules.seating and rules.seating[bundle].time not in rules.problem.times)
+        )
+    )
 
 
 @transaction.atomic

@@ -5,11 +5,13 @@ from functools import lru_cache
 
 import msgspec
 
+from optimizer.schedule._renaming import find_namesakes, match_names
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Allocation, Placement, Slot, Timetable
 from optimizer.term.settings import Settings
 from scheduler.models import Schedule, Snapshot, to_json
 from surveys.domain.term_data import TermData, load_term
+from surveys.errors import StaleError
 from surveys.models import Term
 
 
@@ -22,11 +24,14 @@ def freeze(term: Term) -> uuid.UUID:
 
 @lru_cache(maxsize=6)
 def thaw(revision: uuid.UUID) -> TermData:
-    return msgspec.json.decode(Snapshot.objects.get(pk=revision).data, type=TermData)
+    data = Snapshot.objects.filter(pk=revision).values_list("data", flat=True).first()
+    if data is None:
+        raise StaleError("Someone changed that schedule a moment ago. Open it again.")
+    return msgspec.json.decode(data, type=TermData)
 
 
 def open_schedule(schedule: Schedule) -> Review:
-    """A published version as it was published. A draft follows the term's changes."""
+    """A published version as it was published, down to its names. A draft follows the term's changes."""
     if schedule.number:
         return _open(schedule.snapshot_id, schedule.timetable_json, schedule.settings_json, None, None)
     return open_as_of_now(schedule, schedule.term)
@@ -51,8 +56,12 @@ def carry_over(timetable: Timetable, then: TermData, now: TermData) -> Timetable
     same_names = (then.room_ids, then.section_ids) == (now.room_ids, now.section_ids)
     if same_names and then.section_ids and then.problem.departments == now.problem.departments:
         return timetable
-    rooms = _renaming(then.room_ids, now.room_ids) | {name: name for name in now.problem.room_named if not now.room_ids}
-    sections, departments = _renaming(then.section_ids, now.section_ids), set(now.problem.departments)
+    # A term from a score workbook has no ids, and its rooms go by name.
+    rooms = (
+        match_names(then.room_ids, now.room_ids) if now.room_ids else {name: name for name in now.problem.room_named}
+    )
+    sections = match_names(then.section_ids, now.section_ids, find_namesakes(then.problem, now.problem))
+    departments = set(now.problem.departments)
     return Timetable.of(
         (
             Allocation(held.department, Slot(rooms[held.slot.room], held.slot.time, held.slot.part))
@@ -65,10 +74,3 @@ def carry_over(timetable: Timetable, then: TermData, now: TermData) -> Timetable
             if p.section in sections and p.room in rooms
         ),
     )
-
-
-def _renaming(old_ids: dict[str, int], new_ids: dict[str, int]) -> dict[str, str]:
-    """One that was removed and added again under its old name is still the same one."""
-    by_id, known = {pk: name for name, pk in new_ids.items()}, set(old_ids.values())
-    again = {name: name for name in old_ids if name in new_ids and new_ids[name] not in known}
-    return again | {name: by_id[pk] for name, pk in old_ids.items() if pk in by_id}

@@ -12,14 +12,16 @@ from optimizer.switching.market import wished_slots
 from optimizer.switching.requests import Request, Wish, check_request, stand_in
 from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime
 from optimizer.term.school import MAX_SEATS
-from scheduler.domain._proposals import close_proposal
-from scheduler.domain.snapshots import open_as_of_now
+from scheduler.domain._proposals import close_proposal, open_requests, state_of, withdraw_stale
+from scheduler.domain._published import (
+    open_in_force,
+)
 from scheduler.domain.versions import require_published
 from scheduler.models import Proposal, ProposalStatus, RequestStatus, SwitchRequest, to_json
 from surveys.domain.log import record
 from surveys.domain.revisions import lock_term
-from surveys.domain.sections import add_section, change_section
-from surveys.models import Section, Survey
+from surveys.domain.sections import add_section, change_section, delete_section
+from surveys.models import Section, Survey, Term
 from surveys.reading.records import Catalogue, Cells, Fields
 from surveys.reading.times import parse_window
 from surveys.reading.values import join_list, parse_count
@@ -53,35 +55,56 @@ def request_switch(
 ) -> SwitchRequest:
     """Give up a section's slot or a spare. With `seats`, the section has grown, and by default keeps its time."""
     term, wishes = lock_term(survey.term), tuple(dict.fromkeys(wishes))
-    published = require_published(term)
-    if isinstance(giving, Section) and seats is not None and seats != giving.seats:
-        change_section(actor, survey, giving, {"seats": seats}, Section.objects.get(pk=giving.pk).version, late=True)
+    require_published(term)
+    withdraw_stale(term)
+    section = _reload(giving) if isinstance(giving, Section) else None
+    resizing = {}
+    if section and seats is not None and seats != section.seats:
+        resizing = {"old_seats": section.seats, "new_seats": seats}
+        change_section(actor, survey, section, {"seats": seats}, section.version, late=True)
         term = lock_term(term)
-    review = open_as_of_now(published, term)
-    section = giving if isinstance(giving, Section) else None
-    slot = review.seating.get(review.problem.bundle_of[giving.name]) if isinstance(giving, Section) else giving
+    in_force = open_in_force(term)
+    review, name = in_force.review, section.name if section else None
+    in_force.require_movable(name)
+    slot = giving if isinstance(giving, Slot) else review.seating.get(review.problem.bundle_of[name or ""])
     if not wishes and not offer and section:
         wishes = _wishes_for(review, section, slot, grown=seats is not None)
     if len(wishes) > MOST_WISHES:
         raise InvalidInputError(f"A request may rank at most {MOST_WISHES} wishes.")
-    request = Request(0, survey.department.code, section.name if section else None, slot, wishes, offer)
+    request = Request(0, survey.department.code, name, slot, wishes, offer)
     check_request(review.problem, review.timetable, request)
     _check_wishes(review, request)
-    others = term.switch_requests.filter(status=RequestStatus.OPEN).select_related("department", "section")
-    if any(_gives(review, other.request) == _gives(review, request) for other in others):
-        raise InvalidInputError("There is an open request for that already. Withdraw it to ask for something else.")
+    _require_no_other(term, review, request)
     stored = SwitchRequest.objects.create(
         term=term,
         department=survey.department,
         section=section,
-        section_name=request.section or "",
+        section_name=name or "",
         slot_json=to_json(slot),
         wishes_json=to_json(wishes),
+        room_ids=in_force.room_ids,
         offer=offer,
+        checked_against=state_of(term),
+        **resizing,
     )
     what = f"{survey.department} {'offered' if offer else 'asked'} to switch: {stored}"
     record(actor, term, what, str(slot or ""), join_list(wishes))
     return stored
+
+
+def _reload(section: Section) -> Section:
+    if found := Section.objects.filter(pk=section.pk).first():
+        return found
+    raise InvalidInputError(f"{section} has been removed from the term.")
+
+
+def _require_no_other(term: Term, review: Review, request: Request) -> None:
+    for other in open_requests(term):
+        if _gives(review, other.request) == _gives(review, request):
+            who = (
+                "Withdraw it" if other.department.code == request.department else f"{other.department} can withdraw it"
+            )
+            raise InvalidInputError(f"There is an open request for that already. {who} to ask for something else.")
 
 
 def _gives(review: Review, request: Request) -> object:
@@ -109,11 +132,15 @@ def _check_wishes(review: Review, request: Request) -> None:
 
 @transaction.atomic
 def request_new_section(actor: User, survey: Survey, cells: Cells) -> SwitchRequest:
-    return request_switch(actor, survey, add_section(actor, survey, cells, late=True), ())
+    request = request_switch(actor, survey, add_section(actor, survey, cells, late=True), ())
+    request.added_section = True
+    request.save(update_fields=["added_section"])
+    return request
 
 
 @transaction.atomic
 def withdraw_request(actor: User, request: SwitchRequest) -> None:
+    """This also takes back the seats or the section that came with it."""
     term = lock_term(request.term)
     reason = f"{request.department} withdrew its request."
     if not SwitchRequest.objects.filter(pk=request.pk, status=RequestStatus.OPEN).update(
@@ -121,5 +148,18 @@ def withdraw_request(actor: User, request: SwitchRequest) -> None:
     ):
         raise InvalidInputError("That request is no longer open.")
     record(actor, term, f"{request.department} withdrew its request: {request}")
-    for proposal in Proposal.objects.filter(parties__request=request, status__in=Proposal.PENDING):
+    for proposal in term.proposals.filter(parties__request=request, status__in=Proposal.PENDING).distinct():
         close_proposal(actor, proposal, ProposalStatus.WITHDRAWN, reason)
+    _undo(actor, term, request)
+
+
+def _undo(actor: User, term: Term, request: SwitchRequest) -> None:
+    """Seats that someone has changed again since are theirs, and stay."""
+    section = term.sections.filter(pk=request.section_id or 0).first()
+    if section is None:
+        return
+    survey = term.surveys.get(department=section.department_id)
+    if request.added_section:
+        delete_section(actor, survey, section, late=True)
+    elif section.seats == request.new_seats:
+        change_section(actor, survey, section, {"seats": request.old_seats}, section.version, late=True)

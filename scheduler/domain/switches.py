@@ -3,7 +3,7 @@
 Each step locks the term first, so two switches never act on the same version.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
@@ -11,83 +11,112 @@ from django.db import transaction
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
-from optimizer.switching.requests import Market, Match, apply_match
+from optimizer.switching.requests import Market, Match, Request, apply_match, stand_in
 from optimizer.term.settings import Settings
 from optimizer.wording import listed
 from scheduler.access import with_parties
 from scheduler.domain._proposals import (
+    askers_of,
     carry_out,
     close_proposal,
+    departments_in,
     open_requests,
     pending_proposals,
-    review_in_force,
     state_of,
     tell_parties,
     withdraw_stale,
 )
+from scheduler.domain._published import (
+    InForce,
+    open_in_force,
+)
 from scheduler.domain.publishing import amend
 from scheduler.domain.runs import launch
+from scheduler.domain.versions import number_in_force
 from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus, Run, RunKind, SwitchRequest, to_json
 from surveys.access import codes_of
 from surveys.domain.log import record
 from surveys.domain.notices import deans, notify
 from surveys.domain.revisions import lock_term
-from surveys.models import Term
+from surveys.models import Department, Term
 
 MATCH_SECONDS = 10
 
 
-@transaction.atomic
 def launch_matching(actor: User, term: Term) -> Run:
-    term = lock_term(term)
-    review = review_in_force(term)
-    withdraw_stale(term, always=True)
-    requests = tuple(stored.request for stored in open_requests(term))
-    promised = tuple(party.move for proposal in pending_proposals(term) for party in proposal.parties.all())
-    if not {request.id for request in requests if not request.offer} - {move.request for move in promised}:
-        raise InvalidInputError("No request is waiting for a match.")
-    market = Market(review.problem, review.timetable, requests, promised, _declined(term), time_limit=MATCH_SECONDS)
-    return launch(actor, term, RunKind.MATCH, market, Settings(time_limit=MATCH_SECONDS))
+    """What has gone stale is withdrawn even if no request is then left, and this refuses."""
+    with transaction.atomic():
+        term = lock_term(term)
+        in_force = open_in_force(term)
+        withdraw_stale(term, always=True)
+        requests = tuple(stored.request for stored in open_requests(term))
+        promised = tuple(party.move for proposal in pending_proposals(term) for party in askers_of(proposal))
+        if {request.id for request in requests if not request.offer} - {move.request for move in promised}:
+            rules, settings = in_force.review, Settings(time_limit=MATCH_SECONDS)
+            market = Market(
+                rules.problem, rules.timetable, requests, promised, _declined(term), time_limit=MATCH_SECONDS
+            )
+            return launch(actor, term, RunKind.MATCH, market, settings, snapshot_id=in_force.freeze_rules(term))
+    raise InvalidInputError("No request is waiting for a match.")
 
 
 def _declined(term: Term) -> tuple[Match, ...]:
-    return tuple(map(_refused, with_parties(term.proposals.filter(status=ProposalStatus.DECLINED))))
+    return tuple(filter(None, map(_refused, with_parties(term.proposals.filter(status=ProposalStatus.DECLINED)))))
 
 
 def _refused(proposal: Proposal) -> Match:
-    """A department refuses its own move, whoever else takes part. A dean refuses the moves together."""
-    parties = list(proposal.parties.all())
-    return tuple(party.move for party in [p for p in parties if p.accepted is False][:1] or parties)
+    """A department refuses its own move, whoever else takes part. A dean refuses the moves together.
+
+    Nobody refused what is left of a proposal after one of its departments has been removed.
+    """
+    parties = proposal.parties.all()
+    if decliner := next((party for party in parties if party.accepted is False), None):
+        return (decliner.move,)
+    return tuple(party.move for party in askers_of(proposal)) if len(parties) >= proposal.size else ()
 
 
 def propose(term: Term, matches: Iterable[Match]) -> list[Match]:
     """Store the matches that still hold, now that the worker has finished. The caller has locked the term."""
-    review, proposed = review_in_force(term), []
-    requests = {stored.pk: stored.request for stored in open_requests(term)}
+    withdraw_stale(term)
+    in_force, proposed = open_in_force(term), []
     taken = {party.request_id for proposal in pending_proposals(term) for party in proposal.parties.all()}
+    requests = {stored.pk: stored.request for stored in open_requests(term) if stored.pk not in taken}
     declined = [{(move.request, move.to) for move in refused} for refused in _declined(term)]
     for match in matches:
         moves = {(move.request, move.to) for move in match}
-        if any(move.request in taken or move.request not in requests for move in match) or any(
-            map(moves.issuperset, declined)
-        ):
+        if any(move.request not in requests for move in match) or any(map(moves.issuperset, declined)):
             continue
         try:
-            apply_match(review.problem, review.timetable, requests, match)
+            in_force.data_after(term, apply_match(in_force.review.problem, in_force.review.timetable, requests, match))
         except InvalidInputError:
             continue
-        proposal = Proposal.objects.create(term=term, checked_against=state_of(term))
-        Party.objects.bulk_create(Party(proposal=proposal, request_id=m.request, move_json=to_json(m)) for m in match)
-        record(None, term, f"Proposed switch {proposal.pk}", after="; ".join(map(str, proposal.parties.all())))
+        proposal = _store_proposal(term, in_force, requests, match)
+        record(None, term, f"Proposed switch {proposal.pk}", after="; ".join(map(str, askers_of(proposal))))
         tell_parties(proposal, f"switch {proposal.pk} is proposed", "Please accept or decline.")
         proposed.append(match)
     return proposed
 
 
-def _lock_pending(proposal: Proposal) -> tuple[Term, Proposal]:
+def _store_proposal(term: Term, in_force: InForce, requests: Mapping[int, Request], match: Match) -> Proposal:
+    parties = []
+    for move in match:
+        request = requests[move.request]
+        others = stand_in(in_force.review.problem, request).departments - {request.department}
+        for partner in (None, *Department.objects.filter(code__in=others)):
+            fields = {"move_json": to_json(move), "room_ids": in_force.room_ids}
+            parties.append(Party(request_id=move.request, partner=partner, **fields))
+    proposal = Proposal.objects.create(term=term, checked_against=state_of(term), size=len(parties))
+    for party in parties:
+        party.proposal = proposal
+    Party.objects.bulk_create(parties)
+    return with_parties(term.proposals.all()).get(pk=proposal.pk)
+
+
+def _lock_open(proposal: Proposal) -> tuple[Term, Proposal]:
+    """One that was withdrawn a moment ago, perhaps by another switch, comes back as it is: that is its answer."""
     term = lock_term(proposal.term)
-    proposal = with_parties(Proposal.objects.all()).get(pk=proposal.pk)
-    if not proposal.pending:
+    proposal = with_parties(term.proposals.all()).get(pk=proposal.pk)
+    if not proposal.pending and proposal.status != ProposalStatus.WITHDRAWN:
         raise InvalidInputError(f"{proposal} is {proposal.status} already. {proposal.reason}".strip())
     return term, proposal
 
@@ -95,11 +124,11 @@ def _lock_pending(proposal: Proposal) -> tuple[Term, Proposal]:
 @transaction.atomic
 def answer_proposal(actor: User, proposal: Proposal, department: str, accept: bool) -> Proposal:
     """Returns the proposal as it now stands, which may be withdrawn."""
-    term, proposal = _lock_pending(proposal)
-    ours = [party for party in proposal.parties.all() if party.request.department.code == department]
+    term, proposal = _lock_open(proposal)
+    ours = [party for party in proposal.parties.all() if party.department.code == department]
     if not ours or department not in codes_of(actor):
         raise PermissionDenied("You can answer only for a department of yours that takes part in this switch.")
-    if accept and carry_out(review_in_force(term), proposal) is None:
+    if not proposal.pending or (accept and carry_out(open_in_force(term), proposal) is None):
         return proposal
     for party in ours:
         party.accepted = accept
@@ -120,23 +149,25 @@ def answer_proposal(actor: User, proposal: Proposal, department: str, accept: bo
 @transaction.atomic
 def approve_proposal(actor: User | None, proposal: Proposal) -> Proposal:
     """Returns the proposal as it now stands: applied, or withdrawn if it no longer holds."""
-    term, proposal = _lock_pending(proposal)
-    parties = list(proposal.parties.all())
-    if silent := sorted({party.request.department.code for party in parties if not party.accepted}):
+    term, proposal = _lock_open(proposal)
+    if proposal.status == ProposalStatus.WITHDRAWN:
+        return proposal
+    if silent := sorted({party.department.code for party in proposal.parties.all() if not party.accepted}):
         raise InvalidInputError(f"{proposal} still needs the agreement of {listed(silent)}.")
-    review = review_in_force(term)
-    if (after := carry_out(review, proposal)) is not None:
-        departments = listed(sorted({party.request.department.code for party in parties}))
-        published = amend(actor, term, review, after, f"{proposal} of {departments}")
+    in_force = open_in_force(term)
+    if (after := carry_out(in_force, proposal)) is not None:
+        # It is closed first, because publishing withdraws whatever is still open for a section that has moved.
         SwitchRequest.objects.filter(parties__proposal=proposal).update(status=RequestStatus.MET)
-        close_proposal(actor, proposal, ProposalStatus.APPLIED, f"Published as version {published.number}.")
+        close_proposal(actor, proposal, ProposalStatus.APPLIED, f"Published as version {number_in_force(term) + 1}.")
+        amend(actor, term, in_force.review, after, f"{proposal} of {listed(departments_in(proposal))}")
     return proposal
 
 
 @transaction.atomic
 def reject_proposal(actor: User, proposal: Proposal) -> Proposal:
-    _, proposal = _lock_pending(proposal)
-    close_proposal(actor, proposal, ProposalStatus.DECLINED, "The dean did not approve it.")
+    _, proposal = _lock_open(proposal)
+    if proposal.pending:
+        close_proposal(actor, proposal, ProposalStatus.DECLINED, "The dean did not approve it.")
     return proposal
 
 
@@ -148,5 +179,6 @@ def set_auto_approval(actor: User, term: Term, automatic: bool) -> None:
         Term.objects.filter(pk=term.pk).update(auto_approve=automatic)
         ways = ("by the dean", "automatic")
         record(actor, term, "Changed the approval of switches", ways[term.auto_approve], ways[automatic])
-    for proposal in term.proposals.filter(status=ProposalStatus.AGREED).order_by("pk") if automatic else ():
+    # Each one that is published may withdraw some of the rest.
+    while automatic and (proposal := term.proposals.filter(status=ProposalStatus.AGREED).order_by("pk").first()):
         approve_proposal(actor, proposal)

@@ -26,6 +26,8 @@ class Subject:
     instructor: str = ""
     default_zone: str = "UTC"
     sequence: int = 0
+    identify: Callable[[str], str] | None = None
+    draft: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,15 @@ def _calendar(subject: Subject) -> bytes:
         return in_room and name_key(subject.instructor) in ("", *map(name_key, line.section.instructors))
 
     lines = filter(is_asked_for, list_lines(subject.review, subject.colours))
-    return write_calendar(lines, subject.term, subject.title, subject.default_zone, subject.sequence)
+    return write_calendar(
+        lines,
+        subject.term,
+        subject.title,
+        subject.default_zone,
+        subject.sequence,
+        identify=subject.identify,
+        draft=subject.draft,
+    )
 
 
 # By the ending of the file's name.

@@ -12,12 +12,13 @@ from optimizer.schedule.review import Review
 from optimizer.term.clock import DAY_NAMES
 from optimizer.wording import name_key
 from scheduler.access import get_schedule
+from scheduler.domain._published import show_schedule
 from scheduler.domain.actions import Action
 from scheduler.domain.drafts import edit_draft
 from scheduler.domain.publishing import edit_published
-from scheduler.domain.snapshots import open_schedule
 from scheduler.domain.versions import number_in_force, require_published
 from scheduler.models import Schedule
+from scheduler.views._pending import describe_pending
 from scheduler.views.drawing.timeline import Timeline, find_buildings
 from surveys.access import EVERYONE, PLANNERS, POST, SignedInRequest, allow, codes_of, is_dean
 from surveys.domain.people import colours
@@ -30,9 +31,10 @@ MOST_LISTED = 40
 
 def schedule_context(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
     """What every page of a schedule shows at its head."""
-    review, in_force = open_schedule(schedule), number_in_force(schedule.term)
+    review, in_force = show_schedule(schedule), number_in_force(schedule.term)
     mine = codes_of(request.user)
-    return {
+    pending = describe_pending(schedule.term, mine, dean=is_dean(request.user)) if schedule.number == in_force else {}
+    return pending | {
         "term": schedule.term,
         "schedule": schedule,
         "review": review,

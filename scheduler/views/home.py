@@ -8,9 +8,12 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from optimizer.wording import counted, listed
+from scheduler.domain._pending import find_pending
+from scheduler.domain._proposals import withdraw_stale
 from scheduler.domain.versions import find_published
-from scheduler.models import Party, ProposalStatus, RequestStatus, Run
+from scheduler.models import Party, ProposalStatus, RequestStatus, Run, Schedule
 from scheduler.operations import pulse
+from scheduler.views._pending import describe_pending
 from surveys.access import EVERYONE, SignedInRequest, allow, departments_of, get_term, is_dean
 from surveys.models import Department, Member, Role, Survey, Term
 
@@ -33,18 +36,7 @@ def next_step(term: Term) -> Step:
     if run := term.runs.filter(status__in=Run.ACTIVE).only("pk", "term").first():
         return step("Allocate", f"{run} is under way.", "Watch it", "run", run.pk)
     if published := find_published(term):
-        if agreed := term.proposals.filter(status=ProposalStatus.AGREED).count():
-            return step(
-                "Switch",
-                f"{counted(agreed, 'switch', 'switches')} agreed, for you to approve.",
-                "Open switches",
-                "switches",
-            )
-        if asked := term.switch_requests.filter(status=RequestStatus.OPEN, offer=False).count():
-            return step("Switch", f"{counted(asked, 'request')} to switch.", "Open switches", "switches")
-        return step(
-            "Switch", f"{published} is published. Nothing waits for you.", "See the schedule", "grid", published.pk
-        )
+        return _step_after_publishing(term, published)
     if draft := term.schedules.exclude(run=None).only("pk", "name", "number", "term").first():
         return step(
             "Review", f"Look over {draft}, edit it if you wish, and publish it.", "Review the draft", "grid", draft.pk
@@ -76,6 +68,19 @@ def next_step(term: Term) -> Step:
     return step("Allocate", "The survey is in.", "Solve", "runs")
 
 
+def _step_after_publishing(term: Term, published: Schedule) -> Step:
+    withdraw_stale(term)
+    switches, grid = reverse("switches", args=[term.pk]), reverse("grid", args=[published.pk])
+    if agreed := term.proposals.filter(status=ProposalStatus.AGREED).count():
+        text = f"{counted(agreed, 'switch', 'switches')} agreed, for you to approve."
+        return Step("Switch", text, "Open switches", switches)
+    if asked := term.switch_requests.filter(status=RequestStatus.OPEN, offer=False).count():
+        return Step("Switch", f"{counted(asked, 'request')} to switch.", "Open switches", switches)
+    if find_pending(term):
+        return Step("Switch", f"Publish what has changed since {published}.", "See the schedule", grid)
+    return Step("Switch", f"{published} is published. Nothing waits for you.", "See the schedule", grid)
+
+
 @allow(EVERYONE)
 def home(request: SignedInRequest) -> HttpResponse:
     terms = (
@@ -83,11 +88,9 @@ def home(request: SignedInRequest) -> HttpResponse:
     )
     if is_dean(request.user):
         newest = terms.first()
-        return render(
-            request,
-            "scheduler/home_dean.html",
-            {"terms": terms, "newest": newest, "step": newest and next_step(newest)},
-        )
+        rows = [(term, find_pending(term) if term.published else None) for term in terms]
+        step = newest and next_step(newest)
+        return render(request, "scheduler/home_dean.html", {"terms": terms, "rows": rows, "step": step})
     mine = departments_of(request.user)
     surveys = (
         Survey.objects.filter(department__in=mine).select_related("term", "department").defer("term__stated_problem")
@@ -95,7 +98,8 @@ def home(request: SignedInRequest) -> HttpResponse:
     surveys = surveys.annotate(published=Max("term__schedules__number")).order_by(
         "-term__created_at", "department__code"
     )
-    unanswered = Party.objects.filter(request__department__in=mine, accepted=None, proposal__status=ProposalStatus.OPEN)
+    ours = Q(request__department__in=mine, partner=None) | Q(partner__in=mine)
+    unanswered = Party.objects.filter(ours, accepted=None, proposal__status=ProposalStatus.OPEN)
     context = {
         "terms": terms,
         "surveys": surveys,
@@ -133,4 +137,4 @@ def term_page(request: SignedInRequest, term_id: int) -> HttpResponse:
         "submitted": sum(bool(survey.submitted_at) for survey, *_ in rows),
         "worker_alive": pulse.is_alive("worker"),
     }
-    return render(request, "scheduler/term.html", context)
+    return render(request, "scheduler/term.html", context | describe_pending(term, (), dean=True))

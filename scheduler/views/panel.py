@@ -11,6 +11,7 @@ from optimizer.schedule.timetable import Allocation, Slot
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import Part
 from scheduler.access import get_schedule
+from scheduler.domain._published import InForce, open_in_force
 from scheduler.domain.actions import Action
 from scheduler.exports.flat import Line
 from scheduler.views.grid import schedule_context
@@ -32,7 +33,11 @@ def panel(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     if bundle := problem.bundle_of.get(picked.section):
         ours = bundle.department in context["mine"]
         context |= {"bundle": bundle, "slot": review.seating.get(bundle), "ours": ours, "department": bundle.department}
-        context |= _about_section(review, bundle, draft, context["editable"], is_dean(request.user)) if ours else {}
+        if ours:
+            context |= _about_section(review, bundle, is_dean(request.user))
+        if ours and context["editable"] and not context["pinned"]:
+            in_force = None if draft else open_in_force(schedule.term)
+            context |= _offer_moves(review, bundle, in_force, context["mine"])
     elif picked.held in review.spares:
         held, ours = picked.held, picked.held.department in context["mine"]
         context |= {"held": held, "slot": held.slot, "ours": ours, "department": held.department}
@@ -42,37 +47,44 @@ def panel(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     return render(request, "scheduler/_panel.html", context)
 
 
-def _about_section(review: Review, bundle: Bundle, draft: bool, editable: bool, dean: bool) -> dict[str, Any]:
-    section, now, pinned = bundle.sections[0], review.seating.get(bundle), bundle in review.openings.pinned
-    about: dict[str, Any] = {
+def _about_section(review: Review, bundle: Bundle, dean: bool) -> dict[str, Any]:
+    section, now = bundle.sections[0], review.seating.get(bundle)
+    return {
         "line": Line(section, now),
-        "pinned": pinned,
+        "pinned": bundle in review.openings.pinned,
         "reasons": explain_miss(review.openings, section),
         "unplaced": None if now else review.unplaced[section.name],
         "faults": [fault for fault in review.broken if bundle.name in fault.sections] if dean else [],
     }
-    if not editable or pinned:
-        return about
+
+
+def _offer_moves(shown: Review, picked: Bundle, in_force: InForce | None, mine: list[str]) -> dict[str, Any]:
+    """Only what an edit would accept. In the version in force, that also depends on what is still to be published."""
+    review = in_force.review if in_force else shown
+    bundle = review.problem.bundle_of[picked.name]
+    section, now = picked.sections[0], review.seating.get(bundle)
+
+    def why_not(other: Bundle) -> str:
+        return in_force.why_not_alone(other, mine) if in_force else ""
 
     def worth(slot: Slot) -> tuple[int, int]:
-        return bundle.time_points(slot.time), section.room_weight(slot.room)
+        return picked.time_points(slot.time), section.room_weight(slot.room)
 
     def effect(slot: Slot) -> str:
         line, capacity = Line(section, slot), review.problem.room_named[slot.room].capacity
         ranks = [f"{line.time_rank} time"] * bool(line.time_rank) + [f"{line.room_rank} room"] * bool(worth(slot)[1])
         return ", ".join([*ranks, f"{bundle.seats / max(1, capacity):.0%} full"])
 
-    free = sorted(review.vacancies.for_bundle(bundle, held_only=not draft), key=worth, reverse=True)
-    about |= _targets([(slot, effect(slot), (worth(slot), worth(now) if now else (-1, 0))) for slot in free])
+    if reason := why_not(bundle):
+        return {"held_back": reason}
+    free = sorted(review.vacancies.for_bundle(bundle, held_only=in_force is not None), key=worth, reverse=True)
+    about = _targets([(slot, effect(slot), (worth(slot), worth(now) if now else (-1, 0))) for slot in free])
     about["times"] = review.problem.times_of(bundle.format)
     if now:
-        alike = (
-            b for b, slot in review.seating.items() if b.department == bundle.department and b.format == bundle.format
-        )
-        about["partners"] = sorted(
-            ((b, review.seating[b]) for b in alike if b is not bundle), key=lambda pair: pair[0].label
-        )
-    elif draft:
+        alike = (b for b in review.seating if b.department == bundle.department and b.format == bundle.format)
+        partners = sorted((b for b in alike if b is not bundle and not why_not(b)), key=lambda other: other.label)
+        about["partners"] = [(other, review.seating[other]) for other in partners]
+    elif not in_force:
         ways = review.openings.ways_to_fit(bundle)
         about["ways"] = [[(other, review.seating.get(other), slot) for other, slot in way.items()] for way in ways]
     return about

@@ -10,14 +10,25 @@ from optimizer.schedule.explanations import explain_miss
 from optimizer.schedule.review import Review
 from scheduler.access import get_schedule
 from scheduler.domain import runs
+from scheduler.domain._published import open_version
 from scheduler.domain.actions import Action
 from scheduler.domain.publishing import edit_published
-from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.versions import find_published, require_published
 from scheduler.exports.flat import Line, list_lines
+from scheduler.views._pending import describe_pending
 from scheduler.views.drawing import reports
 from scheduler.views.grid import schedule_context
-from surveys.access import DEANS, EVERYONE, PLANNERS, POST, SignedInRequest, allow, get_survey, require_department
+from surveys.access import (
+    DEANS,
+    EVERYONE,
+    PLANNERS,
+    POST,
+    SignedInRequest,
+    allow,
+    get_survey,
+    is_dean,
+    require_department,
+)
 from surveys.views.pages import done, page_of
 
 LINES_PER_PAGE = 120
@@ -50,8 +61,8 @@ def results(request: SignedInRequest, term_id: int, department_id: int) -> HttpR
     term, code, schedule = survey.term, survey.department.code, find_published(survey.term)
     if schedule is None:
         return render(request, "scheduler/unpublished.html", {"term": term, "survey": survey})
-    review = open_as_of_now(schedule, term)
-    context = {
+    review = open_version(schedule, term).review
+    context = describe_pending(term, {code}, dean=is_dean(request.user)) | {
         "term": term,
         "survey": survey,
         "schedule": schedule,

@@ -4,11 +4,13 @@ import uuid
 from typing import Any
 
 import msgspec
+from django.contrib.auth.models import User
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
+from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
 from optimizer.schedule.job import Result
 from optimizer.schedule.outlook import count_supply, find_concerns
@@ -16,8 +18,10 @@ from optimizer.schedule.policies import pool_counts
 from optimizer.term.settings import CapScope, Settings
 from scheduler.access import get_run, visible_runs
 from scheduler.domain import runs
+from scheduler.domain._published import show_schedule
 from scheduler.domain.publishing import compare
-from scheduler.domain.snapshots import open_schedule, thaw
+from scheduler.domain.snapshots import thaw
+from scheduler.domain.versions import require_published
 from scheduler.downloads import export_input
 from scheduler.exports.excel import describe_settings
 from scheduler.models import Run, RunKind
@@ -98,6 +102,8 @@ def detail(request: SignedInRequest, run_id: int) -> HttpResponse:
         return (
             render(request, "scheduler/_progress.html", _progress(run)) if run.active else HttpResponseClientRefresh()
         )
+    if request.GET.get("then") == "publish" and run.kind == RunKind.REPAIR and run.schedule_id:
+        return redirect("publish", run.schedule_id)
     context = _progress(run) | {"term": run.term}
     if is_dean(request.user) and run.kind != RunKind.MATCH:
         problem = thaw(run.snapshot_id).problem
@@ -112,18 +118,33 @@ def detail(request: SignedInRequest, run_id: int) -> HttpResponse:
                 "figures": result.figures,
                 "colours": colours(problem.departments),
                 "unplaced": [(problem.section_named[entry.section], entry) for entry in result.unplaced],
-                "movements": compare(open_schedule(run.base), open_schedule(run.schedule))
+                "movements": compare(show_schedule(run.base), show_schedule(run.schedule))
                 if run.base and run.schedule
                 else None,
             }
     return render(request, "scheduler/run.html", context)
 
 
+def _run_again(actor: User, run: Run) -> Run:
+    """The same kind of run, on the term as it is now."""
+    if run.kind == RunKind.SOLVE:
+        return runs.launch_solve(actor, run.term, run.settings)
+    if run.kind == RunKind.ROUND:
+        return runs.launch_round(actor, run.term)
+    if run.kind != RunKind.REPAIR:
+        raise InvalidInputError("Only a run that makes a draft can be run again.")
+    if run.base is None:
+        raise InvalidInputError(
+            "The draft that this run began from has been deleted. Re-solve another, under Schedules."
+        )
+    return runs.launch_repair(actor, require_published(run.term) if run.base.number else run.base)
+
+
 @allow(DEANS, POST)
 def control(request: SignedInRequest, run_id: int, verb: str) -> HttpResponse:
     run = get_run(request.user, run_id)
     if verb == "replay":
-        return redirect("run", runs.replay_run(request.user, run).pk)
+        return redirect("run", _run_again(request.user, run).pk)
     if run.active:
         (runs.stop_run if verb == "stop" else runs.cancel_run)(request.user, run)
     return redirect("run", run.pk)

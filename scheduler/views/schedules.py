@@ -9,8 +9,11 @@ from django.urls import reverse
 from optimizer.errors import InvalidInputError
 from scheduler.access import get_schedule, visible_schedules
 from scheduler.domain import drafts, publishing, runs
-from scheduler.domain.snapshots import open_as_of_now, open_schedule
+from scheduler.domain._pending import find_pending
+from scheduler.domain._published import show_schedule
+from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.versions import find_published, number_in_force
+from scheduler.views._pending import describe_pending
 from scheduler.views.forms.naming import NameForm
 from scheduler.views.grid import schedule_context
 from surveys.access import DEANS, EVERYONE, FORM, POST, SignedInRequest, allow, get_term
@@ -28,7 +31,12 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
     term = get_term(term_id)
     schedules = term.schedules.defer("timetable_json")
     page = page_of(request, schedules.exclude(number=None).order_by("-number"), 30)
-    context = {"drafts": schedules.filter(number=None), "page": page, "in_force": number_in_force(term)}
+    context: dict[str, object] = {
+        "drafts": schedules.filter(number=None),
+        "page": page,
+        "in_force": number_in_force(term),
+    }
+    context |= describe_pending(term, (), dean=True)
     return render(request, "scheduler/schedules.html", {"term": term, **context})
 
 
@@ -81,7 +89,7 @@ def compare(request: SignedInRequest, term_id: int) -> HttpResponse:
         a, b = (
             get_object_or_404(schedules, pk=pk) for pk in (whole_number(request.GET.get("a", str(other.pk))), second)
         )
-        old, new = open_schedule(a), open_schedule(b)
+        old, new = show_schedule(a), show_schedule(b)
         movements = publishing.compare(old, new)
         counts: dict[str, Counter[str]] = defaultdict(Counter)
         for movement in movements:
@@ -125,6 +133,8 @@ def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         "told": [(code, people[code]) for code in release.departments],
         "page": page_of(request, release.movements, MOVEMENTS_PER_PAGE),
         "overtaken": not schedule.number and release.replaces and release.replaces.number != schedule.based_on,
+        "included": find_pending(schedule.term),
+        "closing": schedule.term.surveys.filter(reopened=True, term__survey_closed=True).select_related("department"),
         "stamp": publishing.stamp(schedule, schedule.term),
         "error": error,
     }

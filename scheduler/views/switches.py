@@ -8,10 +8,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.timetable import Slot
+from optimizer.wording import name_key
 from scheduler.access import visible_proposals, visible_requests
 from scheduler.domain import runs, switch_requests, switches
 from scheduler.domain._proposals import withdraw_stale
-from scheduler.domain.snapshots import open_as_of_now
+from scheduler.domain._published import open_in_force
 from scheduler.domain.versions import find_published, require_published
 from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus
 from scheduler.views.drawing.timeline import held_query
@@ -28,8 +29,10 @@ from surveys.access import (
     get_survey,
     get_term,
 )
+from surveys.domain._shared_groups import find_shared_groups
 from surveys.domain.term_data import load_unscored
 from surveys.models import Section
+from surveys.reading.values import parse_list
 from surveys.views.choices import describe_choices
 from surveys.views.forms import SectionForm, submit, unpack_format
 from surveys.views.pages import done, page_of, posted
@@ -53,7 +56,7 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
     )
 
     def to_answer(proposal: Proposal) -> list[str]:
-        return sorted({party.request.department.code for party in proposal.parties.all() if not party.accepted} & mine)
+        return sorted({party.department.code for party in proposal.parties.all() if not party.accepted} & mine)
 
     context = {
         "term": term,
@@ -76,16 +79,18 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
 @allow(PLANNERS, FORM)
 def new_request(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
-    review = open_as_of_now(require_published(survey.term), survey.term)
+    in_force = open_in_force(survey.term)
+    review, problem = in_force.review, in_force.current.problem
     things: dict[str, tuple[Section | Slot, str]] = {}
     for row in survey.term.sections.filter(department=survey.department):
-        slot = review.seating.get(review.problem.bundle_of[row.name])
+        bundle = review.problem.bundle_of.get(row.name)
+        slot = review.seating.get(bundle) if bundle else None
         things[f"section={row.name}"] = row, f"{row}, {row.seats} seats: {slot or 'no place yet'}"
     things |= {
         held_query(s): (s.slot, f"Spare: {s.slot}") for s in review.spares if s.department == survey.department.code
     }
     form = SwitchForm(
-        review.problem,
+        problem,
         [(key, label) for key, (_, label) in things.items()],
         posted(request),
         initial=request.GET.dict(),
@@ -104,7 +109,7 @@ def new_request(request: SignedInRequest, term_id: int, department_id: int) -> H
     return render(
         request,
         "scheduler/request.html",
-        {"term": survey.term, "survey": survey, "form": form, "problem": review.problem},
+        {"term": survey.term, "survey": survey, "form": form, "problem": problem},
     )
 
 
@@ -117,6 +122,11 @@ def late_section(request: SignedInRequest, term_id: int, department_id: int) -> 
     if asked := submit(
         form, lambda data: switch_requests.request_new_section(request.user, survey, unpack_format(data))
     ):
+        for group in find_shared_groups(survey):
+            if not group.agreed and name_key(group.name) in map(name_key, parse_list(form.cleaned_data["no_overlap"])):
+                messages.warning(
+                    request, f"{group.message} If you do not mean that, withdraw this and use another name."
+                )
         return done(request, f"Added {asked}, and asked for a slot for it.", "switches", term_id)
     context = {"term": survey.term, "survey": survey, "form": form, "choices": describe_choices(problem)}
     return render(

@@ -23,11 +23,13 @@ def find_partners(term_id: int) -> dict[str, tuple[str, ...]]:
 
 
 def store_group(term_id: int, group: Collection[str]) -> None:
-    """Have each of these sections name all the others, and nothing else."""
-    for row in Section.objects.filter(term=term_id, name__in=group):
-        others = set(group) - {row.name}
-        if set(split_stored(row.meets_with)) != others:
-            Section.objects.filter(pk=row.pk).update(meets_with=join_list(sorted(others)), version=F("version") + 1)
+    """Have each of these sections name all the others, and nothing else.
+
+    Their versions stay, since whoever is parting a group may go on to the next section with the version they read.
+    """
+    for name in group:
+        others = join_list(sorted(set(group) - {name}))
+        Section.objects.filter(term=term_id, name=name).update(meets_with=others)
 
 
 def follow_rename(term_id: int, old: str, new: str) -> None:

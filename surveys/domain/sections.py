@@ -1,6 +1,6 @@
 """Add, change and remove a department's sections."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -44,10 +44,10 @@ class _Editor:
 
     def save(self, cells: Cells, row: Section | None) -> Section:
         term, department = self.survey.term, self.survey.department
-        groups = find_partners(term.pk) if "meets_with" in cells else None
+        regrouping = "meets_with" in cells
         old = to_section(vars(row), department.code, self.room_names) if row else None
-        if old and groups is not None:
-            old = structs.replace(old, meets_with=groups.get(old.name, ()))
+        if old and regrouping:
+            old = structs.replace(old, meets_with=find_partners(term.pk).get(old.name, ()))
         section = self._parse(cells, old)
         self._require_own_name(section, row)
         section = structs.replace(section, meets_with=self._find_partners(section, old))
@@ -58,9 +58,8 @@ class _Editor:
         if old and old.name != section.name:
             follow_rename(term.pk, old.name, section.name)
             term.revise_calendars()
-        if groups is not None:
-            self._regroup(section, old.meets_with if old else (), groups)
-            saved.refresh_from_db()
+        if old and regrouping:
+            self._part(section, set(old.meets_with))
         if usage is not None:
             announce_sharing(term, usage)
         if section != old:
@@ -87,18 +86,17 @@ class _Editor:
             raise FieldError({"section": message})
         check_size("sections", len(self.names) + (row is None))
 
-    def _regroup(self, section: school.Section, had: Iterable[str], groups: Mapping[str, Iterable[str]]) -> None:
-        """The section meets with those that it names and their groups. Those that it no longer names stay together."""
-        before, now = set(had), set(section.meets_with)
-        if before == now:
+    def _part(self, section: school.Section, had: set[str]) -> None:
+        """The section leaves the partners that it no longer names, and those stay together."""
+        left, kept = had.difference(section.meets_with), had.intersection(section.meets_with)
+        if not left:
             return
         mine = codes_of(self.actor)
         theirs = {name for name, _, department in self.names.values() if department not in mine}
-        if theirs & (before - now) and theirs & (before & now):
+        if theirs & left and theirs & kept:
             raise FieldError({"meets_with": "That would part sections of other departments. A dean can do that."})
-        joined = {partner for name in now - before for partner in groups.get(name, ())}
-        store_group(self.survey.term_id, before - now)
-        store_group(self.survey.term_id, {section.name} | now | joined)
+        store_group(self.survey.term_id, left)
+        store_group(self.survey.term_id, kept)
 
     def _find_partners(self, section: school.Section, old: school.Section | None) -> tuple[str, ...]:
         partners = []

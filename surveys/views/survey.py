@@ -1,6 +1,7 @@
 """A department's survey: all its sections on one screen, one section in full, submitting, and its scores."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -150,11 +151,17 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
         return done(request, f"Removed {row}.", "survey", row.term_id, row.department_id)
     problem, stored, status = load_unscored(survey.term), _values(sections.read_section(row), row), 200
     form = SectionForm(problem, posted(request), initial=stored)
+    met_with = request.POST.get("met_with")
+
+    def save(data: dict[str, Any]) -> Section:
+        cells = unpack_format(data)
+        if cells["meets_with"] == met_with:
+            # It was not touched, so it must not undo a cross-listing that was made from the other side meanwhile.
+            del cells["meets_with"]
+        return sections.change_section(request.user, survey, row, cells, data["version"] or 0)
+
     try:
-        if submit(
-            form,
-            lambda data: sections.change_section(request.user, survey, row, unpack_format(data), data["version"] or 0),
-        ):
+        if submit(form, save):
             return done(request, f"Saved {row}.", "survey", row.term_id, row.department_id)
     except StaleError as error:
         theirs = listed(
@@ -163,6 +170,7 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
         form, status = SectionForm(problem, request.POST.dict() | {"version": stored["version"]}), 409
         form.add_error(None, f"{error} {f'As stored, {theirs}. ' * bool(theirs)}Save again to keep what you see here.")
     context = {"term": survey.term, "survey": survey, "form": form, "choices": describe_choices(problem)}
+    context["met_with"] = stored["meets_with"] if met_with is None else met_with
     return render(
         request,
         "surveys/section.html",

@@ -9,6 +9,7 @@ from scheduler.domain.actions import Action
 from scheduler.domain.roll_forward import create_term_with
 from scheduler.domain.snapshots import freeze, open_schedule
 from scheduler.domain.switch_requests import request_switch
+from scheduler.domain.versions import require_published
 from scheduler.models import Run
 from scheduler.tasks import execute_run
 from surveys.domain.people import grant_role
@@ -79,7 +80,7 @@ class School:
         return drafts.edit_draft(self.dean, draft, draft.version, Action.parse(cells))
 
     def review(self, schedule=None):
-        return open_schedule(self.term.schedules.get(pk=(schedule or publishing.require_published(self.term)).pk))
+        return open_schedule(self.term.schedules.get(pk=(schedule or require_published(self.term)).pk))
 
     def places(self, schedule=None):
         return places(self.review(schedule).timetable)
@@ -102,6 +103,6 @@ class School:
         return list(self.term.proposals.filter(status="open").order_by("pk"))
 
     def agree(self, proposal):
-        for code in sorted({party.request.department.code for party in proposal.parties.all()}):
+        for code in sorted({party.department.code for party in proposal.parties.all()}):
             proposal = switches.answer_proposal(self.coordinators[code], proposal, code, True)
         return proposal

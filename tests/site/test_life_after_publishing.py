@@ -11,6 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from optimizer.errors import InvalidInputError
 from scheduler.domain import drafts, publishing, runs, switches
 from scheduler.domain.actions import Action
+from scheduler.domain.versions import require_published
 from scheduler.models import Proposal
 from surveys.domain.blocks import add_block
 from tests.site.school import SEATS, School
@@ -91,7 +92,7 @@ class Life(RuleBasedStateMachine):
     @rule(name=sections, room=rooms, time=times, by_dean=st.booleans())
     def edit(self, name, room, time, by_dean):
         school, cells = self.school, {"action": "move", "section": name, "to_room": room, "to_time": time.label}
-        in_force = publishing.require_published(school.term)
+        in_force = require_published(school.term)
         with suppress(InvalidInputError):
             if by_dean:
                 school.edit(draft := drafts.copy_schedule(school.dean, in_force), **cells)
@@ -106,7 +107,7 @@ class Life(RuleBasedStateMachine):
         school = self.school
         with suppress(InvalidInputError):
             add_block(school.dean, school.term, {"room": room, "start": time.hours[:5], "end": time.hours[6:]})
-        school.publish(school.work(runs.launch_repair(school.dean, publishing.require_published(school.term))).schedule)
+        school.publish(school.work(runs.launch_repair(school.dean, require_published(school.term))).schedule)
 
     @invariant()
     def no_rule_is_broken(self):

@@ -35,6 +35,7 @@ TABLE = [
     ("GET", OWNERS, "survey scores export-sections results fair-share"),
     ("GET POST", OWNERS, "add-section section survey-blocked submit new-request late-section"),
     ("POST", OWNERS, "save-section apply-to-selected delete-block place release withdraw-request accept decline edit"),
+    ("POST", OWNERS, "share-group"),
     ("GET", DEAN, "history outlook schedules compare section-list run run-input sweep log school-log term-workbook"),
     (
         "GET POST",
@@ -47,7 +48,7 @@ TABLE = [
         DEAN,
         "forget-past stop-run cancel-run replay-run copy repair find-switches approval later-round approve reject",
     ),
-    ("POST", DEAN, "withdraw-invitation delete-time remind reopen enrol"),
+    ("POST", DEAN, "withdraw-invitation delete-time remind reopen enrol publish-pending"),
     ("GET", MEMBERS, "api-terms-list api-departments-list api-rooms-list api-times-list api-schedules-list"),
     ("GET", MEMBERS, "api-terms-detail api-departments-detail api-rooms-detail api-times-detail api-schedules-detail"),
     ("GET", MEMBERS, "api-schedules-timetable"),
@@ -96,6 +97,7 @@ def routes(patterns=None, parameters=()):
 def things(school):
     """An id for each parameter of a route, and for each resource of the API."""
     acct, term = school.coordinators["ACCT"], school.term
+    block = add_block(acct, term, {"department": "ACCT", "days": "Fri"})
     published = school.publish()
     request = school.ask("a1", "R1", ELEVEN)
     [proposal] = school.match()
@@ -114,7 +116,7 @@ def things(school):
         "proposal": proposal,
         "room": term.rooms.first(),
         "time": term.times.first(),
-        "block": add_block(school.dean, school.term, {"department": "ACCT", "days": "Fri"}),
+        "block": block,
         "member": school.viewer.member,
         "invitation": Invitation.objects.get(),
         "past": PastTerm.objects.create(name="Old"),

@@ -32,6 +32,7 @@ class Options:
         pinned: Seating | None = None,
         held: Sequence[Allocation] | None = None,
         leave_out: Iterable[Bundle] = (),
+        obstacles: Seating | None = None,
     ) -> None:
         self.problem = problem
         self._held = None if held is None else Ledger(problem, held)
@@ -47,7 +48,10 @@ class Options:
             slot = pinned.get(bundle)
             if slot and slot.time in problem.times and self._board.allows(bundle, slot):
                 self._board.add(bundle, slot)
-        self.pinned = self._board.seating
+        self.pinned = dict(self._board.seating)
+        # These will not move even if they break a rule, so the rest must keep clear of them all the same.
+        for bundle, slot in (obstacles or {}).items():
+            self._board.add(bundle, slot)
         settled = {*pinned, *leave_out}
         self.times: dict[Bundle, list[MeetingTime]] = {
             bundle: times for bundle in ordered if bundle not in settled and (times := self._find_times(bundle))

@@ -1,0 +1,90 @@
+"""Follow rooms and sections from one state of a term to another by their ids, whatever they are called."""
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
+
+from msgspec import structs
+
+from optimizer.schedule.timetable import Allocation, Placement, Slot, Timetable
+from optimizer.term.problem import Problem
+from optimizer.term.school import Block, ScoreTable, Section
+
+
+def match_names(old_ids: Mapping[str, int], new_ids: Mapping[str, int], others: Container[str] = ()) -> dict[str, str]:
+    """The new name of each that still exists.
+
+    One that was removed and added again under its old name is still the same one, unless that is among `others`.
+    """
+    by_id, known = {pk: name for name, pk in new_ids.items()}, set(old_ids.values())
+    again = {name: name for name in old_ids if name in new_ids and new_ids[name] not in known and name not in others}
+    return again | {name: by_id[pk] for name, pk in old_ids.items() if pk in by_id}
+
+
+def find_namesakes(old: Problem, new: Problem) -> set[str]:
+    """Section names that another department has now. A new section of such a name inherits nothing."""
+    now = new.section_named
+    return {s.name for s in old.sections if s.name in now and now[s.name].department != s.department}
+
+
+def find_renamed(old_ids: Mapping[str, int], new_ids: Mapping[str, int], others: Container[str] = ()) -> dict[str, str]:
+    """The names that change. One that is gone keeps its own, and is marked only if another has taken that."""
+    if old_ids == new_ids:
+        return {}
+    matched = match_names(old_ids, new_ids, others)
+    renamed = {old: new for old, new in matched.items() if old != new}
+    for name in old_ids:
+        if name in new_ids and name not in matched:
+            marked = name
+            while marked in new_ids or marked in old_ids:
+                marked += " (removed)"
+            renamed[name] = marked
+    return renamed
+
+
+@dataclass(frozen=True)
+class Renaming:
+    """What is not listed keeps its name. Nothing is dropped."""
+
+    rooms: Mapping[str, str]
+    sections: Mapping[str, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.rooms or self.sections)
+
+    def room(self, name: str) -> str:
+        return self.rooms.get(name, name)
+
+    def section(self, name: str) -> str:
+        return self.sections.get(name, name)
+
+    def slot(self, slot: Slot) -> Slot:
+        return Slot(self.room(slot.room), slot.time, slot.part)
+
+    def timetable(self, timetable: Timetable) -> Timetable:
+        return Timetable.of(
+            (Allocation(held.department, self.slot(held.slot)) for held in timetable.allocations),
+            (Placement(self.section(p.section), self.room(p.room), p.time, p.pinned) for p in timetable.placements),
+        )
+
+    def problem(self, problem: Problem) -> Problem:
+        return structs.replace(
+            problem,
+            rooms=tuple(structs.replace(room, name=self.room(room.name)) for room in problem.rooms),
+            sections=tuple(map(self._section, problem.sections)),
+            blocks=tuple(map(self._block, problem.blocks)),
+            scores={department: self._scores(table) for department, table in problem.scores.items()},
+        )
+
+    def _section(self, section: Section) -> Section:
+        return structs.replace(
+            section,
+            name=self.section(section.name),
+            rooms=tuple(map(self.room, section.rooms)),
+            meets_with=tuple(map(self.section, section.meets_with)),
+        )
+
+    def _block(self, block: Block) -> Block:
+        return structs.replace(block, name=self.room(block.name)) if block.kind == "room" else block
+
+    def _scores(self, table: ScoreTable) -> ScoreTable:
+        return structs.replace(table, by_room={self.room(name): row for name, row in table.by_room.items()})
