@@ -1,8 +1,9 @@
 """Django's settings, all from the environment. docs/deployment.md lists the variables."""
 
+import os
 from datetime import timedelta
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -15,7 +16,8 @@ env = environ.Env()
 _PACKAGE = Path(__file__).resolve().parent
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
-DATA_DIR = Path(env.str("FAIRSLOT_DATA_DIR", "fairslot-data")).resolve()
+# `env` would take a value that starts with $ for the name of another variable.
+DATA_DIR = Path(os.environ.get("FAIRSLOT_DATA_DIR", "fairslot-data")).resolve()
 SITE_URL = env.str("FAIRSLOT_URL", "https://localhost").rstrip("/")
 # Only `fairslot serve` sets this: it listens on loopback, so whoever opens the site first is its operator.
 ASK_FOR_FIRST_DEAN = env.bool("FAIRSLOT_ASK_FOR_FIRST_DEAN", False)
@@ -112,7 +114,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     }
 
 # The database decides what runs. The broker only wakes a worker, so it may lose or repeat a message.
-CELERY_BROKER_URL = env.str("REDIS_URL", "") or f"sqla+sqlite:///{DATA_DIR / BROKER_FILE}"
+CELERY_BROKER_URL = env.str("REDIS_URL", "") or f"sqla+sqlite:///{quote(str(DATA_DIR / BROKER_FILE))}"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {"connect_args": {"timeout": 10}}
 if env.str("REDIS_URL", ""):
     CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 2, "socket_connect_timeout": 2, "max_retries": 0}

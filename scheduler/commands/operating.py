@@ -96,7 +96,8 @@ def run_demo(options: argparse.Namespace) -> None:
 
 def run_web(options: argparse.Namespace) -> None:
     start_django(options.data_dir)
-    gunicorn = ["-m", "gunicorn", "scheduler.wsgi", "--bind", f"{options.host}:{options.port}", "--preload"]
+    gunicorn = ["-m", "scheduler.operations._gunicorn", "scheduler.wsgi"]
+    gunicorn += ["--bind", f"{options.host}:{options.port}", "--preload"]
     gunicorn += ["--workers", str(options.processes), "--threads", "4", "--timeout", "120", "--graceful-timeout", "3"]
     os.execv(sys.executable, [sys.executable, "-P", *gunicorn, "--log-level", "warning", "--no-control-socket"])
 
