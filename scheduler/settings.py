@@ -126,7 +126,8 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 
 globals().update(env.email_url_config(env.str("EMAIL_URL", "") or "consolemail://"))
-EMAIL_TIMEOUT = 5
+# RFC 5321 4.5.3.2 gives a server ten minutes to accept a message. Giving up sooner sends it twice.
+EMAIL_TIMEOUT = 600
 DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "") or f"fairslot@{_site.hostname}"
 
 LOGIN_URL, LOGIN_REDIRECT_URL, LOGOUT_REDIRECT_URL = "login", "home", "login"

@@ -33,6 +33,7 @@ class Supervisor:
         self._port, self._done = port, threading.Event()
         self._commands = {"web": ["web", "--port", str(port)], "worker": ["worker"]}
         self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._upkeep = threading.Thread(target=keep_up, args=(self._done,), daemon=True)
         self._embedded = settings.CELERY_BROKER_URL.startswith("sqla+")
 
     def __enter__(self) -> Self:
@@ -64,7 +65,7 @@ class Supervisor:
     def run(self, lines: list[str]) -> None:
         for name in self._commands:
             self._start(name)
-        threading.Thread(target=keep_up, args=(self._done,), daemon=True).start()
+        self._upkeep.start()
         announced = False
         while not self._done.wait(0.2):
             if not announced and self._is_ready():
@@ -105,4 +106,7 @@ class Supervisor:
                 child.wait(max(0, until - time.monotonic()))
             child.kill()
             child.wait()
+        if self._upkeep.is_alive():
+            # A message on its way to the mail server would be sent again at the next start.
+            self._upkeep.join(2 * GRACE_SECONDS)
         self._lock.close()

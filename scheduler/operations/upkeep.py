@@ -2,22 +2,27 @@
 
 import logging
 import threading
+import time
 from datetime import timedelta
 
 from django.contrib.sessions.models import Session
-from django.db import DatabaseError, close_old_connections
+from django.db import DatabaseError, close_old_connections, connection
 from django.utils import timezone
 
 from scheduler.domain.runs import reap_runs
 from scheduler.models import Pulse, Upload
 from scheduler.operations.pulse import show_life
 from surveys.domain.notices import send_due_mail
-from surveys.models import Invitation
+from surveys.models import Invitation, Mail
 
 logger = logging.getLogger(__name__)
 
 EVERY_SECONDS = 2
 TIDY_EVERY = 500
+# More than one, so that an address over which the server stalls does not hold up the rest.
+_MOST_SENDERS = 4
+# A message that is cut off may arrive twice. Docker kills a process ten seconds after asking it to stop.
+_LAST_MAIL_SECONDS = 8
 
 
 def tidy() -> None:
@@ -31,15 +36,32 @@ def tidy() -> None:
 def keep_up(done: threading.Event) -> None:
     """Requeue lost runs, send mail and tidy, until `done` is set."""
     turn = 0
+    senders: list[threading.Thread] = []
     while not done.is_set():
         close_old_connections()
+        senders = [sender for sender in senders if sender.is_alive()]
         try:
             show_life("reaper")
             reap_runs()
-            send_due_mail()
+            if len(senders) < _MOST_SENDERS and Mail.objects.filter(due_at__lte=timezone.now()).exists():
+                senders.append(threading.Thread(target=_send_mail, args=(done,), daemon=True))
+                senders[-1].start()
             if turn % TIDY_EVERY == 0:
                 tidy()
         except DatabaseError as error:
             logger.warning("The database did not answer: %s", error)
         turn += 1
         done.wait(EVERY_SECONDS)
+    until = time.monotonic() + _LAST_MAIL_SECONDS
+    for sender in senders:
+        sender.join(max(0, until - time.monotonic()))
+
+
+def _send_mail(done: threading.Event) -> None:
+    """In a thread, since a mail server may take minutes over one message."""
+    try:
+        send_due_mail(done)
+    except DatabaseError as error:
+        logger.warning("The database did not answer: %s", error)
+    finally:
+        connection.close()
