@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 
 from surveys.access import EVERYONE, FORM, POST, SignedInRequest, allow
+from surveys.domain._mail_server import has_mail_server
 from surveys.domain.people import accept_invitation, create_first_dean, find_invitation
 from surveys.views.forms import AccountForm, ResetForm, submit
 from surveys.views.pages import form_page, page_of, posted
@@ -24,7 +25,8 @@ def _needs_first_dean() -> bool:
 def sign_in(request: HttpRequest) -> HttpResponseBase:
     if _needs_first_dean():
         return redirect("welcome")
-    return auth.LoginView.as_view(extra_context={"single_sign_on": bool(settings.OIDC_RP_CLIENT_ID)})(request)
+    context = {"single_sign_on": bool(settings.OIDC_RP_CLIENT_ID), "has_mail_server": has_mail_server()}
+    return auth.LoginView.as_view(extra_context=context)(request)
 
 
 sign_out = allow(None, POST)(auth.LogoutView.as_view())
@@ -38,10 +40,10 @@ change_password = allow(EVERYONE, FORM)(
 reset_password = allow(None, FORM)(
     auth.PasswordResetView.as_view(
         form_class=ResetForm,
-        template_name="form_page.html",
+        template_name="registration/ask_for_reset.html",
         success_url="/accounts/login/?sent=1",
         extra_email_context={"site_url": settings.SITE_URL},
-        extra_context={"title": "Reset your password", "button": "Send me a link"},
+        extra_context={"has_mail_server": has_mail_server},
     )
 )
 confirm_reset = allow(None, FORM)(

@@ -1,11 +1,16 @@
 """Departments and who speaks for them."""
 
+from datetime import timedelta
+
+from django.conf import settings
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
 from surveys.access import DEANS, FORM, POST, SignedInRequest, allow
 from surveys.domain import people
+from surveys.domain._mail_server import has_mail_server
+from surveys.domain._reset_links import make_reset_link, needs_reset_link
 from surveys.models import Department, Invitation, Member
 from surveys.views.forms import DepartmentForm, InviteForm, MemberForm, submit
 from surveys.views.pages import done, form_page, posted
@@ -42,9 +47,15 @@ def edit_department(request: SignedInRequest, department_id: int) -> HttpRespons
 def invite(request: SignedInRequest) -> HttpResponse:
     form = InviteForm(posted(request), initial={"departments": request.GET.getlist("department")})
     if link := submit(form, lambda data: people.invite(request.user, data["email"], data["role"], data["departments"])):
-        context = {"link": link, "email": form.cleaned_data["email"], "days": people.INVITATION_DAYS}
+        context = {
+            "link": link,
+            "email": form.cleaned_data["email"],
+            "days": people.INVITATION_DAYS,
+            "has_mail_server": has_mail_server(),
+        }
         return render(request, "surveys/invited.html", context)
-    return form_page(request, form, "Invite someone", "Invite")
+    intro = "" if has_mail_server() else "This site has no mail server, so you will get a link to pass on yourself."
+    return form_page(request, form, "Invite someone", "Invite", intro=intro)
 
 
 @allow(DEANS, POST)
@@ -56,8 +67,19 @@ def withdraw_invitation(request: SignedInRequest, invitation_id: int) -> HttpRes
 @allow(DEANS, FORM)
 def edit_member(request: SignedInRequest, member_id: int) -> HttpResponse:
     member = get_object_or_404(Member, pk=member_id)
+    if "reset_link" in request.POST:
+        link = make_reset_link(request.user, member.user)
+        days = timedelta(seconds=settings.PASSWORD_RESET_TIMEOUT).days
+        return render(request, "registration/reset_link.html", {"member": member, "link": link, "days": days})
     initial = {"role": member.role, "departments": member.departments.all(), "active": member.user.is_active}
     form = MemberForm(posted(request), initial=initial)
     if submit(form, lambda data: people.change_member(request.user, member, **data)):
         return done(request, f"Saved the access of {member}.", "people")
-    return form_page(request, form, f"Access of {member}", "Save")
+    context = {
+        "form": form,
+        "title": f"Access of {member}",
+        "button": "Save",
+        "member": member,
+        "needs_reset_link": needs_reset_link(member.user),
+    }
+    return render(request, "surveys/member.html", context)
