@@ -85,17 +85,9 @@ urlpatterns = [
 ]
 
 if settings.OIDC_RP_CLIENT_ID:
-    from mozilla_django_oidc import views as oidc
+    from scheduler.oidc import _CallbackView, _StartView
 
     urlpatterns += [
-        path(
-            "oidc/authenticate/",
-            allow(None)(oidc.OIDCAuthenticationRequestView.as_view()),
-            name="oidc_authentication_init",
-        ),
-        path(
-            "oidc/callback/",
-            allow(None)(oidc.OIDCAuthenticationCallbackView.as_view()),
-            name="oidc_authentication_callback",
-        ),
+        path("oidc/authenticate/", allow(None)(_StartView.as_view()), name="oidc_authentication_init"),
+        path("oidc/callback/", allow(None)(_CallbackView.as_view()), name="oidc_authentication_callback"),
     ]

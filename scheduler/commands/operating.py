@@ -50,6 +50,8 @@ def add_commands(commands: Any) -> None:
         "process", choices=("worker", "reaper")
     )
     add("invite-dean", run_invite_dean, "print a link with which someone makes a dean's account")
+    unbind = add("unbind", _run_unbind, "let an account's next single sign-on find it by its address again")
+    unbind.add_argument("username")
     add("backup", run_backup, "write the whole school to a file").add_argument("file", type=Path)
     add("restore", run_restore, "load a backup into an empty database").add_argument("file", type=Path)
 
@@ -140,6 +142,21 @@ def run_invite_dean(options: argparse.Namespace) -> None:
         print(invite(None, "", Role.DEAN, ()))
     except DatabaseError as error:
         raise InvalidInputError(f"The database is not ready ({error}). Run `fairslot migrate` first.") from error
+
+
+def _run_unbind(options: argparse.Namespace) -> None:
+    start_django(options.data_dir)
+    from django.contrib.auth.models import User
+
+    from scheduler.models import ProviderIdentity
+    from surveys.domain.log import record
+
+    user = User.objects.filter(username=options.username).first()
+    if user is None:
+        raise InvalidInputError(f"There is no account {options.username}. People lists their names.")
+    ProviderIdentity.objects.filter(user=user).delete()
+    record(None, None, f"Unbound {user} from single sign-on")
+    print(f"The next single sign-on with the address of {user} gets that account.")
 
 
 def run_backup(options: argparse.Namespace) -> None:
