@@ -5,4 +5,4 @@ Only `optimizer.engine` imports OR-Tools. Everything else is safe to use in a we
 
 from optimizer import _old_paths
 
-_old_paths.install()
+_old_paths.install(__name__)

@@ -1,7 +1,7 @@
 """Keep the import paths of earlier releases working. Each of the three packages installs this when it is imported.
 
 An old path that is gone becomes another name for its first home: the very same module, so that patching one patches
-both. A name that is not there, or not in a module that still has the old path, is looked for in the other homes.
+both. A name that is not there, or not in a module that still has the old path, is read and set in the other homes.
 """
 
 import sys
@@ -97,9 +97,17 @@ HOMES: dict[str, tuple[str, ...]] = {
 }
 
 
-def install() -> None:
+def install(package: str) -> None:
+    """Importing one module used to import its neighbours, so a package also finds an old one as its attribute."""
     if not any(isinstance(finder, _OldPathFinder) for finder in sys.meta_path):
         sys.meta_path.insert(0, _OldPathFinder())
+
+    def find_old_module(name: str) -> ModuleType:
+        if f"{package}.{name}" in HOMES:
+            return import_module(f"{package}.{name}")
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+
+    vars(sys.modules[package])["__getattr__"] = find_old_module
 
 
 class _OldPathFinder(MetaPathFinder):
@@ -135,23 +143,37 @@ class _ForwardingLoader(Loader):
         return getattr(self._real, name)
 
 
-def _forward(module: ModuleType, homes: Sequence[str]) -> None:
+def _forward(module: ModuleType, paths: Sequence[str]) -> None:
     """The homes are imported only when a name is missed, so that the project's own imports stay as they are."""
+    # A patch ends by deleting the name and setting it again, so a name's home has to be remembered.
+    found: dict[str, ModuleType] = {}
 
-    def find(name: str) -> object:
-        if name == "__all__":
-            everywhere = (module, *map(import_module, homes))
-            return sorted({found for home in everywhere for found in vars(home) if not found.startswith("_")})
-        if not name.startswith("_") and not _is_submodule(module, name):
-            for home in map(import_module, homes):
-                if name in vars(home):
-                    return getattr(home, name)
-        raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+    def home_of(name: str) -> ModuleType | None:
+        if name in vars(module) or name.startswith("_") or _is_submodule(module, name):
+            return None
+        if name not in found:
+            found.update((name, home) for home in map(import_module, reversed(paths)) if name in vars(home))
+        return found.get(name)
 
-    vars(module)["__getattr__"] = find
+    class Forwarding(ModuleType):
+        def __getattr__(self, name: str) -> object:
+            if name == "__all__":
+                everywhere = (module, *map(import_module, paths))
+                return sorted({known for home in everywhere for known in vars(home) if not known.startswith("_")})
+            if home := home_of(name):
+                return getattr(home, name)
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+        def __setattr__(self, name: str, value: object) -> None:
+            ModuleType.__setattr__(home_of(name) or self, name, value)
+
+        def __delattr__(self, name: str) -> None:
+            ModuleType.__delattr__(home_of(name) or self, name)
+
+    module.__class__ = Forwarding
 
 
 def _is_submodule(package: ModuleType, name: str) -> bool:
-    """`from package import submodule` first tries it as an attribute, which must not import the homes."""
+    """Importing a submodule reads and sets it on its package, which must not import the homes."""
     folders = vars(package).get("__path__")
     return folders is not None and PathFinder.find_spec(name, folders) is not None

@@ -2,4 +2,4 @@
 
 from optimizer import _old_paths
 
-_old_paths.install()
+_old_paths.install(__name__)

@@ -98,6 +98,16 @@ def describe_names():
     return described
 
 
+def describe_values():
+    """The members of enums, whose values are stored and sent."""
+    described = {}
+    for path, file in public_modules().items():
+        for name in defined_names(file):
+            if isinstance(thing := getattr(importlib.import_module(path), name), EnumType):
+                described |= {f"{path}:{name}.{member.name}": member.value for member in thing}
+    return described
+
+
 def describe_flags():
     """For each argument of each command: whether it is required, how many values it takes, and its choices."""
     from scheduler.commands import inspecting, operating, solving
@@ -140,6 +150,11 @@ def _one_to_a_line(entries):
 if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
-    surface = {"names": describe_names(), "flags": describe_flags(), "routes": describe_routes()}
+    surface = {
+        "names": describe_names(),
+        "values": describe_values(),
+        "flags": describe_flags(),
+        "routes": describe_routes(),
+    }
     parts = (f'"{part}": {_one_to_a_line(entries)}' for part, entries in surface.items())
     Path(sys.argv[1]).write_text("{\n" + ",\n".join(parts) + "\n}\n")

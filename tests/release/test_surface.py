@@ -19,6 +19,13 @@ from tests.release import surface
 MOST_MODULES = 15
 STORED = Path(__file__).parent / "stored"
 POSITIONAL, VARIADIC = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"), ("VAR_POSITIONAL", "VAR_KEYWORD")
+PATCHING = """
+from unittest.mock import patch
+from optimizer.engine.placement import steps
+with patch("optimizer.engine.placement.PLACED_WEIGHT", 7):
+    assert steps.PLACED_WEIGHT == 7
+assert steps.PLACED_WEIGHT == 1000
+"""
 
 
 @pytest.fixture(params=sorted(STORED.glob("*/surface.json")), ids=lambda file: file.parent.name)
@@ -71,8 +78,19 @@ def test_every_released_flag_is_there_and_no_new_one_is_required(released):
     assert [flag for flag, new in flags.items() if new["required"] and flag.split()[0] in commands] == []
 
 
+def each_alternative(routes):
+    """A route that ends in `(?P<type>a|b)` is one route for a and one for b."""
+    for route in routes:
+        choice = re.search(r">(\w+(?:\|\w+)+)\)", route)
+        yield from [route.replace(choice[1], one) for one in choice[1].split("|")] if choice else [route]
+
+
 def test_every_released_route_is_there(released):
-    assert set(released["routes"]) - set(surface.describe_routes()) == set()
+    assert set(each_alternative(released["routes"])) - set(each_alternative(surface.describe_routes())) == set()
+
+
+def test_every_released_choice_keeps_its_value(released):
+    assert {entry: find(entry).value for entry in released["values"]} == released["values"]
 
 
 def test_a_message_that_a_release_left_in_the_queue_finds_its_task():
@@ -98,6 +116,8 @@ def test_no_name_becomes_public_by_accident():
         "from optimizer.clock import *; from optimizer.term import clock; assert Part is clock.Part",
         "from optimizer.switching import *; assert Wish().seats == 0",
         "import optimizer.engine.placement as old; from optimizer.engine import options; old.place, options.lottery",
+        "import optimizer.engine.solve; optimizer.job.Job, optimizer.engine.greedy.seat_greedily",
+        PATCHING,
         "import pickle; assert pickle.loads(b'coptimizer.settings\\nSettings\\n.')().seed == 0",
         "import surveys.workbooks, surveys.writing.workbooks as new; assert surveys.workbooks is new",
         "import sys; from scheduler.data_dir import start_django; assert 'django' not in sys.modules",
