@@ -3,17 +3,20 @@
 import logging
 import threading
 import time
+from contextlib import suppress
 from datetime import timedelta
 
 from django.contrib.sessions.models import Session
-from django.db import DatabaseError, close_old_connections, connection
+from django.db import DatabaseError, close_old_connections, connection, transaction
 from django.utils import timezone
 
+from scheduler.domain._proposals import withdraw_stale
 from scheduler.domain.runs import reap_runs
-from scheduler.models import Pulse, Upload
+from scheduler.models import Pulse, Snapshot, Upload
 from scheduler.operations.pulse import show_life
 from surveys.domain.notices import send_due_mail
-from surveys.models import Invitation, Mail
+from surveys.domain.revisions import lock_term
+from surveys.models import Invitation, Mail, Term
 
 logger = logging.getLogger(__name__)
 
@@ -31,6 +34,12 @@ def tidy() -> None:
     Pulse.objects.filter(seen_at__lt=now - timedelta(days=1)).delete()
     Invitation.objects.filter(expires_at__lt=now).delete()
     Session.objects.filter(expire_date__lt=now).delete()
+    for term_id in Term.objects.values_list("pk", flat=True):
+        # The term may be deleted meanwhile.
+        with suppress(Term.DoesNotExist), transaction.atomic():
+            term = lock_term(Term(pk=term_id))
+            Snapshot.collect(term)
+            withdraw_stale(term)
 
 
 def keep_up(done: threading.Event) -> None:

@@ -17,6 +17,7 @@ from scheduler.views._pending import describe_pending
 from scheduler.views.forms.naming import NameForm
 from scheduler.views.grid import schedule_context
 from surveys.access import DEANS, EVERYONE, FORM, POST, SignedInRequest, allow, get_term
+from surveys.domain._mail_server import has_mail_server
 from surveys.domain.people import colours
 from surveys.errors import StaleError
 from surveys.models import Member, Role
@@ -127,7 +128,7 @@ def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     people = defaultdict(list)
     coordinators = Member.objects.filter(role=Role.COORDINATOR, user__is_active=True)
     for code, username, email in coordinators.values_list("departments__code", "user__username", "user__email"):
-        people[code].append(username if email else f"{username} (in the site only)")
+        people[code].append(username if email and has_mail_server() else f"{username} (in the site only)")
     context = schedule_context(request, schedule) | {
         "release": release,
         "told": [(code, people[code]) for code in release.departments],

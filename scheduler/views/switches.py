@@ -29,7 +29,7 @@ from surveys.access import (
     get_survey,
     get_term,
 )
-from surveys.domain._shared_groups import find_shared_groups
+from surveys.domain._ties.shared_groups import find_shared_groups
 from surveys.domain.term_data import load_unscored
 from surveys.models import Section
 from surveys.reading.values import parse_list

@@ -12,8 +12,8 @@ from optimizer.term import school
 from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys.access import codes_of
-from surveys.domain._cross_listing import find_partners, follow_rename, store_group
-from surveys.domain._shared_groups import announce_sharing, find_usage
+from surveys.domain._ties.cross_listing import find_partners, follow_rename, store_group
+from surveys.domain._ties.shared_groups import announce_sharing, find_usage
 from surveys.domain.log import describe_difference, record
 from surveys.domain.revisions import begin_change
 from surveys.domain.submissions import require_open

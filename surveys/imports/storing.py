@@ -12,8 +12,8 @@ from msgspec import structs
 from optimizer.term import school
 from optimizer.term.problem import Problem, check_size
 from optimizer.wording import listed, name_key
-from surveys.domain._cross_listing import find_partners, store_group
-from surveys.domain._shared_groups import announce_sharing, find_usage
+from surveys.domain._ties.cross_listing import find_partners, store_group
+from surveys.domain._ties.shared_groups import announce_sharing, find_usage
 from surveys.domain.blocks import store_block
 from surveys.domain.facilities import fill_room, room_cells, store_times
 from surveys.domain.log import describe_difference

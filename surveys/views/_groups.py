@@ -4,8 +4,8 @@ from django.http import HttpResponse
 from django.template.loader import render_to_string
 
 from surveys.access import PLANNERS, POST, SignedInRequest, allow, get_survey
-from surveys.domain._group_choice import choose_sharing
-from surveys.domain._shared_groups import find_shared_groups
+from surveys.domain._ties.group_choice import choose_sharing
+from surveys.domain._ties.shared_groups import find_shared_groups
 from surveys.domain.submissions import can_edit
 from surveys.models import Survey
 from surveys.views.pages import done

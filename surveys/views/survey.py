@@ -14,7 +14,7 @@ from optimizer.term import school
 from optimizer.wording import listed
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_section, get_survey, get_term
 from surveys.domain import sections, submissions
-from surveys.domain._cross_listing import find_partners
+from surveys.domain._ties.cross_listing import find_partners
 from surveys.domain.term_data import load_unscored, to_section
 from surveys.downloads import download
 from surveys.errors import StaleError

@@ -1,17 +1,22 @@
 """What holds for every page: its queries do not grow with the school, and people's text stays text."""
 
+import functools
 import re
+import sys
+from urllib.parse import quote
 
 import pytest
 from django.core import mail
 from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from django.utils.html import escape
 
 from optimizer.term.settings import Settings
 from scheduler.domain import runs
 from surveys.domain.blocks import add_block
 from surveys.domain.notices import send_due_mail
+from surveys.domain.submissions import submit_survey
 from surveys.domain.terms import update_term
 from surveys.models import Term
 from surveys.writing.workbooks import write_template
@@ -19,6 +24,8 @@ from tests.site.school import School
 from tests.site.test_imports import import_file
 from tests.tiny import ELEVEN, NINE, section
 
+CACHED = type(functools.cache(print))
+WITHOUT_NAMES = ("/times/", "/runs/", "/outlook/", "/submit/")
 MARKUP = "<script>alert(1)</script>\"'"
 
 
@@ -31,7 +38,8 @@ def busy_school(size, suffix=""):
     ]
     school = School(sections, [(room, 30) for room in rooms])
     draft = school.draft({f"s{code}": (room, NINE) for code, room in zip(codes, rooms, strict=True)}, ())
-    school.publish(draft)
+    submit_survey(school.coordinators[codes[0]], school.survey(codes[0]))
+    published = school.publish(draft)
     for code, room in zip(codes, rooms, strict=True):
         add_block(school.dean, school.term, {"room": room, "start": "10:00", "end": "10:30", "reason": suffix})
         school.ask(f"s{code}", room, ELEVEN)
@@ -44,6 +52,9 @@ def busy_school(size, suffix=""):
         for page in ("rooms", "times", "blocked", "outlook", "runs", "schedules", "compare", "switches", "log")
     ]
     pages += [schedule + page for page in ("", "week/", "sections/", "reports/", "publish/", "panel/?give=1")]
+    pages += [
+        f"/schedules/{published.pk}/{page}" for page in ("", "publish/", f"panel/?section={quote('s' + codes[0])}")
+    ]
     pages += [
         school.url(codes[0], page) for page in ("", "blocked/", "scores/", "results/", "requests/new/", "submit/")
     ]
@@ -63,7 +74,16 @@ def busy_school(size, suffix=""):
     return school, pages, [f"/api/v1/{name}/" for name in lists]
 
 
-def test_a_page_makes_as_many_queries_for_one_row_as_for_many(db):
+def forget_everything():
+    """Empty every cache in the product, or the count would miss the queries that fill them."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(("surveys.", "scheduler.")):
+            for value in list(vars(module).values()):
+                if isinstance(value, CACHED):
+                    value.cache_clear()
+
+
+def test_t_a_page_makes_as_many_queries_for_one_row_as_for_many(db):
     counts = []
     for size in (1, 6):
         with transaction.atomic():
@@ -71,7 +91,7 @@ def test_a_page_makes_as_many_queries_for_one_row_as_for_many(db):
             client, found = Client(), []
             client.force_login(school.dean)
             for path in pages + lists:
-                client.get(path)
+                forget_everything()
                 with CaptureQueriesContext(connection) as queries:
                     assert client.get(path).status_code == 200, path
                 found.append((re.sub(r"\d+", "N", path), len(queries)))
@@ -80,14 +100,17 @@ def test_a_page_makes_as_many_queries_for_one_row_as_for_many(db):
     assert counts[0] == counts[1]
 
 
-def test_peoples_text_stays_text_in_pages_mail_and_file_names(db):
+def test_t_peoples_text_stays_text_in_pages_mail_and_file_names(db):
     school, pages, _ = busy_school(2, MARKUP)
     update_term(school.dean, school.term, {"name": f"../{MARKUP}\r\nBcc: x@example.edu"})
     client = Client()
     client.force_login(school.dean)
     for path in pages:
         reply = client.get(path)
+        assert reply.status_code == 200, path
         assert "<script>alert" not in reply.text, path
+        # A page that dropped the text would be safe, and wrong. Its frame has the term's name, so look inside that.
+        assert escape(MARKUP) in reply.text.split("<main")[-1] or path.endswith(WITHOUT_NAMES), path
         assert not re.search(r"<script(?![^>]*(src=|application/json))|\son[a-z]+=", reply.text), path
         assert re.search(r"script-src 'self'(;|$)", reply["Content-Security-Policy"])
     published = school.publish(school.draft({}, ()))

@@ -4,7 +4,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from optimizer.wording import name_key
-from surveys.domain._shared_groups import find_shared_groups
+from surveys.domain._ties.shared_groups import find_shared_groups
 from surveys.domain.log import record
 from surveys.domain.revisions import lock_term
 from surveys.domain.sections import change_section

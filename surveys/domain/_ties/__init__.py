@@ -1,0 +1,1 @@
+"""How sections are tied to one another: cross-listings and no-overlap groups."""
