@@ -28,6 +28,8 @@ class RefusalMiddleware:
             return _refuse(request, f"The file is over the limit of {MAX_BYTES // 2**20} MB.", 413)
         if "%00" in request.get_full_path():
             return _refuse(request, "The address has a character that cannot be used.", 400)
+        if request.encoding and not _reads_any_bytes(request.encoding):
+            return _refuse(request, "The charset in Content-Type cannot be used. Send UTF-8.", 400)
         return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
@@ -35,6 +37,15 @@ class RefusalMiddleware:
             status = 409 if isinstance(error, StaleError) else 400
             return render(request, "refused.html", {"reason": str(error)}, status=status)
         return None
+
+
+def _reads_any_bytes(charset: str) -> bool:
+    """Django takes any of Python's codecs for a charset, and then fails to read a form in `hex` or `idna`."""
+    try:
+        b"\xff".decode(charset, "replace")
+    except (LookupError, UnicodeError):
+        return False
+    return True
 
 
 def _refuse(request: HttpRequest, reason: str, status: int) -> HttpResponse:

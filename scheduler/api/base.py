@@ -1,17 +1,32 @@
 """What the API's resources share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, cast
 
 from django.contrib.auth.models import User
-from rest_framework import serializers, viewsets
+from rest_framework import parsers, serializers, viewsets
+from rest_framework.request import Request
 from rest_framework.response import Response
 
+from scheduler.api._files import FileNegotiation
+from scheduler.api._input import BoundedFilters, ShallowJsonParser, check_query
+from scheduler.api._schema import FullSchema
 from surveys.models import Role
 
 
 class Caller(viewsets.ViewSet):
     roles: ClassVar[Mapping[str, frozenset[Role]]] = {}
+    schema = FullSchema()
+    content_negotiation_class = FileNegotiation
+    parser_classes: Sequence[type[parsers.BaseParser]] = (
+        ShallowJsonParser,
+        parsers.FormParser,
+        parsers.MultiPartParser,
+    )
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        check_query(request.query_params)
 
     @property
     def user(self) -> User:
@@ -30,6 +45,7 @@ class Resource(viewsets.ReadOnlyModelViewSet, Caller):  # type: ignore[type-arg]
     """Lists and shows what `get_queryset` lets the caller see. Changes are methods that call one function."""
 
     lookup_value_regex = "[0-9]{1,18}"
+    filter_backends = (BoundedFilters,)
 
     def show(self, instance: object, status: int = 200) -> Response:
         return Response(self.get_serializer(instance).data, status=status)

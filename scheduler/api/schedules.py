@@ -18,9 +18,10 @@ from optimizer.schedule.job import Result
 from optimizer.term.clock import Part
 from optimizer.term.settings import CapScope, Method, Settings
 from scheduler.access import get_schedule, visible_runs, visible_schedules
+from scheduler.api import _replies
+from scheduler.api._files import JSON, sends_file
 from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Model, NameSerializer, Shape, a_department, a_term, optional_text
-from scheduler.api.setup import FILE
 from scheduler.domain import drafts, publishing, runs
 from scheduler.domain._run_settings import Origin, build_settings
 from scheduler.domain.actions import VERBS, Action
@@ -34,6 +35,7 @@ from surveys.access import EVERYONE, PLANNERS, codes_of, get_survey, is_dean
 from surveys.domain.term_data import load_unscored
 from surveys.errors import FieldError
 
+# Public since release 1.0.0. Replies are described in `_replies`.
 OBJECT = OpenApiTypes.OBJECT
 
 
@@ -118,7 +120,7 @@ class Runs(Resource):
     def replay(self, request: Request, pk: str) -> Response:
         return self.show(runs.replay_run(self.user, self.get_object()), 202)
 
-    @extend_schema(responses=OBJECT)
+    @extend_schema(responses=_replies.ResultSerializer)
     @action(detail=True)
     def result(self, request: Request, pk: str) -> Response:
         """As `fairslot solve --json` writes it."""
@@ -127,7 +129,7 @@ class Runs(Resource):
             raise InvalidInputError(f"{run} has no result. It is {run.status}. {run.message}".strip())
         return Response(describe_result(msgspec.json.decode(run.result_json, type=Result)))
 
-    @extend_schema(responses=FILE)
+    @sends_file(JSON)
     @action(detail=True)
     def input(self, request: Request, pk: str) -> HttpResponse:
         """The frozen input, for `fairslot replay`."""
@@ -186,7 +188,7 @@ class Schedules(Resource):
         drafts.delete_draft(self.user, self.get_object())
         return self.gone()
 
-    @extend_schema(responses=OBJECT)
+    @extend_schema(responses=_replies.TimetableSerializer)
     @action(detail=True)
     def timetable(self, request: Request, pk: str) -> Response:
         """Allocations, placements and figures, with reasons for your own departments and broken rules for deans."""
@@ -212,7 +214,7 @@ class Schedules(Resource):
     def copy(self, request: Request, pk: str) -> Response:
         return self.show(drafts.copy_schedule(self.user, self.get_object()), 201)
 
-    @extend_schema(responses=OBJECT, parameters=[OpenApiParameter("with", int, required=True)])
+    @extend_schema(responses=_replies.ComparisonSerializer, parameters=[OpenApiParameter("with", int, required=True)])
     @action(detail=True)
     def compare(self, request: Request, pk: str) -> Response:
         """What moves from another schedule to this one."""
@@ -220,7 +222,7 @@ class Schedules(Resource):
         old = open_schedule(get_schedule(self.user, s.IntegerField().run_validation(request.query_params.get("with"))))
         return Response({"movements": _describe_movements(publishing.compare(old, new))})
 
-    @extend_schema(responses=OBJECT, parameters=[OpenApiParameter("section", required=True)])
+    @extend_schema(responses=_replies.WaysSerializer, parameters=[OpenApiParameter("section", required=True)])
     @action(detail=True)
     def ways(self, request: Request, pk: str) -> Response:
         """The best ways to fit in an unplaced section that move at most two others. Each is the `moves` of a `fit`."""
@@ -238,7 +240,7 @@ class Schedules(Resource):
             }
         )
 
-    @extend_schema(responses=OBJECT)
+    @extend_schema(responses=_replies.PublishingPlanSerializer)
     @action(detail=True)
     def publish(self, request: Request, pk: str) -> Response:
         """What publishing would change, the rules that it breaks, who would be told, and the `stamp` to post."""
@@ -263,7 +265,13 @@ class Schedules(Resource):
         )
         return self.show(version, 201)
 
-    @extend_schema(responses=FILE, parameters=[OpenApiParameter(name) for name in ("department", "room", "instructor")])
+    @extend_schema(
+        parameters=[
+            OpenApiParameter("file_type", location="path", enum=list(EXPORTS)),
+            *(OpenApiParameter(name) for name in ("department", "room", "instructor")),
+        ]
+    )
+    @sends_file(*(export.content_type for export in EXPORTS.values()))
     @action(detail=True, url_path=f"export/(?P<file_type>{'|'.join(EXPORTS)})")
     def export(self, request: Request, pk: str, file_type: str) -> HttpResponse:
         return export_schedule(self.user, self.get_object(), file_type, request.query_params.dict())

@@ -5,6 +5,7 @@ from typing import Any
 from rest_framework import serializers as s
 
 from optimizer.term.clock import clock_label, days_label
+from scheduler.api._input import CodeField, IdField
 from surveys.models import Department, LogEntry, Member, PastTerm, Role, Room, Survey, Term, Weekly
 from surveys.presets import PRESETS
 from surveys.reading._section_fields import (
@@ -18,11 +19,11 @@ def optional_text(**options: Any) -> s.CharField:
 
 
 def a_term(**options: Any) -> Any:
-    return s.PrimaryKeyRelatedField(queryset=Term.objects.all(), **options)
+    return IdField(queryset=Term.objects.all(), **options)
 
 
 def a_department(**options: Any) -> Any:
-    return s.SlugRelatedField(slug_field="code", queryset=Department.objects.all(), **options)
+    return CodeField(slug_field="code", queryset=Department.objects.all(), **options)
 
 
 class Shape(s.Serializer[Any]):
@@ -30,9 +31,10 @@ class Shape(s.Serializer[Any]):
 
 
 class Model(s.ModelSerializer[Any]):
-    """Uniqueness is left to the functions that save, which know that `ACC 306B` is `ACC306B`."""
+    serializer_related_field, serializer_related_to_field = IdField, CodeField
 
     def get_validators(self) -> list[Any]:
+        """Uniqueness is left to the functions that save, which know that `ACC 306B` is `ACC306B`."""
         return []
 
 
@@ -51,6 +53,8 @@ class TermSerializer(Model):
 
 
 class NameSerializer(Shape):
+    _patch_needs = ("name",)
+
     name = s.CharField()
 
 
@@ -131,6 +135,8 @@ def _shape_of(field: SectionField) -> Any:
 
 
 class SectionSerializer(Shape):
+    _patch_needs = ("version",)
+
     id = s.IntegerField(read_only=True)
     version = s.IntegerField(required=False, help_text="Send back the one that you read. A stale one gets a 409.")
     term = a_term()

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from scheduler.api import serializers
+from scheduler.api._files import ANY_FILE, sends_file
 from scheduler.api.base import READ, Resource, may
 from scheduler.domain.roll_forward import start_from_past, start_from_term
 from scheduler.domain.switches import set_auto_approval
@@ -21,8 +22,10 @@ from surveys.domain.history import forget_past_term
 from surveys.domain.submissions import schedule_survey
 from surveys.downloads import export_workbook
 from surveys.models import BlockedTime, Department, LogEntry, Member, PastTerm, Role, Room, Term, TermTime
+from surveys.writing.spreadsheets import XLSX
 
-FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
+# Public since release 1.0.0. Downloads are declared with `sends_file`.
+FILE = {(200, ANY_FILE): OpenApiTypes.BINARY}
 
 
 class Terms(Resource):
@@ -51,7 +54,7 @@ class Terms(Resource):
         terms.delete_term(self.user, self.get_object(), request.query_params.get("confirmation", ""))
         return self.gone()
 
-    @extend_schema(request=serializers.NameSerializer)
+    @extend_schema(request=serializers.NameSerializer, responses={201: serializers.TermSerializer})
     @action(detail=True, methods=["post"], url_path="roll-forward")
     def roll_forward(self, request: Request, pk: str) -> Response:
         """Start a new term from this one."""
@@ -67,7 +70,7 @@ class Terms(Resource):
         facilities.add_preset(self.user, term, self.read(serializers.PresetSerializer)["preset"])
         return self.show(term)
 
-    @extend_schema(responses=FILE)
+    @sends_file(XLSX)
     @action(detail=True)
     def workbook(self, request: Request, pk: str) -> HttpResponse:
         """The whole term as a workbook that imports again."""

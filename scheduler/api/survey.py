@@ -15,6 +15,8 @@ from rest_framework.response import Response
 from optimizer.schedule.outlook import find_concerns
 from optimizer.term.clock import Part
 from scheduler.api import serializers
+from scheduler.api._input import JsonTextField
+from scheduler.api._replies import ProblemField
 from scheduler.api.base import READ, WRITE, Caller, Resource, may
 from surveys.access import PLANNERS, departments_of, get_survey
 from surveys.domain import sections, submissions
@@ -139,20 +141,20 @@ class ImportSerializer(serializers.Shape):
     department = serializers.a_department(default=None, allow_null=True, help_text="For sections that name none.")
     kind = s.ChoiceField(list(LAYOUTS), default="", allow_blank=True)
     days = s.ChoiceField([way.value for way in Notation], default=None, allow_null=True)
-    map = s.JSONField(default=dict, help_text='Fields and their columns: {"seats": "Limit"}')
-    sessions = s.JSONField(default=None, allow_null=True, help_text='{"8W1": "first half"}')
+    map = JsonTextField(default=dict, help_text='Fields and their columns, as JSON: {"seats": "Limit"}')
+    sessions = JsonTextField(default=None, allow_null=True, help_text='As JSON: {"8W1": "first half"}')
 
 
 class OutcomeSerializer(serializers.Shape):
     kind, term = s.CharField(), s.IntegerField(allow_null=True)
     added, changed, unchanged = s.ListField(child=s.CharField()), s.ListField(child=s.CharField()), s.IntegerField()
-    problems = s.ListField(child=s.DictField())
+    problems = s.ListField(child=ProblemField())
 
 
 class Imports(Caller):
     parser_classes, roles = (MultiPartParser,), may(PLANNERS, "create")
 
-    @extend_schema(request=ImportSerializer, responses=OutcomeSerializer)
+    @extend_schema(request=ImportSerializer, responses={200: OutcomeSerializer})
     def create(self, request: Request) -> Response:
         """Import any file that the import page takes, all or nothing."""
         data = self.read(ImportSerializer)

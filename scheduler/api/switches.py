@@ -78,7 +78,7 @@ class Requests(Resource):
             switch_requests.request_switch(self.user, survey, _giving(survey, data), wishes, **options), 201
         )
 
-    @extend_schema(request=SectionSerializer)
+    @extend_schema(request=SectionSerializer, responses={201: RequestSerializer})
     @action(detail=False, methods=["post"], url_path="new-section")
     def new_section(self, request: Request) -> Response:
         """Add a section after the survey has closed, and ask for a slot for it."""
