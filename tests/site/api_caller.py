@@ -1,0 +1,186 @@
+"""A populated school behind WSGI, a good call to each operation, and a check of any reply against the schema."""
+
+import io
+import json
+from dataclasses import dataclass, field
+
+import schemathesis
+import werkzeug
+from django.core.handlers.wsgi import WSGIHandler
+from django.db import transaction
+from django.urls import is_valid_path
+from schemathesis.checks import not_a_server_error
+from schemathesis.specs.openapi import checks
+
+from optimizer.term.settings import Settings
+from scheduler.domain import publishing, runs
+from scheduler.domain.tokens import create_token
+from surveys.domain.blocks import add_block
+from surveys.domain.submissions import reopen_survey
+from surveys.models import Department, LogEntry, PastMeeting, PastTerm, Room
+from surveys.presets import PRESETS
+from tests.tiny import ELEVEN, NINE, TEN
+
+ROOT = "/api/v1/"
+CHECKS = [
+    not_a_server_error,
+    checks.status_code_conformance,
+    checks.content_type_conformance,
+    checks.response_headers_conformance,
+    checks.response_schema_conformance,
+]
+ROOM_LIST = b"Room,Capacity\nAttic,12\n"
+
+
+@dataclass
+class Call:
+    """What to send. `path` has the parameters of the address."""
+
+    path: dict = field(default_factory=dict)
+    query: dict = field(default_factory=dict)
+    body: dict | None = None
+
+
+def populate(school):
+    """An id for each resource, and the calls that need more than that to succeed."""
+    term = school.term_id
+    finished = school.work(runs.launch_solve(school.dean, school.term, Settings(time_limit=20)))
+    published = school.publish()
+    reopen_survey(school.dean, school.survey("ACCT"))
+    school.ask("a1", "R1", ELEVEN)
+    [proposal] = school.match()
+    school.ask("m1", "R3", TEN)
+    [agreed] = [school.agree(other) for other in school.match() if other != proposal]
+    draft = school.draft({"a1": ("R1", NINE), "m1": ("R3", TEN)})
+    waiting = runs.launch_solve(school.dean, school.term, Settings())
+    past = PastTerm.objects.create(name="Old")
+    PastMeeting.objects.create(
+        past_term=past, department="ACCT", section="1", seats=9, room="Listed", **PastMeeting.fields_of(NINE)
+    )
+    ids = {
+        "terms": school.term,
+        "departments": Department.objects.create(code="NEW"),
+        "members": school.viewer.member,
+        "rooms": Room.objects.create(name="Listed", capacity=20),
+        "times": school.term.times.last(),
+        "blocks": add_block(school.coordinators["ACCT"], school.term, {"department": "ACCT", "days": "Fri"}),
+        "past-terms": past,
+        "log": LogEntry.objects.first(),
+        "surveys": school.survey("ACCT"),
+        "sections": school.section("a2"),
+        "runs": finished,
+        "schedules": published,
+        "requests": proposal.parties.get().request,
+        "proposals": proposal,
+    }
+    of_draft, of_acct = {"id": draft.pk}, {"term": term, "department": "ACCT"}
+    section = of_acct | {"section": "a9", "seats": 20, "meetings": 2, "minutes": 50}
+    launch = {"term": term, "settings": {"time_limit": 5}}
+    wish = {"room": "R2", "when": "Mon/Wed 08:00-12:00", "seats": 25}
+    move = {"section": "d1", "room": "R3", "time": ELEVEN.label}
+    calls = {
+        "POST terms/": Call(body={"name": "Fall"}),
+        "DELETE terms/{id}/": Call(query={"confirmation": "Spring"}),
+        "POST terms/{id}/roll-forward/": Call(body={"name": "Next"}),
+        "POST terms/{id}/preset/": Call(body={"preset": next(iter(PRESETS))}),
+        "POST departments/": Call(body={"code": "FBE"}),
+        "POST members/invite/": Call(body={"role": "coordinator", "departments": ["ACCT"]}),
+        "PATCH members/{id}/": Call(body={"role": "coordinator", "departments": ["ACCT"]}),
+        "POST rooms/": Call(body={"term": term, "room": "R9", "capacity": 9}),
+        "POST times/": Call(body={"term": term, "days": "Tue", "start": "09:00", "end": "09:50"}),
+        "POST blocks/": Call(body=of_acct | {"days": "Thu"}),
+        "POST past-terms/{id}/roll-forward/": Call(body={"name": "Next"}),
+        "POST surveys/": Call(body={"term": term, "department": "NEW"}),
+        "POST sections/": Call(body=section),
+        "PATCH sections/{id}/": Call(body={"version": 1, "seats": 21}),
+        "POST imports/": Call(body={"file": ROOM_LIST, "term": term}),
+        "POST runs/": Call(body=launch),
+        "POST runs/sweep/": Call(body=launch),
+        "POST runs/{id}/stop/": Call({"id": waiting.pk}),
+        "POST runs/{id}/cancel/": Call({"id": waiting.pk}),
+        "PATCH schedules/{id}/": Call(of_draft, body={"name": "Better"}),
+        "DELETE schedules/{id}/": Call(of_draft),
+        "POST schedules/{id}/edits/": Call(of_draft, body={"version": 1, "action": "fit", "moves": [move]}),
+        "GET schedules/{id}/compare/": Call(of_draft, {"with": published.pk}),
+        "GET schedules/{id}/ways/": Call(of_draft, {"section": "d1"}),
+        "GET schedules/{id}/publish/": Call(of_draft),
+        "POST schedules/{id}/publish/": Call(of_draft, body={"stamp": publishing.stamp(draft, school.term)}),
+        "GET schedules/{id}/export/{file_type}/": Call({"file_type": "csv"}),
+        "POST requests/": Call(body=of_acct | {"section": "a2", "wishes": [wish]}),
+        "POST requests/new-section/": Call(body=section),
+        "POST proposals/{id}/answer/": Call(body={"department": "ACCT", "accept": True}),
+        "POST proposals/{id}/approve/": Call({"id": agreed.pk}),
+        "POST proposals/{id}/reject/": Call({"id": agreed.pk}),
+    }
+    return {name: thing.pk for name, thing in ids.items()}, calls
+
+
+def name_of(operation):
+    return f"{operation.method.upper()} {operation.path.removeprefix(ROOT)}"
+
+
+class Api:
+    def __init__(self, school):
+        self.ids, self._calls = populate(school)
+        users = {"dean": school.dean, "acct": school.coordinators["ACCT"], "viewer": school.viewer}
+        self._tokens = {name: create_token(user, "test") for name, user in users.items()}
+        self._site = WSGIHandler()
+        self.client = werkzeug.Client(self._roll_back, use_cookies=False)
+        self.document = self.client.get(f"{ROOT}schema/", headers=self.headers() | {"Accept": "application/json"}).json
+        schema = schemathesis.openapi.from_dict(self.document)
+        schema.app = self._roll_back
+        operations = (result.ok() for result in schema.get_all_operations())
+        self.operations = {name_of(operation): operation for operation in operations}
+
+    def _roll_back(self, environ, start_response):
+        with transaction.atomic():
+            reply = self._site(environ, start_response)
+            transaction.set_rollback(True)
+        return reply
+
+    def headers(self, who="dean"):
+        return {"Authorization": f"Bearer {self._tokens[who]}"} if who else {}
+
+    def good_call(self, name):
+        call, operation = self._calls.get(name, Call()), self.operations[name]
+        resource = operation.path.removeprefix(ROOT).split("/")[0]
+        path = {"id": self.ids[resource]} if "{id}" in name else {}
+        body = call.body or ({} if "requestBody" in operation.definition.raw else None)
+        return Call(path | call.path, dict(call.query), body)
+
+    def send(self, name, who="dean", *, path=None, query=None, fields=None, headers=None, **raw):
+        """The good call with some parts replaced. `raw` replaces its body. The reply must be as the schema states."""
+        call, operation = self.good_call(name), self.operations[name]
+        if not raw and call.body is not None:
+            raw = self._encode(operation, call.body | (fields or {}))
+        case = operation.Case(path_parameters=call.path | (path or {}))
+        reply = self.client.open(
+            operation.path.format(**case.path_parameters),
+            method=operation.method.upper(),
+            query_string=call.query | (query or {}),
+            headers=self.headers(who) | (headers or {}),
+            **raw,
+        )
+        case.validate_response(reply, checks=CHECKS)
+        return reply
+
+    @staticmethod
+    def _encode(operation, body):
+        if "application/json" in operation.definition.raw["requestBody"]["content"]:
+            # Python writes Infinity, which is not JSON, for a number that JSON can hold.
+            return {"data": json.dumps(body).replace("Infinity", "1e999"), "content_type": "application/json"}
+        return {"data": {name: _as_part(value) for name, value in body.items()}, "content_type": "multipart/form-data"}
+
+    def send_case(self, case, who):
+        reply = case.call(headers=self.headers(who))
+        case.validate_response(reply, checks=CHECKS)
+        if reply.status_code >= 400 and is_valid_path(case.formatted_path):
+            assert reply.headers["content-type"] == ["application/json"]
+        return reply
+
+
+def _as_part(value):
+    if isinstance(value, bytes):
+        return io.BytesIO(value), "upload.csv"
+    is_text = isinstance(value, str) and value.isascii()
+    return value if is_text else json.dumps(value)
