@@ -134,3 +134,9 @@ class StepSerializer(Reply):
 
 class WaysSerializer(Reply):
     ways = s.ListField(child=s.ListField(child=StepSerializer()))
+
+
+class PendingSerializer(Reply):
+    schedule = s.IntegerField(help_text="The version in force.")
+    changes = _texts()
+    breaks = _texts(help_text="Sections that would have no place, and rules that would newly be broken.")

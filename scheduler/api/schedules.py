@@ -23,9 +23,10 @@ from scheduler.api._files import JSON, sends_file
 from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Model, NameSerializer, Shape, a_department, a_term, optional_text
 from scheduler.domain import drafts, publishing, runs
+from scheduler.domain._published import show_schedule
 from scheduler.domain._run_settings import Origin, build_settings
 from scheduler.domain.actions import VERBS, Action
-from scheduler.domain.snapshots import open_as_of_now, open_schedule
+from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.switches import launch_matching
 from scheduler.downloads import export_input, export_schedule
 from scheduler.exports._registry import EXPORTS
@@ -118,6 +119,7 @@ class Runs(Resource):
     @extend_schema(request=None, responses={202: RunSerializer})
     @action(detail=True, methods=["post"])
     def replay(self, request: Request, pk: str) -> Response:
+        """Solve its frozen input again. To solve the term as it is now, queue a new run."""
         return self.show(runs.replay_run(self.user, self.get_object()), 202)
 
     @extend_schema(responses=_replies.ResultSerializer)
@@ -192,7 +194,7 @@ class Schedules(Resource):
     @action(detail=True)
     def timetable(self, request: Request, pk: str) -> Response:
         """Allocations, placements and figures, with reasons for your own departments and broken rules for deans."""
-        review, mine = open_schedule(self.get_object()), codes_of(self.user)
+        review, mine = show_schedule(self.get_object()), codes_of(self.user)
         unplaced = [u for u in review.unplaced.values() if review.problem.section_named[u.section].department in mine]
         broken = [fault.message for fault in review.broken] if is_dean(self.user) else []
         extras = msgspec.to_builtins({"unplaced": unplaced, "figures": review.figures, "broken_rules": broken})
@@ -218,15 +220,15 @@ class Schedules(Resource):
     @action(detail=True)
     def compare(self, request: Request, pk: str) -> Response:
         """What moves from another schedule to this one."""
-        new = open_schedule(self.get_object())
-        old = open_schedule(get_schedule(self.user, s.IntegerField().run_validation(request.query_params.get("with"))))
+        new = show_schedule(self.get_object())
+        old = show_schedule(get_schedule(self.user, s.IntegerField().run_validation(request.query_params.get("with"))))
         return Response({"movements": _describe_movements(publishing.compare(old, new))})
 
     @extend_schema(responses=_replies.WaysSerializer, parameters=[OpenApiParameter("section", required=True)])
     @action(detail=True)
     def ways(self, request: Request, pk: str) -> Response:
         """The best ways to fit in an unplaced section that move at most two others. Each is the `moves` of a `fit`."""
-        review = open_schedule(self.get_object())
+        review = show_schedule(self.get_object())
         bundle = review.problem.bundle_of.get(request.query_params.get("section", ""))
         if bundle is None or bundle in review.seating:
             raise FieldError({"section": "Name a section that has no place in this schedule."})

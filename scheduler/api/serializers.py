@@ -1,12 +1,16 @@
 """The shapes of set-up and survey data. Field names and their text are those of a term workbook."""
 
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Any
 
 from rest_framework import serializers as s
 
 from optimizer.term.clock import clock_label, days_label
 from scheduler.api._input import CodeField, IdField
-from surveys.models import Department, LogEntry, Member, PastTerm, Role, Room, Survey, Term, Weekly
+from surveys.access import codes_of, is_dean
+from surveys.domain._ties.cross_listing import find_partners
+from surveys.models import Department, LogEntry, Member, PastTerm, Role, Room, Section, Survey, Term, Weekly
 from surveys.presets import PRESETS
 from surveys.reading._section_fields import (
     SECTION_FIELDS,
@@ -84,6 +88,7 @@ class InvitationSerializer(Shape):
     role = s.ChoiceField(Role.choices)
     departments = a_department(many=True, default=list)
     link = s.CharField(read_only=True)
+    mailed = s.BooleanField(read_only=True, help_text="If not, pass the link on yourself.")
 
 
 class RoomSerializer(Model):
@@ -117,7 +122,16 @@ class BlockSerializer(TimeSerializer):
     room = optional_text(allow_null=True)
     department = optional_text(allow_null=True)
     instructor = optional_text(allow_null=True)
-    reason = optional_text()
+    reason = optional_text(help_text="Unless it is a room's, only its owner and the deans can read it.")
+    owner = s.CharField(read_only=True, allow_null=True, help_text="The department that entered it. Null is a dean.")
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        reason = instance.reason_for(self._readers_codes, dean=is_dean(self.context["request"].user))
+        return super().to_representation(instance) | {"reason": reason}
+
+    @cached_property
+    def _readers_codes(self) -> set[str]:
+        return codes_of(self.context["request"].user)
 
 
 class SurveySerializer(Model):
@@ -145,9 +159,18 @@ class SectionSerializer(Shape):
     seats, meetings, minutes = s.IntegerField(), s.IntegerField(), s.IntegerField()
     time_1, time_2, time_3 = (optional_text(allow_null=True, help_text="Such as Mon/Wed 10:00.") for _ in range(3))
     room_1, room_2, room_3 = (optional_text(allow_null=True) for _ in range(3))
+    cross_listed_with = s.SerializerMethodField(help_text="Its whole group, whichever of them names which.")
 
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | {field.name: _shape_of(field) for field in SECTION_FIELDS}
+
+    def get_cross_listed_with(self, row: Section) -> list[str]:
+        return list(self._find_partners(row.term_id).get(row.name, ()))
+
+    @cached_property
+    def _find_partners(self) -> Callable[[int], dict[str, tuple[str, ...]]]:
+        """One query for each term in a reply."""
+        return cache(find_partners)
 
 
 class ScoreSerializer(Shape):

@@ -11,13 +11,16 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from scheduler.api import serializers
+from scheduler.api import _replies, serializers
 from scheduler.api._files import ANY_FILE, sends_file
 from scheduler.api.base import READ, Resource, may
+from scheduler.domain._pending import find_pending
 from scheduler.domain.roll_forward import start_from_past, start_from_term
 from scheduler.domain.switches import set_auto_approval
+from scheduler.domain.versions import require_published
 from surveys.access import EVERYONE, PLANNERS, departments_of, is_dean
 from surveys.domain import blocks, facilities, people, terms
+from surveys.domain._mail_server import has_mail_server
 from surveys.domain.history import forget_past_term
 from surveys.domain.submissions import schedule_survey
 from surveys.downloads import export_workbook
@@ -43,9 +46,10 @@ class Terms(Resource):
         return self.show(self._set_course(terms.update_term(self.user, term, data), data))
 
     def _set_course(self, term: Term, data: dict[str, Any]) -> Term:
-        schedule_survey(
-            self.user, term, data.get("deadline", term.deadline), data.get("survey_closed", term.survey_closed)
-        )
+        deadline, closed = data.get("deadline", term.deadline), data.get("survey_closed", term.survey_closed)
+        # Closing ends every reopening, so a value that is only sent back with other fields must not count as closing.
+        if (deadline, closed) != (term.deadline, term.survey_closed) or set(data) == {"survey_closed"}:
+            schedule_survey(self.user, term, deadline, closed)
         set_auto_approval(self.user, term, data.get("auto_approve", term.auto_approve))
         return Term.objects.get(pk=term.pk)
 
@@ -69,6 +73,15 @@ class Terms(Resource):
         term = self.get_object()
         facilities.add_preset(self.user, term, self.read(serializers.PresetSerializer)["preset"])
         return self.show(term)
+
+    @extend_schema(responses=_replies.PendingSerializer)
+    @action(detail=True)
+    def pending(self, request: Request, pk: str) -> Response:
+        """What has changed since the version in force. Publishing that version again, or a repair of it, has it all."""
+        term = self.get_object()
+        published, pending = require_published(term), find_pending(term)
+        changes, breaks = (list(map(str, pending.changes)), pending.breaks) if pending else ([], [])
+        return Response({"schedule": published.pk, "changes": changes, "breaks": breaks})
 
     @sends_file(XLSX)
     @action(detail=True)
@@ -110,7 +123,8 @@ class Members(Resource):
     def invite(self, request: Request) -> Response:
         data = self.read(serializers.InvitationSerializer)
         link = people.invite(self.user, data["email"], Role(data["role"]), data["departments"])
-        return Response(serializers.InvitationSerializer(data | {"link": link}).data, status=201)
+        mailed = bool(data["email"]) and has_mail_server()
+        return Response(serializers.InvitationSerializer(data | {"link": link, "mailed": mailed}).data, status=201)
 
 
 class Rooms(Resource):
@@ -148,7 +162,10 @@ class Times(Resource):
 
 
 class Blocks(Resource):
-    queryset, serializer_class = BlockedTime.objects.select_related("room", "department"), serializers.BlockSerializer
+    queryset, serializer_class = (
+        BlockedTime.objects.select_related("room", "department", "owner"),
+        serializers.BlockSerializer,
+    )
     filterset_fields, roles = ("term",), may(PLANNERS, *READ, "create", "destroy")
 
     def get_queryset(self) -> QuerySet[BlockedTime]:

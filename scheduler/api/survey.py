@@ -5,14 +5,14 @@ from typing import Any
 import msgspec
 from django.db.models import QuerySet
 from django_filters import rest_framework as filters
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_serializer
 from rest_framework import serializers as s
 from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from optimizer.schedule.outlook import find_concerns
+from optimizer.schedule.outlook import Concern, find_concerns
 from optimizer.term.clock import Part
 from scheduler.api import serializers
 from scheduler.api._input import JsonTextField
@@ -20,6 +20,8 @@ from scheduler.api._replies import ProblemField
 from scheduler.api.base import READ, WRITE, Caller, Resource, may
 from surveys.access import PLANNERS, departments_of, get_survey
 from surveys.domain import sections, submissions
+from surveys.domain._ties.group_choice import choose_sharing
+from surveys.domain._ties.shared_groups import find_shared_groups
 from surveys.domain.people import enrol_department
 from surveys.domain.term_data import load_term
 from surveys.errors import FieldError
@@ -35,6 +37,18 @@ class ByDepartment(filters.FilterSet):  # type: ignore[misc]
     department = filters.CharFilter("department__code")
 
 
+@extend_schema_serializer(component_name="SharedGroup")
+class _SharedGroupSerializer(serializers.Shape):
+    group = s.CharField()
+    others = s.ListField(child=s.CharField(), read_only=True)
+    share = s.BooleanField(help_text="Whether the department has agreed to. The group binds until it chooses not to.")
+
+
+def _list_groups(survey: Survey) -> Response:
+    found = find_shared_groups(survey)
+    return Response([{"group": group.name, "others": group.others, "share": group.agreed} for group in found])
+
+
 class Surveys(Resource):
     """A department's part in a term."""
 
@@ -42,7 +56,10 @@ class Surveys(Resource):
         Survey.objects.select_related("term", "department").order_by("pk"),
         serializers.SurveySerializer,
     )
-    filterset_class, roles = ByDepartment, may(PLANNERS, *READ, "submit", "scores", "concerns")
+    filterset_class, roles = (
+        ByDepartment,
+        may(PLANNERS, *READ, "submit", "scores", "concerns", "groups", "choose_group"),
+    )
 
     def get_queryset(self) -> QuerySet[Survey]:
         return super().get_queryset().filter(department__in=departments_of(self.user))
@@ -85,8 +102,23 @@ class Surveys(Resource):
     def concerns(self, request: Request, pk: str) -> Response:
         """What cannot work, as the page shows before submitting."""
         survey = self.get_object()
-        page = self.paginate_queryset(find_concerns(load_term(survey.term).problem, survey.department.code)) or []
-        return self.get_paginated_response([concern._asdict() for concern in page])
+        concerns = find_concerns(load_term(survey.term).problem, survey.department.code)
+        concerns += [Concern((), group.message, False) for group in find_shared_groups(survey) if not group.agreed]
+        return self.get_paginated_response([concern._asdict() for concern in self.paginate_queryset(concerns) or []])
+
+    @extend_schema(responses=_SharedGroupSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def groups(self, request: Request, pk: str) -> Response:
+        """Its no-overlap groups that other departments name too."""
+        return _list_groups(self.get_object())
+
+    @extend_schema(request=_SharedGroupSerializer, responses=_SharedGroupSerializer(many=True), filters=False)
+    @groups.mapping.post
+    def choose_group(self, request: Request, pk: str) -> Response:
+        """Agree to share one, or keep the department's sections apart under a name of their own."""
+        survey, data = self.get_object(), self.read(_SharedGroupSerializer)
+        choose_sharing(self.user, survey, data["group"], share=data["share"])
+        return _list_groups(self.get_object())
 
 
 class SectionFilter(ByDepartment):
@@ -116,6 +148,9 @@ class Sections(Resource):
             raise FieldError({"version": "Send the version that you read, so that nobody's change is overwritten."})
         if (cells.get("term", row.term), cells.get("department", row.department)) != (row.term, row.department):
             raise FieldError({"department": "A section stays in its term and its department."})
+        if cells.get("meets_with") == row.meets_with and cells.keys() - {"meets_with", "version"}:
+            # It was only sent back with the rest, and must not part the section from others that name it.
+            del cells["meets_with"]
         survey = get_survey(self.user, row.term_id, row.department_id)
         return self.show(
             Section.objects.get(pk=sections.change_section(self.user, survey, row, cells, cells["version"]).pk)
@@ -134,6 +169,7 @@ def section_fields(data: dict[str, Any]) -> dict[str, Any]:
 class ImportSerializer(serializers.Shape):
     file = s.FileField()
     preview = s.BooleanField(default=False, help_text="Say what would happen, and store nothing.")
+    stamp = serializers.optional_text(default="", help_text="A preview's. If it would now do otherwise, a 409.")
     name = serializers.optional_text(
         default="", help_text="The term that a workbook makes, or that a timetable is from."
     )
@@ -149,6 +185,7 @@ class OutcomeSerializer(serializers.Shape):
     kind, term = s.CharField(), s.IntegerField(allow_null=True)
     added, changed, unchanged = s.ListField(child=s.CharField()), s.ListField(child=s.CharField()), s.IntegerField()
     problems = s.ListField(child=ProblemField())
+    stamp = s.CharField()
 
 
 class Imports(Caller):
@@ -169,7 +206,15 @@ class Imports(Caller):
             data["file"].read(), Choices(data["kind"], mapping, data["days"] and Notation(data["days"]), sessions)
         )
         target = Target(data["term"], data["department"], data["name"])
-        outcome = (preview_import if data["preview"] else apply_import)(self.user, reading, target)
+        if data["preview"]:
+            outcome = preview_import(self.user, reading, target)
+        else:
+            outcome = apply_import(self.user, reading, target, data["stamp"])
         stored = outcome.term.pk if outcome.term and not data["preview"] else None
-        found = {"kind": reading.kind, "term": stored, "problems": msgspec.to_builtins(outcome.remarks)}
+        found = {
+            "kind": reading.kind,
+            "term": stored,
+            "stamp": outcome.stamp,
+            "problems": msgspec.to_builtins(outcome.remarks),
+        }
         return Response(OutcomeSerializer(vars(outcome) | found).data)

@@ -16,11 +16,12 @@ from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Model, SectionSerializer, Shape, a_department, a_term, optional_text
 from scheduler.api.survey import ByDepartment, section_fields
 from scheduler.domain import switch_requests, switches
+from scheduler.domain._proposals import withdraw_stale
 from scheduler.models import Proposal, RequestStatus, SwitchRequest
 from surveys.access import PLANNERS, get_survey
 from surveys.domain.term_data import catalogue_of
 from surveys.errors import FieldError
-from surveys.models import Section, Survey
+from surveys.models import Section, Survey, Term
 from surveys.reading.times import parse_meeting
 from surveys.reading.values import parse_part
 
@@ -60,11 +61,19 @@ class RequestFilter(ByDepartment):
     status = filters.ChoiceFilter(choices=RequestStatus.choices)
 
 
+def _withdraw_stale_before_listing(resource: Resource) -> None:
+    if resource.action == "list":
+        with_open = SwitchRequest.objects.filter(status=RequestStatus.OPEN).values("term")
+        for term in Term.objects.filter(pk__in=with_open):
+            withdraw_stale(term)
+
+
 class Requests(Resource):
     queryset, serializer_class, filterset_class = SwitchRequest.objects.all(), RequestSerializer, RequestFilter
     roles = may(PLANNERS, *READ, "create", "destroy", "new_section")
 
     def get_queryset(self) -> QuerySet[SwitchRequest]:
+        _withdraw_stale_before_listing(self)
         return visible_requests(self.user)
 
     @extend_schema(request=AskSerializer)
@@ -87,7 +96,7 @@ class Requests(Resource):
         return self.show(switch_requests.request_new_section(self.user, survey, cells), 201)
 
     def destroy(self, request: Request, pk: str) -> Response:
-        """Withdraw the request."""
+        """Withdraw the request, and with it the seats or the section that it brought."""
         switch_requests.withdraw_request(self.user, self.get_object())
         return self.gone()
 
@@ -101,7 +110,7 @@ def _giving(survey: Survey, data: dict[str, Any]) -> Section | Slot:
 
 
 class PartySerializer(Shape):
-    department = s.CharField(source="request.department.code")
+    department = s.CharField(source="department.code")
     section = s.CharField(source="request.request.section", allow_null=True)
     gives = SlotSerializer(source="request.request.slot", allow_null=True)
     gets = SlotSerializer(source="move.to")
@@ -126,6 +135,7 @@ class Proposals(Resource):
     roles = may(PLANNERS, *READ, "answer")
 
     def get_queryset(self) -> QuerySet[Proposal]:
+        _withdraw_stale_before_listing(self)
         return visible_proposals(self.user)
 
     @extend_schema(request=AnswerSerializer)

@@ -16,6 +16,7 @@ from optimizer.term.settings import Settings
 from scheduler.domain import publishing, runs
 from scheduler.domain.tokens import create_token
 from surveys.domain.blocks import add_block
+from surveys.domain.sections import change_section
 from surveys.domain.submissions import reopen_survey
 from surveys.models import Department, LogEntry, PastMeeting, PastTerm, Room
 from surveys.presets import PRESETS
@@ -45,6 +46,7 @@ def populate(school):
     """An id for each resource, and the calls that need more than that to succeed."""
     term = school.term_id
     finished = school.work(runs.launch_solve(school.dean, school.term, Settings(time_limit=20)))
+    change_section(school.dean, school.survey("ACCT"), school.section("a2"), {"no_overlap": "hush"}, 1)
     published = school.publish()
     reopen_survey(school.dean, school.survey("ACCT"))
     school.ask("a1", "R1", ELEVEN)
@@ -91,8 +93,9 @@ def populate(school):
         "POST blocks/": Call(body=of_acct | {"days": "Thu"}),
         "POST past-terms/{id}/roll-forward/": Call(body={"name": "Next"}),
         "POST surveys/": Call(body={"term": term, "department": "NEW"}),
+        "POST surveys/{id}/groups/": Call(body={"group": "hush", "share": False}),
         "POST sections/": Call(body=section),
-        "PATCH sections/{id}/": Call(body={"version": 1, "seats": 21}),
+        "PATCH sections/{id}/": Call(body={"version": 2, "seats": 21}),
         "POST imports/": Call(body={"file": ROOM_LIST, "term": term}),
         "POST runs/": Call(body=launch),
         "POST runs/sweep/": Call(body=launch),

@@ -36,6 +36,8 @@ TABLE = [
     ("GET POST", OWNERS, "add-section section survey-blocked submit new-request late-section"),
     ("POST", OWNERS, "save-section apply-to-selected delete-block place release withdraw-request accept decline edit"),
     ("POST", OWNERS, "share-group"),
+    ("GET POST", OWNERS, "api-surveys-groups"),
+    ("GET", DEAN, "api-terms-pending"),
     ("GET", DEAN, "history outlook schedules compare section-list run run-input sweep log school-log term-workbook"),
     (
         "GET POST",
