@@ -10,13 +10,14 @@ from msgspec import structs
 from optimizer.schedule._strictest import partners_of
 from optimizer.schedule.review import Review
 from optimizer.term.problem import Problem
-from optimizer.term.school import Block, Section
+from optimizer.term.school import Section
 from scheduler.domain._published import open_version
 from scheduler.domain.snapshots import carry_over
 from scheduler.models import Schedule
 from surveys.domain.facilities import room_cells
 from surveys.domain.term_data import load_term, load_unscored
 from surveys.models import Term
+from surveys.reading.columns import ROOMS, SECTIONS, Layout
 from surveys.reading.records import section_cells
 from surveys.reading.term_details import size_classes_label
 from surveys.reading.times import window_label
@@ -105,12 +106,12 @@ def _find_newly_broken(published: Review, current: Review) -> list[str]:
     return list(dict.fromkeys(lines))
 
 
-def _compare_cells(old: Mapping[str, object], new: Mapping[str, object]) -> str:
+def _compare_cells(old: Mapping[str, object], new: Mapping[str, object], layout: Layout) -> str:
     def spell(value: object) -> object:
         return "none" if value == "" else value
 
     changed = (field for field in new if old[field] != new[field])
-    return "; ".join(f"{field.replace('_', ' ')} {spell(old[field])} → {spell(new[field])}" for field in changed)
+    return "; ".join(f"{layout.label(field).lower()} {spell(old[field])} → {spell(new[field])}" for field in changed)
 
 
 def _compare_rooms(then: Problem, now: Problem) -> Iterator[Difference]:
@@ -119,22 +120,23 @@ def _compare_rooms(then: Problem, now: Problem) -> Iterator[Difference]:
         if old is None or new is None:
             yield Difference(f"Room {name} was {'added' if new else 'removed'}.")
         elif old != new:
-            yield Difference(f"Room {name}: {_compare_cells(room_cells(old), room_cells(new)) or 'another size'}.")
+            yield Difference(
+                f"Room {name}: {_compare_cells(room_cells(old), room_cells(new), ROOMS) or 'another size'}."
+            )
 
 
 def _compare_set_up(then: Problem, now: Problem) -> Iterator[Difference]:
-    def describe(block: Block) -> str:
-        return f"{block.name} on {window_label(block.time)}"
+    def list_blocks(problem: Problem) -> set[tuple[str, str]]:
+        remaining = (block for block in problem.blocks if block.kind != "room" or block.name in now.room_named)
+        return {(block.name, window_label(block.time)) for block in remaining}
 
-    remaining = [block for block in then.blocks if block.kind != "room" or block.name in now.room_named]
-    lists = {
-        "The block of": (list(map(describe, remaining)), list(map(describe, now.blocks))),
-        "The meeting time": (list(map(str, then.times)), list(map(str, now.times))),
-        "The department": (list(then.departments), list(now.departments)),
-    }
-    for noun, (old, new) in lists.items():
-        yield from (Difference(f"{noun} {item} was added.") for item in sorted(set(new) - set(old)))
-        yield from (Difference(f"{noun} {item} was removed.") for item in sorted(set(old) - set(new)))
+    were_blocked, are_blocked = list_blocks(then), list_blocks(now)
+    for name, when in sorted(were_blocked ^ are_blocked):
+        yield Difference(f"{name} is {'now' if (name, when) in are_blocked else 'no longer'} blocked: {when}.")
+    for time in sorted(set(then.times) ^ set(now.times)):
+        yield Difference(f"The meeting time {time} was {'added' if time in now.times else 'removed'}.")
+    for code in sorted(set(then.departments) ^ set(now.departments)):
+        yield Difference(f"The department {code} was {'added' if code in now.departments else 'removed'}.")
     if then.size_classes != now.size_classes:
         yield Difference(f"The size classes are now {size_classes_label(now.size_classes)}.")
     if now.stated_demand and (then.stated_demand, then.scores) != (now.stated_demand, now.scores):
@@ -153,7 +155,7 @@ def _compare_sections(then: Problem, now: Problem) -> Iterator[Difference]:
         new = now.section_named.get(old.name)
         if new is None:
             yield Difference(f"{old.label} was removed.", old.department)
-        elif old != new and (changes := _compare_cells(cells(then, old), cells(now, new))):
+        elif old != new and (changes := _compare_cells(cells(then, old), cells(now, new), SECTIONS)):
             yield Difference(f"{new.label}: {changes}.", new.department)
     for new in now.sections:
         if new.name not in then.section_named:

@@ -75,6 +75,19 @@ def tour(browser, site, folder, errors, seconds):
     yield from visit(mkt, switches="/terms/1/switches/")
     yield from visit(dean, all_switches="/terms/1/switches/", schedules="/terms/1/schedules/", log="/terms/1/log/")
 
+    _change_the_term(api)
+    yield from visit(dean, pending="/terms/1/", pending_home="/", pending_grid=published)
+    yield from visit(mkt, pending_results=f"{ours}results/")
+    yield from visit(dean, shared_group=ours)
+    press(dean, "No, ours is another group")
+    dean.goto("/")
+    press(dean, "Repair and publish…")
+    expect(dean.get_by_role("heading", name="Who will be told")).to_be_visible()
+    yield "repaired", dean
+    press(dean, "Publish")
+    expect(dean.get_by_text("Published as version 2")).to_be_visible()
+    expect(dean.get_by_text("not published yet")).to_have_count(0)
+
     (folder / "timetable.xlsx").write_bytes(write_template("timetable"))
     dean.goto("/import/")
     dean.set_input_files("#file", folder / "timetable.xlsx")
@@ -90,6 +103,17 @@ def tour(browser, site, folder, errors, seconds):
     dean.goto("/api/v1/docs/")
     expect(dean.get_by_text("/api/v1/runs/").first).to_be_visible()
     yield "api", dean
+
+
+def _change_the_term(api):
+    """A room closes for a morning, a section of MKT grows, and MKT and DSO hit on one name for a group."""
+    api.api(
+        "blocks/", {"term": 1, "room": "JKP210", "days": "Mon", "start": "08:00", "end": "12:00", "reason": "Repairs"}
+    )
+    changes = {"MKT": {"seats": 70, "no_overlap": "core"}, "DSO": {"no_overlap": "core"}}
+    for code, fields in changes.items():
+        section = api.api(f"sections/?department={code}")["results"][0]
+        api.api(f"sections/{section['id']}/", {"version": section["version"], **fields}, "PATCH")
 
 
 def _ask_for_each_others_slots(api, schedule):

@@ -169,7 +169,6 @@ def test_o10_no_charset_smuggles_anything_in(api):
     api.send("GET terms/", headers={"Accept": f"{JSON}; indent*=none''%41"})
 
 
-@pytest.mark.xfail(raises=LookupError, strict=True, reason="Django fails before any middleware; wsgi.py must catch it")
 def test_o10_a_query_in_a_charset_that_is_not_for_text_is_refused(api):
     from scheduler.wsgi import application
 

@@ -58,6 +58,6 @@ def announce_sharing(term: Term, before: Usage) -> list[str]:
             survey.shared_groups = [agreed for agreed in survey.shared_groups if agreed != key]
             survey.save(update_fields=["shared_groups"])
             subject = f"{term}: {listed(joined)} now uses the no-overlap group “{users[code]}” too"
-            text = "Their sections in it and yours never meet at once. Share it, or keep yours to yourself."
+            text = "Their sections in it and yours never meet at once. Say whether you mean to share it."
             notify(coordinators_of([code]), subject, text, survey_path(survey))
     return lines
