@@ -36,6 +36,15 @@ def interpolate(text, **values):
     return re.sub(r"\$\{(\w+)[^}]*\}", lambda match: (SECRETS | values)[match[1]], text)
 
 
+def close_connections(url):
+    """Have the server end every other session of a database."""
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute(
+            "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity"
+            " WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        )
+
+
 class Postgres:
     def __init__(self, port):
         self.port, self._databases = port, 0

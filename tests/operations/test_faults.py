@@ -10,7 +10,7 @@ import pytest
 from scheduler.operations.demo_school import generate_school
 from surveys.writing.workbooks import write_template, write_workbook
 from tests.processes import PASSWORD, Visitor, children, environment, fairslot, running, stop, wait_for, wait_until_up
-from tests.services import Stack
+from tests.services import Stack, close_connections
 
 STALE = {"FAIRSLOT_STALE_SECONDS": "5"}
 
@@ -143,6 +143,15 @@ def test_redis_is_down_at_launch_and_comes_back(production):
     run = production.dean.launch(production.small)
     assert b"The queue cannot be reached" in production.dean.request(f"/runs/{run}/")[1]
     production.stack.start("redis")
+    production.assert_ends_once(run)
+
+
+def test_o5_postgresql_closes_every_connection_during_a_solve(production):
+    run = production.start_long_run()
+    close_connections(production.env["DATABASE_URL"])
+    production.stop_run(run)
+    wait_for(lambda: (state := production.dean.api(f"runs/{run}/"))["schedule"] or state["attempts"] > 1, "its end")
+    assert production.dean.api(f"runs/{run}/")["attempts"] == 1
     production.assert_ends_once(run)
 
 
