@@ -4,17 +4,18 @@ import codecs
 import csv
 import io
 import re
+import struct
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from openpyxl.utils import column_index_from_string
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from optimizer.errors import InvalidInputError
+from surveys.reading._extents import Extent, measure_archive, measure_xls
 
 MAX_BYTES = 20 * 2**20
 MAX_UNPACKED_BYTES = 200 * 2**20
@@ -32,9 +33,7 @@ _BYTE_ORDER_MARKS = (
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a]")
 _NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{4,12}|Ã[\xa1-\xbf]")
 _SAVE_AS_UTF8 = "Save the file as “CSV UTF-8”, or as xlsx."
-_XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)>""")
-_ODS_MARK = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/][^<>]*|)>")
-_ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,12})""")
+_DELETE_STRAYS = "Delete any stray cells far from the table."
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,9 @@ def read_sheets(data: bytes) -> list[Sheet]:
         raise InvalidInputError("The file is empty.")
     if data.startswith(b"PK\x03\x04"):
         _check_archive(data)
-    elif not data.startswith(b"\xd0\xcf\x11\xe0"):
+    elif data.startswith(b"\xd0\xcf\x11\xe0"):
+        _check_xls(data)
+    else:
         return [_read_text(data)]
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -77,67 +78,65 @@ def read_sheets(data: bytes) -> list[Sheet]:
         raise
     except BaseException as error:  # The reader panics on some damaged files, and a panic is no Exception.
         detail = f" ({error})" if isinstance(error, CalamineError) else ""
-        raise InvalidInputError(
-            f"The file is damaged, locked with a password or not a spreadsheet{detail}. Save it again as {FORMATS}."
-        ) from error
+        raise _unreadable(detail) from error
     for sheet in sheets:
         _check_extent(len(sheet.rows), 1)
     return sheets
 
 
-def _check_extent(rows: int, columns: int) -> None:
+def _unreadable(detail: str = "") -> InvalidInputError:
+    return InvalidInputError(
+        f"The file is damaged, locked with a password or not a spreadsheet{detail}. Save it again as {FORMATS}."
+    )
+
+
+def _find_excess(rows: int, columns: int) -> str:
     if rows > MAX_ROWS:
-        raise InvalidInputError(f"A sheet is over the limit of {MAX_ROWS:,} rows.")
+        return f"is over the limit of {MAX_ROWS:,} rows"
     if rows * columns > MAX_CELLS:
-        raise InvalidInputError(
-            f"A sheet spans {rows:,} rows and {columns:,} columns, over the limit of {MAX_CELLS:,} cells. "
-            "Delete any stray cells far from the table."
-        )
+        return f"spans {rows:,} rows and {columns:,} columns, over the limit of {MAX_CELLS:,} cells"
+    return ""
+
+
+def _check_extent(rows: int, columns: int) -> None:
+    if excess := _find_excess(rows, columns):
+        advice = "" if rows > MAX_ROWS else f" {_DELETE_STRAYS}"
+        raise InvalidInputError(f"A sheet {excess}.{advice}")
+
+
+def _check_sheets(extents: Iterable[Extent]) -> None:
+    """The reader lays a sheet out in full, so a small file with one far-off cell could exhaust the memory."""
+    cells, largest = 0, None
+    for extent in extents:
+        if excess := _find_excess(extent.rows, extent.columns):
+            raise InvalidInputError(f"Sheet {extent.find_name()} {excess}. It {extent.reach}. {_DELETE_STRAYS}")
+        cells += extent.cells
+        if largest is None or extent.cells > largest.cells:
+            largest = extent
+        if cells > MAX_CELLS:
+            raise InvalidInputError(
+                f"The workbook is over the limit of {MAX_CELLS:,} cells. "
+                f"Sheet {largest.find_name()} {largest.reach}. {_DELETE_STRAYS}"
+            )
 
 
 def _check_archive(data: bytes) -> None:
-    """The reader lays a sheet out in full, so a small file with one far-off cell could exhaust the memory."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise InvalidInputError(f"The file unpacks to over the limit of {MAX_UNPACKED_BYTES // 2**20} MB.")
-            cells = 0
-            for member in archive.infolist():
-                with archive.open(member) as file:
-                    content = file.read(member.file_size + 1)
-                cells += _count_ods_cells(content) if member.filename == "content.xml" else _count_xlsx_cells(content)
-                if cells > MAX_CELLS:
-                    raise InvalidInputError(f"The workbook is over the limit of {MAX_CELLS:,} cells.")
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError) as error:
+            _check_sheets(measure_archive(archive))
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, IndexError, struct.error) as error:
         raise InvalidInputError(f"The file is damaged or incomplete. Save it again as {FORMATS}.") from error
 
 
-def _count_xlsx_cells(content: bytes) -> int:
-    rows, letters = 0, set()
-    for match in _XLSX_CELL.finditer(content):
-        letters.add(match[1])
-        rows = max(rows, int(match[2]))
-        if rows > MAX_ROWS:
-            break
-    columns = max((column_index_from_string(column.decode()) for column in letters), default=0)
-    _check_extent(rows, columns)
-    return rows * columns
-
-
-def _count_ods_cells(content: bytes) -> int:
-    cells = row = column = rows = columns = 0
-    for tag, attributes in (match.groups() for match in _ODS_MARK.finditer(content)):
-        times = int(repeat[1]) if (repeat := _ODS_REPEAT.search(attributes)) else 1
-        if tag == b"table":
-            cells, row, rows, columns = cells + rows * columns, 0, 0, 0
-        elif tag == b"table-row":
-            row, column = row + times, 0
-        else:
-            column += times
-            if b"value-type" in attributes:
-                rows, columns = row, max(columns, column)
-                _check_extent(rows, columns)
-    return cells + rows * columns
+def _check_xls(data: bytes) -> None:
+    try:
+        _check_sheets(measure_xls(data))
+    except InvalidInputError:
+        raise
+    except Exception as error:  # olefile meets a damaged file with errors of many kinds.
+        raise _unreadable() from error
 
 
 def _decode(data: bytes) -> tuple[str, str]:
