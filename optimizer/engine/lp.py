@@ -1,5 +1,6 @@
 """Relaxations of a program, solved by the HiGHS that OR-Tools bundles. They guide CP-SAT and bound it."""
 
+import math
 import time
 from dataclasses import dataclass
 from datetime import timedelta
@@ -38,10 +39,17 @@ def relax(program: Program, seconds: float, *, interior: bool = False) -> Relaxa
     if seconds <= 0 or not len(program):
         return None
     started = time.monotonic()
-    model = _translate(program)
-    seconds = max(0.01, seconds - (time.monotonic() - started))
-    method = mathopt.LPAlgorithm.BARRIER if interior else mathopt.LPAlgorithm.DUAL_SIMPLEX
-    parameters = mathopt.SolveParameters(time_limit=timedelta(seconds=seconds), lp_algorithm=method)
+    # HiGHS gives the interior point method what is left of the limit, and a negative remainder means no limit to it.
+    # So time must be left when it starts. Loading a model takes HiGHS a fraction of what translating it takes here,
+    # so half of the time is enough. Presolve could take any time, and removes next to nothing from these programs.
+    model = _translate(program, deadline=started + seconds / 2 if interior else math.inf)
+    if model is None:
+        return None
+    parameters = mathopt.SolveParameters(
+        time_limit=timedelta(seconds=max(0.01, seconds - (time.monotonic() - started))),
+        lp_algorithm=mathopt.LPAlgorithm.BARRIER if interior else mathopt.LPAlgorithm.DUAL_SIMPLEX,
+        presolve=mathopt.Emphasis.OFF if interior else None,
+    )
     result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=parameters)
     if result.termination.reason != mathopt.TerminationReason.OPTIMAL:
         return None
@@ -50,7 +58,8 @@ def relax(program: Program, seconds: float, *, interior: bool = False) -> Relaxa
     return Relaxation(result.objective_value(), np.array(values), np.abs(costs))
 
 
-def _translate(program: Program) -> mathopt.Model:
+def _translate(program: Program, deadline: float) -> mathopt.Model | None:
+    """None if it is not done by the deadline."""
     proto = model_pb2.ModelProto()
     proto.variables.ids.extend(range(len(program)))
     proto.variables.lower_bounds.extend(program.lower)
@@ -62,9 +71,13 @@ def _translate(program: Program) -> mathopt.Model:
     proto.linear_constraints.ids.extend(range(len(program.rows)))
     proto.linear_constraints.lower_bounds.extend(lower for _, lower, _ in program.rows)
     proto.linear_constraints.upper_bounds.extend(upper for _, _, upper in program.rows)
-    entries = [(row, *term) for row, (terms, _, _) in enumerate(program.rows) for term in sorted(terms.items())]
     matrix = proto.linear_constraint_matrix
-    matrix.row_ids.extend(entry[0] for entry in entries)
-    matrix.column_ids.extend(entry[1] for entry in entries)
-    matrix.coefficients.extend(entry[2] for entry in entries)
-    return mathopt.Model.from_model_proto(proto)
+    for row, (terms, _, _) in enumerate(program.rows):
+        if time.monotonic() > deadline:
+            return None
+        columns = sorted(terms)
+        matrix.row_ids.extend([row] * len(columns))
+        matrix.column_ids.extend(columns)
+        matrix.coefficients.extend([terms[column] for column in columns])
+    model = mathopt.Model.from_model_proto(proto)
+    return None if time.monotonic() > deadline else model
