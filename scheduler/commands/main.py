@@ -3,8 +3,11 @@
 import argparse
 import io
 import os
+import runpy
 import sys
 from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
 
 from optimizer.errors import InvalidInputError, NoAllocationError
 from scheduler.commands import inspecting, operating, solving
@@ -20,7 +23,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="fairslot",
         description="Share out a school's rooms and hours fairly.",
-        epilog="Django's commands, such as migrate, check and changepassword, work here too.",
+        epilog="Django's commands, such as migrate, check and changepassword, work here too, and take --data-dir.",
     )
     parser.add_argument("--version", action="version", version=f"Fairslot {version('fairslot')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -40,22 +43,45 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _is_django_command(word: str) -> bool:
-    from django.core.management import get_commands
+    """Django's `get_commands` would not do: called before set-up, it leaves the apps out and caches that answer."""
+    from django.core.management import find_commands
 
-    from_apps = (
-        "changepassword",
-        "createsuperuser",
-        "clearsessions",
-        "axes_reset",
-        "axes_reset_username",
-        "spectacular",
-    )
-    return word in (*get_commands(), *from_apps, "help")
+    if word.startswith("-"):
+        return False
+    packages = filter(None, map(find_spec, ["django.core", *_installed_apps()]))
+    folders = [Path(folder) for package in packages for folder in package.submodule_search_locations or ()]
+    return word == "help" or any(word in find_commands(str(folder / "management")) for folder in folders)
+
+
+def _installed_apps() -> list[str]:
+    """From a throwaway copy of the settings, so that a mistyped command makes no data folder and no secret key."""
+    key = os.environ.get("SECRET_KEY")
+    os.environ["SECRET_KEY"] = "never used"
+    try:
+        return list(runpy.run_path(str(Path(__file__).parent.parent / "settings.py"))["INSTALLED_APPS"])
+    finally:
+        del os.environ["SECRET_KEY"]
+        if key is not None:
+            os.environ["SECRET_KEY"] = key
 
 
 def _run_django(arguments: list[str]) -> int:
     from django.core.management import execute_from_command_line
+    from django.db import OperationalError, ProgrammingError
 
-    start_django()
-    execute_from_command_line(["fairslot", *arguments])
+    parser = argparse.ArgumentParser(prog="fairslot", add_help=False, allow_abbrev=False)
+    parser.add_argument("--data-dir", type=Path)
+    options, for_django = parser.parse_known_args(arguments)
+    migrating = arguments[0] == "migrate"
+    if options.data_dir and not options.data_dir.is_dir() and not migrating:
+        raise InvalidInputError(f"There is no folder {options.data_dir}.")
+    start_django(options.data_dir)
+    try:
+        execute_from_command_line(["fairslot", *for_django])
+    except (OperationalError, ProgrammingError) as error:
+        if migrating or "--traceback" in arguments:
+            raise
+        raise InvalidInputError(
+            f"The database is not ready ({error}). Check --data-dir or DATABASE_URL, or run `fairslot migrate`."
+        ) from error
     return 0
