@@ -165,7 +165,11 @@ def run_backup(options: argparse.Namespace) -> None:
     start_django(options.data_dir)
     from scheduler.operations.backup import write_backup
 
-    print(f"Wrote {write_backup(options.file):,} rows to {options.file}.")
+    rows = write_backup(options.file)
+    if options.file == Path("-"):
+        print(f"Wrote {rows:,} rows.", file=sys.stderr)
+    else:
+        print(f"Wrote {rows:,} rows to {options.file}.")
 
 
 def run_restore(options: argparse.Namespace) -> None:

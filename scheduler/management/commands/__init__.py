@@ -1,0 +1,1 @@
+"""One module for each command. Fairslot's own are in `scheduler.commands`."""
