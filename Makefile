@@ -1,5 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The same range as requires-python in pyproject.toml. Outside it, some pinned packages have no wheel.
+CHECK_PYTHON := import sys; found = sys.version_info[:2]; sys.exit(not (3, 11) <= found <= (3, 14) and \
+	"Fairslot needs Python 3.11 to 3.14, not %d.%d. Name another with: make PYTHON=python3.14" % found)
 
 .PHONY: demo test lint benchmark screenshots
 
@@ -22,7 +25,7 @@ screenshots: .venv/installed-dev
 	$(BIN)/python -m docs.screenshots
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Fairslot needs Python 3.11 or later.")'
+	@$(PYTHON) -c '$(CHECK_PYTHON)'
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python

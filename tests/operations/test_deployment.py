@@ -1,9 +1,11 @@
 import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from django.core.management import call_command
+from packaging.specifiers import SpecifierSet
 
 from tests.processes import FAIRSLOT, ROOT, Visitor, children, environment, fairslot, running, stop
 from tests.services import SECRETS, compose
@@ -35,6 +37,34 @@ def test_the_compose_file_has_every_service_checked_and_no_default_password():
     )
     assert all(f"\n{name}=\n" in (ROOT / ".env.example").read_text() for name in SECRETS)
     assert re.findall(r"^USER (\w+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["fairslot"]
+
+
+def _make_on(minor, folder):
+    """Make's answer when asked for an environment on a Python that claims this version, and makes none."""
+    python = folder / "python"
+    python.write_text(
+        f"#!{sys.executable} -S\nimport sys\nsys.version_info = (3, {minor}, 0)\n"
+        "if sys.argv[1] == '-c':\n    exec(sys.argv[2])\n"
+    )
+    python.chmod(0o700)
+    command = ["make", "--file", ROOT / "Makefile", f"PYTHON={python}", ".venv/bin/python"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+def test_o14_the_makefile_the_package_and_the_docs_name_the_same_pythons(tmp_path):
+    required = SpecifierSet(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["requires-python"])
+    answers = {f"3.{minor}": _make_on(minor, tmp_path) for minor in range(9, 18)}
+    supported = list(required.filter(answers))
+    # Every pin has wheels for these. Check again when the pins change.
+    assert supported == ["3.11", "3.12", "3.13", "3.14"]
+    assert [version for version, answer in answers.items() if answer.returncode == 0] == supported
+    stated = f"Python {supported[0]} to {supported[-1]}"
+    assert f"needs {stated}, not 3.15" in answers["3.15"].stderr
+    for page in ("README.md", "docs/deployment.md"):
+        text = (ROOT / page).read_text()
+        assert stated in text
+        assert "Intel" in text
+    assert re.search(r"FROM python:(3\.\d+)", (ROOT / "Dockerfile").read_text())[1] in supported
 
 
 def test_the_deployment_check_is_clean(tmp_path):
