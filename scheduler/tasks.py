@@ -95,7 +95,9 @@ def _store(run: Run, ours: QuerySet[Run], outcome: Result | list[Match]) -> None
     with transaction.atomic():
         term = lock_term(run.term)
         if ours.update(status=RunStatus.DONE, finished_at=timezone.now(), stage=""):
-            fields = store_matches(term, outcome) if isinstance(outcome, list) else store_result(run, term, outcome)
+            fields = (
+                store_matches(term, outcome, run) if isinstance(outcome, list) else store_result(run, term, outcome)
+            )
             Run.objects.filter(pk=run.pk).update(**fields)
 
 

@@ -3,7 +3,6 @@
 import argparse
 import io
 import os
-import runpy
 import sys
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from optimizer.errors import InvalidInputError, NoAllocationError
 from scheduler.commands import inspecting, operating, solving
+from scheduler.operations._apps import APPS
 from scheduler.operations.data_dir import start_django
 
 BAD_INPUT, NO_ALLOCATION = 2, 3
@@ -48,21 +48,9 @@ def _is_django_command(word: str) -> bool:
 
     if word.startswith("-"):
         return False
-    packages = filter(None, map(find_spec, ["django.core", *_installed_apps()]))
+    packages = filter(None, map(find_spec, ["django.core", *APPS]))
     folders = [Path(folder) for package in packages for folder in package.submodule_search_locations or ()]
     return word == "help" or any(word in find_commands(str(folder / "management")) for folder in folders)
-
-
-def _installed_apps() -> list[str]:
-    """From a throwaway copy of the settings, so that a mistyped command makes no data folder and no secret key."""
-    key = os.environ.get("SECRET_KEY")
-    os.environ["SECRET_KEY"] = "never used"
-    try:
-        return list(runpy.run_path(str(Path(__file__).parent.parent / "settings.py"))["INSTALLED_APPS"])
-    finally:
-        del os.environ["SECRET_KEY"]
-        if key is not None:
-            os.environ["SECRET_KEY"] = key
 
 
 def _run_django(arguments: list[str]) -> int:

@@ -192,7 +192,10 @@ def reap_runs(silence: timedelta | None = None) -> None:
         status=RunStatus.RUNNING, heartbeat_at__lte=now - (patience if silence is None else silence)
     )
     if stale.exists():
-        message = f"The worker stopped {MOST_ATTEMPTS} times during this run. It may be short of memory; see its log."
+        message = (
+            f"The worker fell silent {MOST_ATTEMPTS} times during this run. It may have been killed, run out of memory "
+            "or lost the database. Its log says which."
+        )
         stale.filter(attempts__gte=MOST_ATTEMPTS).update(
             status=RunStatus.FAILED, token=None, finished_at=now, message=message
         )

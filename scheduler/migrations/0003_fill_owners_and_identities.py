@@ -86,9 +86,6 @@ def fill(apps: Any, schema_editor: Any) -> None:
         keep_calendar_events(term)
         identify_rooms(term)
         find_block_owners(apps, term)
-    for mail in apps.get_model("surveys", "Mail").objects.all():
-        mail.key = uuid.uuid4().hex
-        mail.save(update_fields=["key"])
 
 
 class Migration(migrations.Migration):
