@@ -49,8 +49,7 @@ def identify_rooms(term: Any) -> None:
             proposal.status == "declined" and proposal.reason != REJECTED_BY_DEAN and not parties.filter(accepted=False)
         )
         proposal.size = parties.count() + lost_its_decliner
-        proposal.checked_against = ""
-        proposal.save(update_fields=["size", "checked_against"])
+        proposal.save(update_fields=["size"])
 
 
 def find_block_owners(apps: Any, term: Any) -> None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 from django.contrib.sessions.models import Session
-from django.db import DatabaseError, close_old_connections, connection, transaction
+from django.db import DatabaseError, InterfaceError, close_old_connections, connection, transaction
 from django.utils import timezone
 
 from scheduler.domain._proposals import withdraw_stale
@@ -57,7 +57,7 @@ def keep_up(done: threading.Event) -> None:
                 senders[-1].start()
             if turn % TIDY_EVERY == 0:
                 tidy()
-        except DatabaseError as error:
+        except (DatabaseError, InterfaceError) as error:
             logger.warning("The database did not answer: %s", error)
         turn += 1
         done.wait(EVERY_SECONDS)
@@ -70,7 +70,7 @@ def _send_mail(done: threading.Event) -> None:
     """In a thread, since a mail server may take minutes over one message."""
     try:
         send_due_mail(done)
-    except DatabaseError as error:
+    except (DatabaseError, InterfaceError) as error:
         logger.warning("The database did not answer: %s", error)
     finally:
         connection.close()

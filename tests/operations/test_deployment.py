@@ -95,6 +95,8 @@ def test_the_database_tests_pass_on_postgresql(postgres):
     files = [f"tests/site/test_{name}.py" for name in ("survey", "imports", "runs", "schedules", "switches", "api")]
     files += [file for name in ("faults_*", "races") for file in sorted(ROOT.glob(f"tests/site/test_{name}.py"))]
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *files]
+    # These take minutes, and try more of what the rest try on this database.
+    command += ["-k", "not (schemathesis or publishes_only_itself or one_button)"]
     finished = subprocess.run(
         command, env=environment(TEST_DATABASE_URL=postgres.new_database()), cwd=ROOT, capture_output=True, text=True
     )

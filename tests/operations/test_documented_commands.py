@@ -90,7 +90,7 @@ def on_postgresql(command, request, folder):
 
 def in_the_checkout(extra=""):
     def run(command, request, folder):
-        line = command.replace("./manage.py", "python manage.py").replace(".venv/bin/", "python -m ")
+        line = command.replace(".venv/bin/fairslot", "fairslot").replace(".venv/bin/", "python -m ")
         line = re.sub("^pip", "python -m pip", line).replace("FOLDER", str(folder))
         shell(f"{line} {extra}", ROOT, {"FAIRSLOT_DATA_DIR": str(folder / "data")})
 
@@ -124,16 +124,16 @@ WAYS = {
     r"fairslot (web( \[.*\])?|worker|reaper|health (worker|reaper))": run_by(
         "test_faults.py", "test_the_health_checks_of_the_compose_file_pass"
     ),
-    r"fairslot (help|migrate|invite-dean|axes_reset|(axes_reset_username|changepassword) NAME|backup .+)": on_a_school,
+    r"fairslot (help|migrate|invite-dean|axes_reset|(axes_reset_username|changepassword|unbind) NAME|backup .+)": on_a_school,
     r"DATABASE_URL=postgres://… SECRET_KEY=… fairslot restore school\.json\.gz": on_postgresql,
     r"python -m tests\.release\.\w+ FOLDER\S*|pip freeze .+": in_the_checkout(),
     # Stand-ins: in full, these would change the checkout, need the network, or run these tests again.
-    r"\./manage\.py makemigrations": in_the_checkout("--dry-run"),
+    r"\.venv/bin/fairslot makemigrations": in_the_checkout("--dry-run"),
     r"make [a-z]+( ARGS=\"[^\"]*\")?": in_the_checkout("--dry-run"),
     r"pip install --constraint constraints\.txt \.": in_the_checkout(
         "--dry-run --no-index --no-deps --no-build-isolation"
     ),
-    r"\.venv/bin/pytest tests/\w+": in_the_checkout("--collect-only -p no:cacheprovider"),
+    r"(FUZZ_\w+=\d+ )*\.venv/bin/pytest tests/.+": in_the_checkout("--collect-only -p no:cacheprovider"),
 }
 
 

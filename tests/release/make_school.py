@@ -13,7 +13,6 @@ from contextlib import closing
 from pathlib import Path
 
 from scheduler.operations.data_dir import DATABASE_FILE, start_django
-from surveys.domain.blocks import add_block
 
 LISTS = ("terms", "departments", "members", "rooms", "times", "blocks", "past-terms", "log", "surveys", "sections")
 LISTS += ("runs", "schedules", "requests", "proposals")
@@ -26,6 +25,7 @@ def live_a_term():
     from optimizer.term.settings import Settings
     from scheduler.domain import drafts, runs, switches
     from scheduler.domain.switch_requests import request_new_section, request_switch
+    from surveys.domain.blocks import add_block
     from surveys.imports.importing import Target, apply_import
     from surveys.reading.reader import read
     from surveys.writing.workbooks import write_template
