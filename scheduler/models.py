@@ -13,7 +13,8 @@ from optimizer.schedule._renaming import Renaming, find_renamed
 from optimizer.schedule.timetable import Slot
 from optimizer.switching.requests import Move, Request, Wish
 from optimizer.term.settings import Settings
-from surveys.models import Department, Section, Term
+from surveys._identities import find_last_names, identify
+from surveys.models import Department, Room, Section, Term
 
 
 def to_json(value: object) -> str:
@@ -163,13 +164,13 @@ class Pulse(models.Model):
 
 
 @lru_cache(maxsize=32)
-def _room_ids(term: Term, revision: object) -> dict[str, int]:
+def _rooms_now(term: Term, revision: object) -> tuple[dict[str, int], dict[int, str]]:
     """`revision` is here to be part of the cache's key."""
-    return dict(term.rooms.values_list("name", "pk"))
+    return identify(term, Room, dict(term.rooms.values_list("name", "pk"))), find_last_names(term, Room)
 
 
 def _follow_rooms(term: Term, room_ids: dict[str, int]) -> Renaming:
-    return Renaming(find_renamed(room_ids, _room_ids(term, term.revision)))
+    return Renaming(find_renamed(room_ids, *_rooms_now(term, term.revision)))
 
 
 class RequestStatus(models.TextChoices):

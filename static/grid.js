@@ -72,6 +72,7 @@ async function edit(fields) {
   const values = new FormData();
   for (const [name, value] of new URLSearchParams(fields)) values.append(name, value);
   values.set("version", board.dataset.version);
+  values.set("names", board.dataset.names);
   await htmx.ajax("POST", board.dataset.edit, { source: board, target: board, swap: "outerHTML", values }).catch(() => {});
   editing = false;
   if (byId("board") === board) return;

@@ -247,6 +247,26 @@ class Section(models.Model):
         return f"{self.course} ({self.name})" if self.course else self.name
 
 
+class Removal(models.Model):
+    """A room or a section that was removed from a term, and may live on in its schedules under this last name.
+
+    `identity` is the id by which they know it. If one is added again under that name, and in that department, its
+    id is the `successor` and it is the same one from then on. A room has no department.
+    """
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="removals")
+    department = models.CharField(max_length=MAX_NAME, blank=True)
+    identity = models.BigIntegerField()
+    name = models.CharField(max_length=MAX_NAME)
+    successor = models.BigIntegerField(null=True, blank=True)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class PastTerm(models.Model):
     """History is kept as it was written, with names rather than links: its rooms and departments may be gone.
 

@@ -8,12 +8,14 @@ from optimizer.engine.placement.incumbent import bound_without_rivals
 from optimizer.engine.placement.options import Options
 from optimizer.engine.placement.steps import place
 from optimizer.engine.search import Search
+from optimizer.schedule._blame import find_blamed
 from optimizer.schedule.aims import Aims, Value
 from optimizer.schedule.explanations import explain_unplaced
 from optimizer.schedule.figures import measure
 from optimizer.schedule.job import Job, Result
 from optimizer.schedule.openings import Openings
 from optimizer.schedule.policies import check_pins, check_prime_time
+from optimizer.schedule.review import Review
 from optimizer.schedule.rules import Ledger, check_known, find_broken_rules
 from optimizer.schedule.timetable import (
     Allocation,
@@ -71,16 +73,22 @@ def hold_later_round(job: Job, earlier: Timetable, search: Search) -> Result:
     return _solve_around(job, earlier, staying, search)
 
 
-def _solve_around(job: Job, earlier: Timetable, staying: Container[Bundle], search: Search) -> Result:
+def _solve_around(job: Job, earlier: Timetable, held_fast: Container[Bundle], search: Search) -> Result:
     problem, settings = job.problem, job.settings
     before, pins = find_seating(problem, earlier), find_pinned(problem, earlier)
-    fixed = {bundle: slot for bundle, slot in before.items() if bundle in staying}
+    left_alone = {problem.bundle_of[name] for name in job.staying}
+    untouched = {bundle: slot for bundle, slot in before.items() if bundle in left_alone}
+    fixed = {bundle: slot for bundle, slot in before.items() if bundle in held_fast and bundle not in left_alone}
     aims, ending = Aims(problem, settings, before), _Ending(job, search)
     with search.reserving(ending.seconds):
-        best = place(Options(problem, settings.seed, fixed, leave_out=pins), aims, settings, search, before)
-    used = _slots_in_use(best.seating)
-    timetable = Timetable.of(used + _keep_spares(problem, earlier, used), list_placements(best.seating, pins))
-    _verify_whole(job, timetable)
+        options = Options(problem, settings.seed, fixed, leave_out=pins | left_alone, obstacles=untouched)
+        best = place(options, aims, settings, search, before)
+    seating = best.seating | untouched
+    used = _slots_in_use(seating)
+    timetable = Timetable.of(used + _keep_spares(problem, earlier, used), list_placements(seating, pins))
+    blamed = find_blamed(Review(problem, timetable, settings))
+    verify(fault for fault, bundles in blamed.items() if not bundles or not left_alone.issuperset(bundles))
+    verify(check_prime_time(problem, timetable, settings))
     verify(check_pins(timetable, earlier))
     return ending.conclude(timetable, aims, best.value, best.bound, fixed=fixed)
 

@@ -26,19 +26,20 @@ def find_namesakes(old: Problem, new: Problem) -> set[str]:
     return {s.name for s in old.sections if s.name in now and now[s.name].department != s.department}
 
 
-def find_renamed(old_ids: Mapping[str, int], new_ids: Mapping[str, int], others: Container[str] = ()) -> dict[str, str]:
-    """The names that change. One that is gone keeps its own, and is marked only if another has taken that."""
+def find_renamed(
+    old_ids: Mapping[str, int], new_ids: Mapping[str, int], last_names: Mapping[int, str], others: Container[str] = ()
+) -> dict[str, str]:
+    """The names that change. One that is gone keeps its last name, and is marked only if another has taken that."""
     if old_ids == new_ids:
         return {}
-    matched = match_names(old_ids, new_ids, others)
-    renamed = {old: new for old, new in matched.items() if old != new}
-    for name in old_ids:
-        if name in new_ids and name not in matched:
-            marked = name
-            while marked in new_ids or marked in old_ids:
-                marked += " (removed)"
-            renamed[name] = marked
-    return renamed
+    names, taken = match_names(old_ids, new_ids, others), set(new_ids)
+    for old in sorted(old_ids.keys() - names.keys(), key=old_ids.__getitem__):
+        name = last_names.get(old_ids[old], old)
+        while name in taken:
+            name += " (removed)"
+        names[old] = name
+        taken.add(name)
+    return {old: new for old, new in names.items() if old != new}
 
 
 @dataclass(frozen=True)

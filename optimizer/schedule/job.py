@@ -18,8 +18,8 @@ class Job(Struct, frozen=True):
     """With `earlier`, keep its pins and move as little else as possible.
 
     With `keep_placed` too, move nothing that is soundly placed.
-    With `department`, only place that department's sections, in the slots that it holds there. Those named in
-    `staying` are then left as they are, even where they break a rule.
+    With `department`, only place that department's sections, in the slots that it holds there.
+    Sections named in `staying` are left as `earlier` has them, even with no place or where they break a rule.
     """
 
     problem: Problem

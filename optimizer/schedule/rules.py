@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from optimizer.schedule.timetable import Allocation, Seating, Slot, Timetable, find_seating
 from optimizer.term.bundles import Bundle
-from optimizer.term.clock import MeetingTime, Part
+from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime, Part
 from optimizer.term.problem import Problem
 from optimizer.term.school import Block, Room
 from optimizer.wording import listed
@@ -77,10 +77,10 @@ def _blocked(block: Block, sections: tuple[str, ...] = (), slots: tuple[Slot, ..
     """Why a room is closed is everyone's business. Why people cannot take a time is private, and in no message."""
     if block.kind != "room":
         message = f"{block.name} cannot take {block.time}."
-    elif block.reason:
-        message = f"{block.name} is blocked on {block.time}: {block.reason.rstrip('.')}."
     else:
-        message = f"{block.name} is blocked on {block.time}."
+        when = "at all times" if block.time == MeetingTime(EVERY_DAY, 0, MINUTES_IN_DAY) else f"on {block.time}"
+        reason = f": {block.reason.rstrip('.')}" if block.reason else ""
+        message = f"{block.name} is blocked {when}{reason}."
     return BrokenRule(Rule.BLOCKED, message, f"lift the block on {block.name} ({block.time})", sections, slots)
 
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from msgspec import structs
 
+from optimizer.schedule._blame import find_blamed
 from optimizer.schedule._strictest import partners_of
+from optimizer.schedule.policies import check_demand
 from optimizer.schedule.review import Review
 from optimizer.term.problem import Problem
 from optimizer.term.school import Section
@@ -53,7 +55,11 @@ class Pending:
         version, now = open_version(self._schedule, self.term), load_term(self.term, scored=False)
         published = version.review
         current = Review(now.problem, carry_over(published.timetable, version.data, now), published.settings)
-        return [*_find_placeless(published, current), *_find_newly_broken(published, current)]
+        return [
+            *_find_placeless(published, current),
+            *_find_newly_broken(published, current),
+            *_find_newly_short(published, current),
+        ]
 
     def changes_of(self, codes: Container[str]) -> list[Difference]:
         return [change for change in self.changes if change.department in codes]
@@ -90,20 +96,23 @@ def _find_placeless(published: Review, current: Review) -> Iterator[str]:
 
 
 def _find_newly_broken(published: Review, current: Review) -> list[str]:
-    if not current.broken:
-        return []
-    known = {fault.message for fault in published.broken}
-    faults = [fault for fault in current.broken if fault.message not in known]
-    # A slot that is blocked with a section in it is one fault to a person, and the section's says more.
-    of_sections = {fault.message for fault in faults if fault.sections}
+    known = {fault.message for fault in published.broken} if current.broken else set()
     lines = []
-    for fault in faults:
-        if fault.sections:
-            label = current.problem.bundle_of[fault.sections[0]].label
-            lines.append(fault.message if label in fault.message else f"{label}: {fault.message}")
-        elif fault.message not in of_sections:
-            lines.append(fault.message)
+    for fault, bundles in find_blamed(current).items():
+        if fault.message not in known:
+            about = bundles[0].label if bundles else "A spare" if current.problem.sections else "A slot"
+            lines.append(fault.message if about in fault.message else f"{about}: {fault.message}")
     return list(dict.fromkeys(lines))
+
+
+def _find_newly_short(published: Review, current: Review) -> list[str]:
+    """Where sections are known, those with no place say this better."""
+    if not current.problem.stated_demand:
+        return []
+    known = set(check_demand(published.problem, published.timetable.allocations))
+    return [
+        fault.message for fault in check_demand(current.problem, current.timetable.allocations) if fault not in known
+    ]
 
 
 def _compare_cells(old: Mapping[str, object], new: Mapping[str, object], layout: Layout) -> str:
@@ -143,6 +152,10 @@ def _compare_set_up(then: Problem, now: Problem) -> Iterator[Difference]:
         yield Difference("The demand or the scores were imported again.")
 
 
+def _name(section: Section) -> str:
+    return section.label if section.course else f"{section.department} section {section.name}"
+
+
 def _compare_sections(then: Problem, now: Problem) -> Iterator[Difference]:
     def cells(problem: Problem, section: Section) -> dict[str, object]:
         """Without what only follows from a room, a time or a section that is gone, which has its own line."""
@@ -154,9 +167,9 @@ def _compare_sections(then: Problem, now: Problem) -> Iterator[Difference]:
     for old in then.sections:
         new = now.section_named.get(old.name)
         if new is None:
-            yield Difference(f"{old.label} was removed.", old.department)
+            yield Difference(f"{_name(old)} was removed.", old.department)
         elif old != new and (changes := _compare_cells(cells(then, old), cells(now, new), SECTIONS)):
-            yield Difference(f"{new.label}: {changes}.", new.department)
+            yield Difference(f"{_name(new)}: {changes}.", new.department)
     for new in now.sections:
         if new.name not in then.section_named:
-            yield Difference(f"{new.label} was added.", new.department)
+            yield Difference(f"{_name(new)} was added.", new.department)

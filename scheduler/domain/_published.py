@@ -22,16 +22,20 @@ from optimizer.wording import listed
 from scheduler.domain.snapshots import freeze, open_schedule, thaw
 from scheduler.domain.versions import require_published
 from scheduler.models import RequestStatus, Schedule, Snapshot, to_json
+from surveys._identities import find_last_names
 from surveys.domain.term_data import TermData, load_term
-from surveys.models import Term
+from surveys.models import Room, Section, Term
 
 
 def renaming_since(snapshot: uuid.UUID, term: Term) -> Renaming:
     if snapshot == term.revision:
         return Renaming({})
     then, now = thaw(snapshot), load_term(term, scored=False)
-    sections = find_renamed(then.section_ids, now.section_ids, find_namesakes(then.problem, now.problem))
-    return Renaming(find_renamed(then.room_ids, now.room_ids), sections)
+    namesakes = find_namesakes(then.problem, now.problem)
+    return Renaming(
+        find_renamed(then.room_ids, now.room_ids, find_last_names(term, Room)),
+        find_renamed(then.section_ids, now.section_ids, find_last_names(term, Section), namesakes),
+    )
 
 
 @dataclass(frozen=True)
@@ -99,8 +103,9 @@ class InForce:
     def why_unmovable(self, bundle: Bundle) -> str:
         if self.unmovable.isdisjoint(section.name for section in bundle.sections):
             return ""
-        if bundle.name not in self.current.section_ids:
-            return f"{bundle.label} has been removed from the term. It stays here until a dean publishes that."
+        for section in bundle.sections:
+            if section.name not in self.current.section_ids:
+                return f"{section.label} has been removed from the term. Its slot stays until a dean publishes that."
         return (
             f"{bundle.label} has a new format, part of term, department or cross-listing. "
             "It cannot move until a dean publishes that."
@@ -129,6 +134,9 @@ class InForce:
         published, before = self.version.data.problem, self.version.review.timetable
         change = Change.between(before, after)
         self.require_movable(*(placement.section for placement in change.removed.placements + change.added.placements))
+        for placement in change.added.placements:
+            if not self.current.problem.has_slot(placement.room, placement.time):
+                raise InvalidInputError(f"{placement.room} on {placement.time} is no longer a slot of this term.")
         problem = extend(published, self.current.problem, change.added, self._find_resized(term))
         if broken := next(check_change(problem, before, after), None):
             raise InvalidInputError(f"{broken.message} That holds until a dean publishes the changes to the term.")

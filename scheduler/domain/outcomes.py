@@ -7,7 +7,7 @@ from optimizer.schedule.changes import Change, check_change
 from optimizer.schedule.job import Job, Result
 from optimizer.schedule.timetable import Timetable
 from optimizer.switching.requests import Match
-from optimizer.wording import counted
+from optimizer.wording import counted, listed
 from scheduler.domain._published import (
     open_in_force,
     renaming_since,
@@ -56,7 +56,11 @@ def _publish_placing(run: Run, term: Term, result: Result) -> dict[str, object]:
             "The schedule changed while the sections were being placed. Nothing has moved; try again."
         )
     published = amend(None, term, review, after, f"Placed the sections of {job.department} for {run.created_by}")
-    return {"schedule": published, "message": f"{counted(len(moved), 'section')} moved, in version {published.number}."}
+    lost = sorted(moved - {placement.section for placement in change.added.placements})
+    message = f"{counted(len(moved) - len(lost), 'section')} moved, in version {published.number}."
+    if lost:
+        message += f" To make room for one that had no place, {listed(lost)} now has none."
+    return {"schedule": published, "message": message}
 
 
 def store_matches(term: Term, matches: list[Match], run: Run | None = None) -> dict[str, object]:

@@ -13,15 +13,20 @@ from django.utils import timezone
 from msgspec import structs
 
 from optimizer.errors import InvalidInputError
+from optimizer.schedule._blame import find_blamed
 from optimizer.schedule.job import Job
+from optimizer.schedule.policies import check_prime_time
+from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Allocation, Timetable, list_placements
 from optimizer.switching.requests import Market
+from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
 from optimizer.term.settings import Settings
 from scheduler.celery import RUN_TASK, app
 from scheduler.domain._published import (
     InForce,
     open_in_force,
+    open_version,
 )
 from scheduler.domain.snapshots import freeze, open_as_of_now, thaw
 from scheduler.domain.versions import require_published
@@ -97,12 +102,34 @@ def launch_sweep(actor: User, term: Term, settings: Settings) -> list[Run]:
 
 
 @transaction.atomic
-def launch_repair(actor: User, schedule: Schedule) -> Run:
-    """Solve again around the pins, with the fewest moves. The result is a new draft."""
+def launch_repair(actor: User, schedule: Schedule, *, only_pending: bool = False) -> Run:
+    """Solve again around the pins, with the fewest moves. The result is a new draft.
+
+    With `only_pending`, whatever a dean accepted in publishing this version stays as it is.
+    """
     term = lock_term(schedule.term)
-    review = open_as_of_now(Schedule.objects.get(pk=schedule.pk), term)
+    schedule = Schedule.objects.get(pk=schedule.pk)
+    review = open_as_of_now(schedule, term)
     job = Job(_solvable(term), review.settings, review.timetable)
+    if only_pending:
+        job = _leave_what_was_accepted(job, open_version(schedule, term).review, review)
     return launch(actor, term, RunKind.REPAIR, job, review.settings, base=schedule)
+
+
+def _leave_what_was_accepted(job: Job, published: Review, current: Review) -> Job:
+    """That is its broken rules, its unchanged sections with no place, and any excess over the prime-time cap."""
+    known = {fault.message for fault in published.broken}
+    accepted, newly = set[Bundle](), set[Bundle]()
+    for fault, bundles in find_blamed(current).items():
+        (accepted if fault.message in known else newly).update(bundles)
+    unplaced = {bundle.sections for bundle in published.problem.bundles if bundle not in published.seating}
+    accepted |= {bundle for bundle in current.problem.bundles if bundle.sections in unplaced}
+    staying = accepted - newly
+    over_cap = any(check_prime_time(published.problem, published.timetable, job.settings))
+    # The solver counts only what it may move toward the cap.
+    uncapped = over_cap or not staying.isdisjoint(current.seating)
+    settings = structs.replace(job.settings, prime_share=None) if uncapped else job.settings
+    return structs.replace(job, settings=settings, staying=tuple(sorted(bundle.name for bundle in staying)))
 
 
 @transaction.atomic
@@ -133,19 +160,10 @@ def launch_placing(actor: User, survey: Survey) -> Run:
 
 
 def _find_staying(in_force: InForce, code: str) -> tuple[str, ...]:
-    """The sections that are not the department's alone to move, and those that a pending change could unplace."""
-    rules, known = in_force.review, set(in_force.version.review.broken)
-    at_fault = {name for fault in rules.broken if fault not in known for name in fault.sections}
-    return tuple(
-        bundle.name
-        for bundle in rules.problem.bundles
-        if bundle.department == code
-        and (
-            in_force.why_not_alone(bundle, [code])
-            or bundle.name in at_fault
-            or (bundle in rules.seating and rules.seating[bundle].time not in rules.problem.times)
-        )
-    )
+    """The sections that are not the department's alone to move, and those that the solver could only unplace."""
+    at_fault = {bundle for bundles in find_blamed(in_force.review).values() for bundle in bundles}
+    ours = (bundle for bundle in in_force.review.problem.bundles if bundle.department == code)
+    return tuple(bundle.name for bundle in ours if bundle in at_fault or in_force.why_not_alone(bundle, [code]))
 
 
 @transaction.atomic

@@ -1,8 +1,9 @@
 """Give what release 1.0.0 stored the owners and identities that it did not record."""
 
 import json
+import re
 import uuid
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import migrations
@@ -52,6 +53,47 @@ def identify_rooms(term: Any) -> None:
         proposal.save(update_fields=["size"])
 
 
+def note_what_requests_changed(term: Any) -> None:
+    """A request that brought seats or a section logged that change the moment before it was made."""
+    for request in term.switch_requests.filter(status="open").exclude(section=None).select_related("department"):
+        moment = (request.created_at - timedelta(seconds=5), request.created_at)
+        entry = term.log.filter(at__range=moment).order_by("pk").last()
+        if entry is None or not entry.what.endswith((f" {request.section_name}", f"({request.section_name})")):
+            continue
+        seats = re.fullmatch(r"seats: (\d+) seats: (\d+)", f"{entry.before} {entry.after}")
+        request.added_section = entry.what.startswith(f"Added {request.department.code} section ")
+        if seats:
+            request.old_seats, request.new_seats = map(int, seats.groups())
+        request.save(update_fields=["added_section", "old_seats", "new_seats"])
+
+
+def rename_in_undo_history(apps: Any, term: Any) -> None:
+    """An edit kept the names of its day. It must now have those of its draft's snapshot."""
+    drafts = term.schedules.filter(edits__isnull=False).distinct()
+    ever: dict[str, dict[str, int]] = {"room_ids": {}, "section_ids": {}}
+    snapshots = apps.get_model("scheduler", "Snapshot").objects.filter(term=term)
+    for snapshot in snapshots.iterator(chunk_size=20) if drafts else ():
+        data = json.loads(snapshot.data)
+        ever = {kind: ids | data.get(kind, {}) for kind, ids in ever.items()}
+    for draft in drafts:
+        now = read_snapshot(draft)
+        rooms, sections = (find_new_names(ids, now.get(kind, {})) for kind, ids in ever.items())
+        for edit in draft.edits.all() if rooms or sections else ():
+            change = json.loads(edit.change_json)
+            for timetable in change.values():
+                for _, slot in timetable["allocations"]:
+                    slot[0] = rooms.get(slot[0], slot[0])
+                for placement in timetable["placements"]:
+                    placement[:2] = sections.get(placement[0], placement[0]), rooms.get(placement[1], placement[1])
+            edit.change_json = json.dumps(change)
+            edit.save(update_fields=["change_json"])
+
+
+def find_new_names(ever: dict[str, int], now: dict[str, int]) -> dict[str, str]:
+    by_id = {pk: name for name, pk in now.items()}
+    return {name: by_id[pk] for name, pk in ever.items() if name not in now and pk in by_id}
+
+
 def find_block_owners(apps: Any, term: Any) -> None:
     """The log says who entered each block. One that it does not trace to a coordinator is the deans'."""
     members = apps.get_model("surveys", "Member").objects.filter(role="coordinator")
@@ -84,6 +126,8 @@ def fill(apps: Any, schema_editor: Any) -> None:
     for term in apps.get_model("surveys", "Term").objects.all():
         keep_calendar_events(term)
         identify_rooms(term)
+        note_what_requests_changed(term)
+        rename_in_undo_history(apps, term)
         find_block_owners(apps, term)
 
 

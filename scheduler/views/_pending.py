@@ -24,12 +24,16 @@ def describe_pending(term: Term, codes: Container[str], *, dean: bool) -> dict[s
 
 @allow(DEANS, POST)
 def repair_and_publish(request: SignedInRequest, term_id: int) -> HttpResponse:
-    """Either way it ends on the page that shows what would move, which has the last word."""
+    """It ends on the page that shows what would move, which has the last word."""
     term = get_term(term_id)
     published, pending = require_published(term), find_pending(term)
     if pending is None:
         return done(request, f"{published} has every change already.", "grid", published.pk)
-    if not pending.breaks or term.stated_problem:
+    if not pending.breaks:
         return redirect("publish", published.pk)
-    run = launch_repair(request.user, published)
+    if term.stated_problem:
+        return done(
+            request, "A term from a score workbook is not repaired. Solve it, and publish that.", "runs", term.pk
+        )
+    run = launch_repair(request.user, published, only_pending=True)
     return redirect(f"{reverse('run', args=[run.pk])}?then=publish")

@@ -23,6 +23,7 @@ from scheduler.views.drawing.timeline import Timeline, find_buildings
 from surveys.access import EVERYONE, PLANNERS, POST, SignedInRequest, allow, codes_of, is_dean
 from surveys.domain.people import colours
 from surveys.errors import StaleError
+from surveys.views._stale import require_same_names
 from surveys.views.pages import page_of, whole_number
 
 ROOMS_PER_PAGE = 60
@@ -110,6 +111,7 @@ def edit(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     """Whatever happens, the answer is the grid as it now stands, under the filters in the query."""
     schedule, status = get_schedule(request.user, schedule_id), 200
     try:
+        require_same_names(request, schedule.term)
         moves = zip(*(request.POST.getlist(f"move_{field}") for field in ("section", "room", "time")), strict=False)
         action = Action.parse(request.POST.dict(), moves)
         if schedule.number:

@@ -29,6 +29,7 @@ from surveys.access import (
     is_dean,
     require_department,
 )
+from surveys.views._stale import require_same_names
 from surveys.views.pages import done, page_of
 
 LINES_PER_PAGE = 120
@@ -81,6 +82,7 @@ def place_automatically(request: SignedInRequest, term_id: int, department_id: i
 @allow(PLANNERS, POST)
 def release(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
+    require_same_names(request, survey.term)
     action = Action.parse(request.POST.dict() | {"action": "take", "department": survey.department.code})
     version = edit_published(request.user, require_published(survey.term), action)
     return done(request, f"{version.name}.", "results", term_id, department_id)

@@ -12,7 +12,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
-from optimizer.schedule.job import Result
+from optimizer.schedule.job import Job, Result
 from optimizer.schedule.outlook import count_supply, find_concerns
 from optimizer.schedule.policies import pool_counts
 from optimizer.term.settings import CapScope, Settings
@@ -137,7 +137,11 @@ def _run_again(actor: User, run: Run) -> Run:
         raise InvalidInputError(
             "The draft that this run began from has been deleted. Re-solve another, under Schedules."
         )
-    return runs.launch_repair(actor, require_published(run.term) if run.base.number else run.base)
+    if not run.base.number:
+        return runs.launch_repair(actor, run.base)
+    job = runs.frozen_input(run)
+    only_pending = isinstance(job, Job) and bool(job.staying)
+    return runs.launch_repair(actor, require_published(run.term), only_pending=only_pending)
 
 
 @allow(DEANS, POST)

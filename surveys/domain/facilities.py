@@ -10,6 +10,7 @@ from optimizer.term import school
 from optimizer.term.clock import Format, MeetingTime
 from optimizer.term.problem import check_size
 from optimizer.wording import counted, listed, name_key
+from surveys._identities import note_additions, note_removal
 from surveys.domain.log import describe_difference, record
 from surveys.domain.revisions import begin_change
 from surveys.domain.term_data import catalogue_of, to_room
@@ -42,6 +43,8 @@ def save_room(actor: User, term: Term | None, cells: Cells, row: Room | None = N
     check_size("rooms", len(others) + 1)
     saved = fill_room(row or Room(term=term), room)
     saved.save()
+    if term and not row:
+        note_additions(term, [saved])
     if term and before and before["room"] != room.name:
         term.revise_calendars()
     record(
@@ -54,6 +57,8 @@ def save_room(actor: User, term: Term | None, cells: Cells, row: Room | None = N
 def delete_room(actor: User, room: Room) -> None:
     begin_change(room.term)
     record(actor, room.term, f"Removed room {room}", before=counted(room.capacity, "seat"))
+    if room.term:
+        note_removal(room.term, room)
     room.delete()
 
 

@@ -11,6 +11,7 @@ from optimizer.errors import InvalidInputError
 from optimizer.term import school
 from optimizer.term.problem import check_size
 from optimizer.wording import name_key
+from surveys._identities import note_additions, note_removal
 from surveys.access import codes_of
 from surveys.domain._ties.cross_listing import find_partners, follow_rename, store_group
 from surveys.domain._ties.shared_groups import announce_sharing, find_usage
@@ -55,6 +56,8 @@ class _Editor:
 
         saved = row or Section(term=term, department=department)
         fill_section(saved, section, {name: pk for pk, name in self.room_names.items()}).save()
+        if not row:
+            note_additions(term, [saved])
         if old and old.name != section.name:
             follow_rename(term.pk, old.name, section.name)
             term.revise_calendars()
@@ -162,4 +165,5 @@ def delete_section(actor: User, survey: Survey, row: Section, *, late: bool = Fa
     cells = {field: value for field, value in section_cells(section).items() if value != ""}
     record(actor, survey.term, f"Removed {survey.department} section {row}", before=describe_difference({}, cells)[1])
     store_group(survey.term_id, section.meets_with)
+    note_removal(survey.term, row)
     row.delete()

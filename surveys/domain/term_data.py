@@ -12,6 +12,7 @@ from optimizer.term import school
 from optimizer.term.clock import Format, MeetingTime
 from optimizer.term.problem import Problem
 from optimizer.wording import name_key
+from surveys._identities import identify
 from surveys.models import BlockedTime, PastAllocation, PastMeeting, PastTerm, Room, Section, Term
 from surveys.reading._section_fields import SECTION_FIELDS, split_stored
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Catalogue, section_cells
@@ -73,8 +74,8 @@ def _load_rows(term: Term, revision: object) -> TermData:
     )
     return TermData(
         problem,
-        {room.name: room.pk for room in rooms},
-        {row["name"]: row["pk"] for row in rows},
+        identify(term, Room, {room.name: room.pk for room in rooms}),
+        identify(term, Section, {row["name"]: row["pk"] for row in rows}),
     )
 
 

@@ -12,6 +12,7 @@ from msgspec import structs
 from optimizer.term import school
 from optimizer.term.problem import Problem, check_size
 from optimizer.wording import listed, name_key
+from surveys._identities import note_additions
 from surveys.domain._ties.cross_listing import find_partners, store_group
 from surveys.domain._ties.shared_groups import announce_sharing, find_usage
 from surveys.domain.blocks import store_block
@@ -92,6 +93,8 @@ def merge_rooms(term: Term | None, rooms: Iterable[school.Room], outcome: Outcom
                 new.append(fill_room(Room(term=term), merged))
     check_size("rooms", len(known) + len(new))
     Room.objects.bulk_create(new)
+    if term:
+        note_additions(term, new)
 
 
 def merge_sections(
@@ -132,6 +135,7 @@ def merge_sections(
             new.append(fill_section(Section(term=term, department=department), section, room_ids))
     check_size("sections", len(known) + len(new))
     Section.objects.bulk_create(new, batch_size=500)
+    note_additions(term, new)
     notes = _leave_groups(term, dropped, partners, {spell(section.name) for section in sections})
     notes += announce_sharing(term, usage)
     outcome.remarks += [Remark(0, "", note, level="note") for note in notes]

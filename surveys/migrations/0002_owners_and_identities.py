@@ -58,4 +58,23 @@ class Migration(migrations.Migration):
             name="calendar_revision",
             field=models.PositiveIntegerField(default=0),
         ),
+        migrations.CreateModel(
+            name="Removal",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("department", models.CharField(blank=True, max_length=100)),
+                ("identity", models.BigIntegerField()),
+                ("name", models.CharField(max_length=100)),
+                ("successor", models.BigIntegerField(blank=True, null=True)),
+                (
+                    "term",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="removals", to="surveys.term"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ("pk",),
+            },
+        ),
     ]

@@ -27,6 +27,7 @@ from surveys.downloads import export_workbook
 from surveys.models import BlockedTime, Department, Room, Survey, Term, TermTime
 from surveys.reading.term_details import details_cells
 from surveys.reading.values import to_text
+from surveys.views._stale import only_touched, remember_shown
 from surveys.views.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
 from surveys.views.pages import done, form_page, posted
 
@@ -35,7 +36,8 @@ from surveys.views.pages import done, form_page, posted
 def details(request: SignedInRequest, term_id: int) -> HttpResponse:
     term = get_term(term_id)
     form = TermForm(posted(request), initial=details_cells(term.details))
-    if submit(form, lambda data: terms.update_term(request.user, term, data)):
+    remember_shown(form, form.fields)
+    if submit(form, lambda _: terms.update_term(request.user, term, only_touched(form))):
         return done(request, "Saved.", "setup", term.pk)
     return render(request, "surveys/details.html", {"term": term, "form": form})
 
@@ -80,7 +82,8 @@ def edit_room(request: SignedInRequest, room_id: int) -> HttpResponse:
         facilities.delete_room(request.user, room)
         return done(request, f"Removed {room}.", *_rooms_page(room.term))
     form = RoomForm(posted(request), initial=facilities.room_cells(to_room(room)))
-    if submit(form, lambda data: facilities.save_room(request.user, room.term, data, room)):
+    remember_shown(form, form.fields)
+    if submit(form, lambda _: facilities.save_room(request.user, room.term, only_touched(form), room)):
         return done(request, f"Saved {room}.", *_rooms_page(room.term))
     intro = (
         "To close a room, block it instead: removing it also removes it from every draft and every section's choices."

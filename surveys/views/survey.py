@@ -22,6 +22,7 @@ from surveys.models import Section, Survey
 from surveys.reading._section_fields import SECTION_FIELDS
 from surveys.reading.records import section_cells
 from surveys.views._groups import render_questions
+from surveys.views._stale import only_touched, remember_shown
 from surveys.views.choices import describe_choices
 from surveys.views.forms import SectionForm, SurveyForm, format_choices, format_key, submit, unpack_format
 from surveys.views.pages import done, form_page, posted, whole_number
@@ -151,13 +152,11 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
         return done(request, f"Removed {row}.", "survey", row.term_id, row.department_id)
     problem, stored, status = load_unscored(survey.term), _values(sections.read_section(row), row), 200
     form = SectionForm(problem, posted(request), initial=stored)
-    met_with = request.POST.get("met_with")
+    # A section can be cross-listed from the other side, which leaves its version as it is.
+    remember_shown(form, ["meets_with"])
 
     def save(data: dict[str, Any]) -> Section:
-        cells = unpack_format(data)
-        if cells["meets_with"] == met_with:
-            # It was not touched, so it must not undo a cross-listing that was made from the other side meanwhile.
-            del cells["meets_with"]
+        cells = unpack_format(only_touched(form))
         return sections.change_section(request.user, survey, row, cells, data["version"] or 0)
 
     try:
@@ -170,7 +169,6 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
         form, status = SectionForm(problem, request.POST.dict() | {"version": stored["version"]}), 409
         form.add_error(None, f"{error} {f'As stored, {theirs}. ' * bool(theirs)}Save again to keep what you see here.")
     context = {"term": survey.term, "survey": survey, "form": form, "choices": describe_choices(problem)}
-    context["met_with"] = stored["meets_with"] if met_with is None else met_with
     return render(
         request,
         "surveys/section.html",

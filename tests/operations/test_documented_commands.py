@@ -124,7 +124,8 @@ WAYS = {
     r"fairslot (web( \[.*\])?|worker|reaper|health (worker|reaper))": run_by(
         "test_faults.py", "test_the_health_checks_of_the_compose_file_pass"
     ),
-    r"fairslot (help|migrate|invite-dean|axes_reset|(axes_reset_username|changepassword|unbind) NAME|backup .+)": on_a_school,
+    r"fairslot (help|migrate|invite-dean|axes_reset|backup .+)": on_a_school,
+    r"fairslot (axes_reset_username|changepassword|unbind) NAME": on_a_school,
     r"DATABASE_URL=postgres://… SECRET_KEY=… fairslot restore school\.json\.gz": on_postgresql,
     r"python -m tests\.release\.\w+ FOLDER\S*|pip freeze .+": in_the_checkout(),
     # Stand-ins: in full, these would change the checkout, need the network, or run these tests again.

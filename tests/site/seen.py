@@ -63,3 +63,9 @@ def one_truth(school, dean):
     rooms = [event["LOCATION"] for event in events_of(dean, require_published(school.term)).values()]
     assert sorted(rooms) == sorted(room for room, _ in places.values())
     return places
+
+
+def as_shown(page):
+    """What a browser would send, with the hidden fields."""
+    hidden = re.findall(r'name="(initial-\w+)"(?: value="([^"]*)")?', page.text)
+    return {name: "" if value is None else value for name, value in page.context["form"].initial.items()} | dict(hidden)

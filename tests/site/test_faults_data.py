@@ -14,6 +14,7 @@ from surveys.domain.blocks import add_block
 from surveys.domain.term_data import load_term
 from surveys.models import Notice, PastMeeting
 from tests.site.school import SEATS, School
+from tests.site.seen import as_shown
 from tests.site.test_faults_published import change, change_room, remove
 from tests.site.test_imports import apply, import_file, preview
 from tests.site.test_schedules import edit, move
@@ -181,8 +182,7 @@ def groups_of(school):
 def post_the_form(client, school, name, opened=None, **fields):
     address = f"/sections/{school.section(name).pk}/"
     page = opened or client.get(address)
-    shown = page.context["form"].initial | {"met_with": page.context.get("met_with", "")}
-    assert client.post(address, shown | fields).status_code == 302
+    assert client.post(address, as_shown(page) | fields).status_code == 302
 
 
 def test_d5_clearing_meets_with_leaves_the_group(four, client):

@@ -1,5 +1,7 @@
 """A published schedule stays true while its term changes."""
 
+import re
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from msgspec import structs
@@ -7,6 +9,7 @@ from msgspec import structs
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.timetable import Slot
 from optimizer.switching.requests import Wish
+from optimizer.term.settings import Settings
 from scheduler.domain import runs, switches
 from scheduler.domain.roll_forward import start_from_term
 from scheduler.domain.switch_requests import request_new_section, request_switch, withdraw_request
@@ -14,9 +17,12 @@ from scheduler.domain.versions import require_published
 from surveys.domain import facilities, people, sections
 from surveys.domain.blocks import add_block
 from surveys.domain.term_data import load_term
-from surveys.models import Notice, PastMeeting, PastTerm
+from surveys.models import Notice, PastMeeting, PastTerm, Term
+from surveys.writing.workbooks import write_template
+from tests.reading.files import changed
 from tests.site import seen
 from tests.site.school import SEATS, SECTIONS, School
+from tests.site.test_imports import import_file
 from tests.site.test_schedules import edit, move
 from tests.tiny import ELEVEN, NINE, TEN, section
 
@@ -172,6 +178,42 @@ def test_p1_placing_automatically_does_not_drop_a_section_whose_room_is_closing(
     assert seen.one_truth(school, dean) == AS_PUBLISHED | {"a2": ("R3", TEN.label)}
 
 
+def test_p1_placing_automatically_does_not_drop_a_section_whose_broken_rule_a_dean_accepted(school, dean):
+    change(school, "a1", seats=42)
+    school.publish(despite_broken_rules=True)
+    moved = place_automatically(school, dean)
+    assert seen.one_truth(school, dean) == AS_PUBLISHED | moved
+
+
+def test_p1_nobody_is_swapped_into_a_meeting_time_that_is_gone(school, acct):
+    published = school.publish()
+    facilities.delete_time(school.dean, school.term.times.get(start=TEN.start))
+    assert "no longer a slot" in edit(acct, published, action="swap", section="a1", other="a2").context["said"]
+
+
+def test_p2_the_button_repairs_what_is_new_and_leaves_what_a_dean_accepted(school, dean):
+    accepted = {"a1": ("R1", NINE), "d1": ("R1", NINE), "a2": ("R2", TEN)}
+    school.publish(school.draft(accepted, ()), despite_broken_rules=True)
+    change(school, "a2", seats=50)
+    assert dean.get(f"/api/v1/terms/{school.term_id}/pending/").json()["breaks"] == [
+        "ACCT-102 (a2) needs 50 seats, and R2 has 30."
+    ]
+    dean.post(f"/terms/{school.term_id}/pending/")
+    first = school.work(school.term.runs.get())
+    dean.post(f"/runs/{first.pk}/replay/")
+    for run in (first, school.work(school.term.runs.first())):
+        assert school.places(run.schedule) == accepted | {"a2": ("R3", TEN)}
+
+
+def test_p2_more_demand_in_a_score_workbook_is_a_break(school, dean):
+    import_file(dean, write_template("scores"), name="Scores")
+    school.term_id = Term.objects.get(name="Scores").pk
+    school.publish(school.work(runs.launch_solve(school.dean, school.term, Settings())).schedule)
+    import_file(dean, changed(write_template("scores"), "Course_SizeCredit_Breakdown", B2=3, B6=3), name="Scores")
+    assert "needs 3, holds 1" in dean.get("/").text
+    assert dean.post(f"/terms/{school.term_id}/pending/").url == f"/terms/{school.term_id}/runs/"
+
+
 @pytest.mark.parametrize("what", DEANS_CHANGES)
 def test_p2_a_version_has_one_truth_and_a_banner_has_the_rest(school, dean, client_of, what):
     published = school.publish()
@@ -279,6 +321,47 @@ def test_p3_a_room_that_takes_a_removed_rooms_name_does_not_take_its_sections(sc
     release_a_spare(school, dean)
     places = seen.one_truth(school, dean)
     assert (places["d1"][0], places["m1"][0]) == ("R3", "R3 (removed)")
+
+
+def test_p3_what_is_removed_and_added_again_stays_the_same_one_through_a_rename(school, dean):
+    draft = school.draft()
+    uid = seen.events_of(dean, school.publish(draft))["MKT-101"]["UID"]
+    for _ in range(2):
+        delete_room(school, "R3")
+        remove(school, "m1")
+        facilities.save_room(school.dean, school.term, {"room": "R3", "capacity": 60})
+        import_file(dean, b"Department,Course,Section,Seats,Meetings,Minutes\nMKT,MKT-101,m1,25,2,50\n")
+    change_room(school, "R3", room="Hall")
+    change(school, "m1", section="z1")
+    assert (seen.one_truth(school, dean)["z1"], school.places(draft)["z1"]) == (("Hall", NINE.label), ("Hall", NINE))
+    assert seen.events_of(dean, school.publish(draft))["MKT-101"]["UID"] == uid
+
+
+def test_p3_what_is_renamed_and_then_removed_keeps_its_last_name(school, dean):
+    school.publish()
+    change_room(school, "R3", room="Hall")
+    change(school, "m1", section="z1")
+    renamed = seen.in_the_csv(school, dean)
+    delete_room(school, "Hall")
+    remove(school, "z1")
+    assert seen.in_the_csv(school, dean) == renamed
+    assert "Room Hall was removed" in dean.get("/").text
+
+
+def test_p3_a_grid_that_was_open_during_a_rename_moves_nothing(school, acct):
+    published = school.publish()
+    names = re.findall(r'data-names="(\d+)"', acct.get(f"/schedules/{published.pk}/").text)
+    for old, new in (("a1", "z"), ("a2", "a1"), ("z", "a2")):
+        change(school, old, section=new)
+    assert edit(acct, published, names=names, **move("a2", "R2", TEN)).status_code == 409
+
+
+def test_p3_a_form_that_was_open_during_a_rename_does_not_undo_it(school, dean):
+    address = f"/rooms/{school.term.rooms.get(name='R3').pk}/"
+    typed = seen.as_shown(dean.get(address)) | {"capacity": 61}
+    change_room(school, "R3", room="Hall")
+    dean.post(address, typed)
+    assert school.term.rooms.get(capacity=61).name == "Hall"
 
 
 def test_p4_a_request_that_is_overtaken_is_withdrawn_with_a_notice(school, dean, acct):

@@ -3,6 +3,8 @@
 After each step nobody's section has moved without consent, no broken rule is new, and every page and file agrees.
 """
 
+import os
+import random
 import tempfile
 from collections import Counter
 from contextlib import suppress
@@ -13,9 +15,6 @@ from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.core.management import call_command
 from django.test import Client
-from hypothesis import Phase, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from optimizer.errors import InvalidInputError
 from optimizer.switching.requests import Wish
@@ -32,9 +31,10 @@ from tests.site import seen
 from tests.site.school import SEATS, SECTIONS, School
 from tests.tiny import ELEVEN, NINE, TEN, section
 
-picks, times = st.integers(0, 59), st.sampled_from([NINE, TEN, ELEVEN])
+TIMES = [NINE, TEN, ELEVEN]
 SPARES = [("ACCT", "R2", TEN), ("ACCT", "R3", ELEVEN), ("DSO", "R2", ELEVEN), ("MKT", "R3", TEN)]
 DEANS_CHANGES = [
+    "add a room again",
     "delete room",
     "delete section",
     "rename room",
@@ -60,11 +60,11 @@ def empty_the_database():
     call_command("flush", interactive=False, verbosity=0)
 
 
-class Life(RuleBasedStateMachine):
+class Life:
     """A section is known by its course, which is unique and never changes, and a room by its first name."""
 
-    def __init__(self):
-        super().__init__()
+    def __init__(self, seed):
+        self.draw = random.Random(seed)
         empty_the_database()
         partner = section("d2", "DSO", seats=5, course="DSO-102", meets_with=("a2",))
         self.school = School((*SECTIONS, partner))
@@ -91,7 +91,6 @@ class Life(RuleBasedStateMachine):
             has[row["Department"]][row["Course"]] = self.first_names.get(room, room), time, row["Seats"]
         return has, len(seen.timetable_in_the_api(self.school, self.dean)["broken_rules"])
 
-    @invariant()
     def nothing_is_published_unasked(self):
         (had, were_broken), (has, are_broken) = self.before, self.look()
         changed = {department for department in has if has[department] != had[department]}
@@ -106,12 +105,31 @@ class Life(RuleBasedStateMachine):
         code = row.department.code
         return self.school.coordinators[code], self.school.survey(code)
 
-    @initialize(automatic=st.booleans(), change=st.sampled_from(DEANS_CHANGES), index=picks)
-    def begin(self, automatic, change, index):
-        switches.set_auto_approval(self.school.dean, self.school.term, automatic)
-        self.a_dean_changes_the_term(change, index, TEN)
+    def live(self, steps):
+        draw = self.draw
+        switches.set_auto_approval(self.school.dean, self.school.term, draw.random() < 0.5)
 
-    @rule(change=st.sampled_from(DEANS_CHANGES), index=picks, time=times)
+        def index():
+            return draw.randrange(60)
+
+        def answers():
+            return draw.choices([True, False, None], [6, 1, 1], k=3)
+
+        weights = {
+            lambda: self.a_dean_changes_the_term(draw.choice(DEANS_CHANGES), index(), draw.choice(TIMES)): 10,
+            lambda: self.back_up_and_restore(index()): 1,
+            lambda: self.a_dean_publishes(draw.choice(["", "all", "pending"]), draw.random() < 0.5): 2,
+            lambda: self.a_coordinator_edits(index(), draw.choice(["move", "move", "move", "release", "place"])): 8,
+            lambda: self.a_coordinator_asks(
+                index(), draw.choice(TIMES), draw.choice(["wish", "wish", "grow", "new"])
+            ): 5,
+            lambda: self.departments_answer(index(), answers()): 6,
+            lambda: self.a_coordinator_withdraws(index()): 1,
+        }
+        for step in draw.choices(list(weights), list(weights.values()), k=steps):
+            step()
+            self.nothing_is_published_unasked()
+
     def a_dean_changes_the_term(self, change, index, time):
         dean, term = self.school.dean, self.school.term
         room, row = pick(term.rooms.order_by("pk"), index), pick(term.sections.order_by("pk"), index)
@@ -128,6 +146,9 @@ class Life(RuleBasedStateMachine):
                     facilities.delete_room(dean, room)
                 case "delete section":
                     sections.delete_section(dean, survey, row)
+                case "add a room again":
+                    facilities.delete_room(dean, room)
+                    facilities.save_room(dean, term, {"room": room.name, "capacity": 40})
                 case "rename room":
                     self.first_names[name := self.fresh("Hall")] = self.first_names.get(room.name, room.name)
                     facilities.save_room(dean, term, {"room": name}, room)
@@ -146,7 +167,6 @@ class Life(RuleBasedStateMachine):
                     apply_import(dean, read(text.encode()), Target(term))
             happened[change] += 1
 
-    @rule(index=picks)
     def back_up_and_restore(self, index):
         """The newest section goes first, so that the next one is offered its id."""
         if newest := self.school.term.sections.order_by("pk").last():
@@ -160,18 +180,18 @@ class Life(RuleBasedStateMachine):
         sections.add_section(self.school.dean, self.school.survey(pick(self.school.coordinators, index)), cells)
         happened["restore"] += 1
 
-    @rule(repair=st.booleans(), despite=st.booleans())
     def a_dean_publishes(self, repair, despite):
         school, schedule = self.school, require_published(self.school.term)
         with refusable():
             if repair:
-                schedule = school.work(runs.launch_repair(school.dean, schedule)).schedule
+                run = school.work(runs.launch_repair(school.dean, schedule, only_pending=repair == "pending"))
+                assert run.status == "done", run.message
+                schedule = run.schedule
             school.publish(schedule, despite_broken_rules=despite)
             self.dean_published = True
             assert despite or school.review().broken == []
             assert "not published yet" not in self.dean.get("/").text
 
-    @rule(index=picks, how=st.sampled_from(["move", "move", "release", "place"]))
     def a_coordinator_edits(self, index, how):
         school, published = self.school, require_published(self.school.term)
         review = self.dean.get(f"/schedules/{published.pk}/").context["review"]
@@ -191,8 +211,7 @@ class Life(RuleBasedStateMachine):
                 publishing.edit_published(school.coordinators[code], published, Action.parse(cells))
             happened[how] += 1
 
-    @rule(index=picks, time=times, how=st.sampled_from(["wish", "wish", "grow", "new"]), answer=st.booleans())
-    def a_coordinator_asks(self, index, time, how, answer):
+    def a_coordinator_asks(self, index, time, how):
         if not (row := pick(self.school.term.sections.order_by("pk"), index)):
             return
         with refusable():
@@ -203,15 +222,11 @@ class Life(RuleBasedStateMachine):
                 seats = row.seats + 15 if how == "grow" else None
                 request_switch(*self.acting_for(row), row, [Wish(hours=time), Wish()], seats=seats)
             self.school.match()
-        if answer:
-            self.departments_answer(0, [True] * 3)
 
-    @rule(index=picks)
     def a_coordinator_withdraws(self, index):
         if asked := pick(self.school.term.switch_requests.filter(status="open"), index):
             withdraw_request(self.school.coordinators[asked.department.code], asked)
 
-    @rule(index=picks, answers=st.lists(st.sampled_from([True, True, True, False, None]), min_size=3, max_size=3))
     def departments_answer(self, index, answers):
         school = self.school
         if not (proposal := pick(school.term.proposals.filter(status__in=["open", "agreed"]), index)):
@@ -229,7 +244,8 @@ class Life(RuleBasedStateMachine):
 
 @pytest.mark.django_db(transaction=True)
 def test_t_life_while_the_term_changes():
-    options = settings(max_examples=16, stateful_step_count=14, phases=[Phase.generate])
-    run_state_machine_as_test(Life, settings=options)
+    for seed in range(int(os.environ.get("FUZZ_EXAMPLES", 6))):
+        print("Seed", seed)
+        Life(seed).live(steps=32)
     wanted = [*DEANS_CHANGES, "restore", "move", "release", "place", "switch", "a change beside a pending one"]
     assert [event for event in wanted if not happened[event]] == [], "too little happened for this to mean anything"
