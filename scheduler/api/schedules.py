@@ -15,6 +15,7 @@ from rest_framework.response import Response
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.job import Result
+from optimizer.schedule.timetable import Timetable, find_pinned, list_placements
 from optimizer.term.clock import Part
 from optimizer.term.settings import CapScope, Method, Settings
 from scheduler.access import get_schedule, visible_runs, visible_schedules
@@ -198,7 +199,9 @@ class Schedules(Resource):
         unplaced = [u for u in review.unplaced.values() if review.problem.section_named[u.section].department in mine]
         broken = [fault.message for fault in review.broken] if is_dean(self.user) else []
         extras = msgspec.to_builtins({"unplaced": unplaced, "figures": review.figures, "broken_rules": broken})
-        return Response(describe_timetable(review.timetable) | extras)
+        # Cross-listed sections that have come apart are listed together, as in the grid and the exports.
+        placements = list_placements(review.seating, find_pinned(review.problem, review.timetable))
+        return Response(describe_timetable(Timetable.of(review.timetable.allocations, placements)) | extras)
 
     @extend_schema(request=EditSerializer)
     @action(detail=True, methods=["post"])

@@ -12,7 +12,6 @@ from tests.site.school import School
 
 @pytest.fixture
 def school(db):
-    cache.clear()
     return School()
 
 
@@ -45,6 +44,12 @@ def api_of(client_of):
         return client
 
     return sign_in
+
+
+@pytest.fixture(autouse=True)
+def _no_calls_counted():
+    """The API's throttle must not carry over from one test to the next."""
+    cache.clear()
 
 
 @pytest.fixture(autouse=True)

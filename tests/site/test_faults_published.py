@@ -257,6 +257,15 @@ def test_p2_a_change_that_is_taken_back_is_not_pending(school, dean):
     assert "Nothing waits for you" in dean.get("/").text
 
 
+@pytest.mark.parametrize("seats", [SEATS, {name: seat for name, seat in SEATS.items() if name != "m1"}])
+def test_p2_cross_listed_sections_published_apart_are_in_one_place_everywhere(school, dean, seats):
+    school.publish(school.draft(seats))
+    change(school, "m1", meets_with="d1")
+    school.publish(require_published(school.term), despite_broken_rules=True)
+    places = seen.one_truth(school, dean)
+    assert places["m1"] == places["d1"] == AS_PUBLISHED["d1"]
+
+
 def test_p3_an_agreed_switch_follows_renamed_rooms_and_sections(school, dean):
     school.publish()
     school.ask("a1", "R2", NINE)

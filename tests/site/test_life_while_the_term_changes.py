@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 from django.contrib.auth.models import User
+from django.core.cache import cache
 from django.core.exceptions import PermissionDenied
 from django.core.management import call_command
 from django.test import Client
@@ -58,6 +59,8 @@ def pick(rows, index):
 
 def empty_the_database():
     call_command("flush", interactive=False, verbosity=0)
+    # The API's count of calls.
+    cache.clear()
 
 
 class Life:
@@ -244,7 +247,8 @@ class Life:
 
 @pytest.mark.django_db(transaction=True)
 def test_t_life_while_the_term_changes():
-    for seed in range(int(os.environ.get("FUZZ_EXAMPLES", 6))):
+    first = int(os.environ.get("FUZZ_SEED", 0))
+    for seed in range(first, first + int(os.environ.get("FUZZ_EXAMPLES", 6))):
         print("Seed", seed)
         Life(seed).live(steps=32)
     wanted = [*DEANS_CHANGES, "restore", "move", "release", "place", "switch", "a change beside a pending one"]
