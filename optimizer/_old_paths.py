@@ -145,15 +145,14 @@ class _ForwardingLoader(Loader):
 
 def _forward(module: ModuleType, paths: Sequence[str]) -> None:
     """The homes are imported only when a name is missed, so that the project's own imports stay as they are."""
-    # A patch ends by deleting the name and setting it again, so a name's home has to be remembered.
-    found: dict[str, ModuleType] = {}
+    # Patching tools look in the module's own namespace, and undo a name that was not there by deleting it. So a patched
+    # name is set here as well as in its home, and deleting it puts back what the home had.
+    patched: dict[str, tuple[ModuleType, object]] = {}
 
     def home_of(name: str) -> ModuleType | None:
         if name in vars(module) or name.startswith("_") or _is_submodule(module, name):
             return None
-        if name not in found:
-            found.update((name, home) for home in map(import_module, reversed(paths)) if name in vars(home))
-        return found.get(name)
+        return next((home for home in map(import_module, paths) if name in vars(home)), None)
 
     class Forwarding(ModuleType):
         def __getattr__(self, name: str) -> object:
@@ -165,10 +164,21 @@ def _forward(module: ModuleType, paths: Sequence[str]) -> None:
             raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
 
         def __setattr__(self, name: str, value: object) -> None:
-            ModuleType.__setattr__(home_of(name) or self, name, value)
+            if home := home_of(name):
+                patched[name] = home, getattr(home, name)
+            super().__setattr__(name, value)
+            if name in patched:
+                home, original = patched[name]
+                setattr(home, name, value)
+                if value is original:
+                    delattr(self, name)
 
         def __delattr__(self, name: str) -> None:
-            ModuleType.__delattr__(home_of(name) or self, name)
+            if not home_of(name):
+                super().__delattr__(name)
+            if name in patched:
+                home, original = patched.pop(name)
+                setattr(home, name, original)
 
     module.__class__ = Forwarding
 

@@ -6,12 +6,15 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from optimizer._old_paths import HOMES
+from optimizer.engine.placement.steps import PLACED_WEIGHT
 from scheduler.celery import app
 from tests.processes import ROOT
 from tests.release import surface
@@ -19,13 +22,6 @@ from tests.release import surface
 MOST_MODULES = 15
 STORED = Path(__file__).parent / "stored"
 POSITIONAL, VARIADIC = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"), ("VAR_POSITIONAL", "VAR_KEYWORD")
-PATCHING = """
-from unittest.mock import patch
-from optimizer.engine.placement import steps
-with patch("optimizer.engine.placement.PLACED_WEIGHT", 7):
-    assert steps.PLACED_WEIGHT == 7
-assert steps.PLACED_WEIGHT == 1000
-"""
 
 
 @pytest.fixture(params=sorted(STORED.glob("*/surface.json")), ids=lambda file: file.parent.name)
@@ -117,7 +113,6 @@ def test_no_name_becomes_public_by_accident():
         "from optimizer.switching import *; assert Wish().seats == 0",
         "import optimizer.engine.placement as old; from optimizer.engine import options; old.place, options.lottery",
         "import optimizer.engine.solve; optimizer.job.Job, optimizer.engine.greedy.seat_greedily",
-        PATCHING,
         "import pickle; assert pickle.loads(b'coptimizer.settings\\nSettings\\n.')().seed == 0",
         "import surveys.workbooks, surveys.writing.workbooks as new; assert surveys.workbooks is new",
         "import sys; from scheduler.data_dir import start_django; assert 'django' not in sys.modules",
@@ -126,6 +121,39 @@ def test_no_name_becomes_public_by_accident():
 def test_an_old_path_works_as_the_first_import_of_a_program(program, tmp_path):
     finished = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
     assert finished.returncode == 0, finished.stderr
+
+
+@contextmanager
+def patch_with_pytest(module, name, value):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(module, name, value)
+        yield
+
+
+@contextmanager
+def patch_by_hand(module, name, value):
+    before = getattr(module, name)
+    setattr(module, name, value)
+    yield
+    setattr(module, name, before)
+
+
+@pytest.mark.parametrize("outer", [mock.patch.object, patch_with_pytest, patch_by_hand])
+@pytest.mark.parametrize("inner", [mock.patch.object, patch_with_pytest, patch_by_hand])
+@pytest.mark.parametrize(("first", "second"), [(7, 8), (7, PLACED_WEIGHT), (PLACED_WEIGHT, 8)])
+def test_a_patch_through_an_old_path_reaches_the_new_home_and_is_undone(outer, inner, first, second):
+    old, home, name = find("optimizer.engine.placement"), find("optimizer.engine.placement.steps"), "PLACED_WEIGHT"
+
+    def values():
+        return {getattr(old, name), getattr(home, name)}
+
+    with outer(old, name, first):
+        with inner(old, name, second):
+            assert values() == {second}
+        assert values() == {first}
+    assert values() == {PLACED_WEIGHT}
+    with inner(home, name, 9):
+        assert values() == {9}
 
 
 def test_no_folder_is_crowded():
