@@ -171,6 +171,7 @@ def _forward(module: ModuleType, paths: Sequence[str]) -> None:
                 home, original = patched[name]
                 setattr(home, name, value)
                 if value is original:
+                    # Undone by assignment. A copy left here would hide later changes in the home.
                     delattr(self, name)
 
         def __delattr__(self, name: str) -> None:

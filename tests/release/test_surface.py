@@ -22,6 +22,13 @@ from tests.release import surface
 MOST_MODULES = 15
 STORED = Path(__file__).parent / "stored"
 POSITIONAL, VARIADIC = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"), ("VAR_POSITIONAL", "VAR_KEYWORD")
+PATCHING = """
+from unittest.mock import patch
+from optimizer.engine.placement import steps
+with patch("optimizer.engine.placement.PLACED_WEIGHT", 7):
+    assert steps.PLACED_WEIGHT == 7
+assert steps.PLACED_WEIGHT == 1000
+"""
 
 
 @pytest.fixture(params=sorted(STORED.glob("*/surface.json")), ids=lambda file: file.parent.name)
@@ -113,6 +120,7 @@ def test_no_name_becomes_public_by_accident():
         "from optimizer.switching import *; assert Wish().seats == 0",
         "import optimizer.engine.placement as old; from optimizer.engine import options; old.place, options.lottery",
         "import optimizer.engine.solve; optimizer.job.Job, optimizer.engine.greedy.seat_greedily",
+        PATCHING,
         "import pickle; assert pickle.loads(b'coptimizer.settings\\nSettings\\n.')().seed == 0",
         "import surveys.workbooks, surveys.writing.workbooks as new; assert surveys.workbooks is new",
         "import sys; from scheduler.data_dir import start_django; assert 'django' not in sys.modules",
