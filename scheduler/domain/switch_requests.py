@@ -132,10 +132,24 @@ def _check_wishes(review: Review, request: Request) -> None:
 
 @transaction.atomic
 def request_new_section(actor: User, survey: Survey, cells: Cells) -> SwitchRequest:
-    request = request_switch(actor, survey, add_section(actor, survey, cells, late=True), ())
+    section = add_section(actor, survey, cells, late=True)
+    _require_new(lock_term(survey.term), section)
+    request = request_switch(actor, survey, section, ())
     request.added_section = True
     request.save(update_fields=["added_section"])
     return request
+
+
+def _require_new(term: Term, section: Section) -> None:
+    """Under the number of one that was removed, it is that one again, with its published place and format."""
+    in_force = open_in_force(term)
+    published = in_force.version.review
+    bundle = published.problem.bundle_of.get(section.name)
+    if bundle and (bundle in published.seating or section.name in in_force.unmovable):
+        raise InvalidInputError(
+            f"The published schedule still has the removed section {section.name}. "
+            "Use another number, or ask a dean to publish its removal first."
+        )
 
 
 @transaction.atomic

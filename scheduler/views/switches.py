@@ -33,6 +33,7 @@ from surveys.domain._ties.shared_groups import find_shared_groups
 from surveys.domain.term_data import load_unscored
 from surveys.models import Section
 from surveys.reading.values import parse_list
+from surveys.views._stale import require_same_names
 from surveys.views.choices import describe_choices
 from surveys.views.forms import SectionForm, submit, unpack_format
 from surveys.views.pages import done, page_of, posted
@@ -79,6 +80,7 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
 @allow(PLANNERS, FORM)
 def new_request(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
+    require_same_names(request, survey.term)
     in_force = open_in_force(survey.term)
     review, problem = in_force.review, in_force.current.problem
     things: dict[str, tuple[Section | Slot, str]] = {}

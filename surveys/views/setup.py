@@ -27,7 +27,7 @@ from surveys.downloads import export_workbook
 from surveys.models import BlockedTime, Department, Room, Survey, Term, TermTime
 from surveys.reading.term_details import details_cells
 from surveys.reading.values import to_text
-from surveys.views._stale import only_touched, remember_shown
+from surveys.views._stale import only_touched, remember_shown, require_same_names
 from surveys.views.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
 from surveys.views.pages import done, form_page, posted
 
@@ -86,7 +86,8 @@ def edit_room(request: SignedInRequest, room_id: int) -> HttpResponse:
     if submit(form, lambda _: facilities.save_room(request.user, room.term, only_touched(form), room)):
         return done(request, f"Saved {room}.", *_rooms_page(room.term))
     intro = (
-        "To close a room, block it instead: removing it also removes it from every draft and every section's choices."
+        "To close a room, block it instead: removing it also removes its blocks, and takes it out of every draft "
+        "and every section's choices."
     )
     return form_page(
         request, form, f"Room {room}", "Save", term=room.term, delete=f"Remove {room}", intro=intro * bool(room.term)
@@ -133,6 +134,7 @@ def department_blocked(request: SignedInRequest, term_id: int, department_id: in
 
 def _blocked(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpResponse:
     """The whole term's, or a department's own and its instructors'."""
+    require_same_names(request, term)
     form, whole_term = BlockForm(posted(request)), survey is None
     departments = [survey.department] if survey else list(Department.objects.filter(surveys__term=term))
     subjects = {

@@ -365,6 +365,50 @@ def test_p3_a_grid_that_was_open_during_a_rename_moves_nothing(school, acct):
     assert edit(acct, published, names=names, **move("a2", "R2", TEN)).status_code == 409
 
 
+def names_on(page):
+    return {"names": re.search(r'name="names" value="(\d+)"', page.text)[1]}
+
+
+def test_p3_a_request_form_that_was_open_during_a_rename_asks_for_nothing(school, acct):
+    school.publish()
+    address, typed = school.url("ACCT", "requests/new/"), {"giving": "section=a1", "seats": 50}
+    shown = names_on(acct.get(address))
+    for old, new in (("a1", "z"), ("a2", "a1"), ("z", "a2")):
+        change(school, old, section=new)
+    assert acct.post(address, typed | shown).status_code == 409
+    assert not school.term.sections.filter(seats=50)
+    acct.post(address, typed | names_on(acct.get(address)))
+    assert school.term.switch_requests.get().section.course == "ACCT-102"
+
+
+def test_p3_a_block_form_that_was_open_during_a_rename_blocks_nothing(school, dean):
+    address, typed = f"/terms/{school.term_id}/blocked/", {"subject": "room:R1"}
+    shown = names_on(dean.get(address))
+    for old, new in (("R1", "Z"), ("R3", "R1"), ("Z", "R3")):
+        change_room(school, old, room=new)
+    assert dean.post(address, typed | shown).status_code == 409
+    assert not school.term.blocks.all()
+    dean.post(address, typed | names_on(dean.get(address)))
+    assert school.term.blocks.get().room.capacity == 60
+
+
+@pytest.mark.parametrize("cells", [{"section": "m1"}, {"section": "M1"}, {"section": "m1", "part": "first half"}])
+def test_p3_a_late_section_is_told_that_its_number_is_still_published(school, cells):
+    school.publish()
+    remove(school, "m1")
+    with pytest.raises(InvalidInputError, match="still has the removed section"):
+        request_new_section(school.coordinators["MKT"], school.survey("MKT"), LATE | cells)
+    assert not school.term.sections.filter(department__code="MKT")
+    school.publish(school.draft({name: seat for name, seat in SEATS.items() if name != "m1"}))
+    assert request_new_section(school.coordinators["MKT"], school.survey("MKT"), LATE | cells).status == "open"
+
+
+def test_p3_a_late_cross_listing_is_not_taken_for_a_removed_section(school):
+    school.publish()
+    with pytest.raises(InvalidInputError, match="cross-listing"):
+        request_new_section(school.coordinators["ACCT"], school.survey("ACCT"), LATE | {"meets_with": "a2"})
+
+
 def test_p3_a_form_that_was_open_during_a_rename_does_not_undo_it(school, dean):
     address = f"/rooms/{school.term.rooms.get(name='R3').pk}/"
     typed = seen.as_shown(dean.get(address)) | {"capacity": 61}
