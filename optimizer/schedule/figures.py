@@ -8,9 +8,11 @@ from statistics import fmean
 
 from msgspec import Struct
 
+from optimizer.schedule._students.figures import StudentFigures, measure_students
+from optimizer.schedule._wishes import WishFigures, measure_wishes
 from optimizer.schedule.timetable import Allocation, Timetable, find_seating, find_spares
 from optimizer.term.problem import Problem
-from optimizer.term.school import MAX_CHOICES
+from optimizer.term.school import MAX_CHOICES, NO_ROOM
 from optimizer.term.settings import Settings, exact
 
 
@@ -37,12 +39,17 @@ class Tally(Struct, frozen=True):
         return self.placed / self.sections if self.sections else None
 
 
-class Figures(Struct, frozen=True):
-    """`report_objective` is the allocation model's: the total score less λ(U - L)."""
+class Figures(Struct, frozen=True, omit_defaults=True):
+    """`report_objective` is the allocation model's: the total score less λ(U - L).
+
+    `students` and `wishes` are None in a term that has none.
+    """
 
     school: Tally
     departments: dict[str, Tally]
     report_objective: float
+    students: StudentFigures | None = None
+    wishes: WishFigures | None = None
 
     @property
     def _satisfactions(self) -> list[float]:
@@ -67,7 +74,7 @@ def total_scores(problem: Problem, allocations: Iterable[Allocation]) -> dict[st
     """Each department's exact total. A slot held for half of the term counts half."""
     halves: dict[str, Decimal] = defaultdict(Decimal)
     for held in allocations:
-        score = problem.score(held.department, held.slot.room, held.slot.time)
+        score = problem.score(held.department, held.slot.room, held.slot.time, held.slot.part)
         halves[held.department] += Decimal(str(score)) * len(held.slot.part.halves)
     return defaultdict(Fraction, {department: Fraction(total) / 2 for department, total in halves.items()})
 
@@ -88,7 +95,7 @@ def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figur
         sections[section.department].append(section)
 
     def tally(names: Sequence[str]) -> Tally:
-        weights, first_rooms, fills, prime = [], [], [], 0
+        weights, first_rooms, fills, placed, prime = [], [], [], 0, 0
         for section in (section for name in names for section in sections[name]):
             bundle = problem.bundle_of[section.name]
             slot = seating.get(bundle)
@@ -96,12 +103,14 @@ def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figur
                 weights.append(section.time_weight(slot.time) if slot else 0)
             if section.rooms:
                 first_rooms.append(slot is not None and slot.room == section.rooms[0])
-            if slot:
+            if slot and slot.room != NO_ROOM:
                 fills.append(bundle.seats / max(1, problem.room_named[slot.room].capacity))
+            if slot:
+                placed += 1
                 prime += slot.time.overlaps(settings.prime_time)
         return Tally(
             sections=sum(problem.section_counts[name] for name in names),
-            placed=len(fills),
+            placed=placed,
             slots=sum(slots[name] for name in names),
             spares=sum(spares[name] for name in names),
             in_prime_time=prime,
@@ -113,4 +122,10 @@ def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figur
         )
 
     departments = {name: tally([name]) for name in problem.departments}
-    return Figures(tally(problem.departments), departments, float(report_objective(problem, totals, settings)))
+    return Figures(
+        school=tally(problem.departments),
+        departments=departments,
+        report_objective=float(report_objective(problem, totals, settings)),
+        students=measure_students(problem, timetable, seating) if problem.students else None,
+        wishes=measure_wishes(problem, seating) if problem.ties.wishes else None,
+    )

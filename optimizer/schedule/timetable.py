@@ -8,22 +8,29 @@ from msgspec import Struct
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part
 from optimizer.term.problem import Problem
+from optimizer.term.school import NO_ROOM
 
 
 class Slot(Struct, frozen=True, order=True, array_like=True, gc=False):
+    """A section's may be in `NO_ROOM`. Nobody holds such a slot, and it clashes with none."""
+
     room: str
     time: MeetingTime
     part: Part = Part.FULL
 
     def clashes(self, other: "Slot") -> bool:
-        return self.room == other.room and self.time.overlaps(other.time) and self.part.overlaps(other.part)
+        return self.room == other.room != NO_ROOM and self.overlaps(other)
+
+    def overlaps(self, other: "Slot") -> bool:
+        """In time, whatever the rooms."""
+        return self.time.overlaps(other.time) and self.part.overlaps(other.part)
 
     @property
     def when(self) -> str:
         return self.time.label + ("" if self.part is Part.FULL else f" ({self.part})")
 
     def __str__(self) -> str:
-        return f"{self.room} on {self.when}"
+        return f"{self.when}, with no room" if self.room == NO_ROOM else f"{self.room} on {self.when}"
 
 
 class Allocation(Struct, frozen=True, order=True, array_like=True, gc=False):
@@ -38,13 +45,27 @@ class Placement(Struct, frozen=True, order=True, array_like=True, gc=False):
     pinned: bool = False
 
 
+class Enrolment(Struct, frozen=True, order=True, gc=False):
+    """So many of a group's students could take these sections. It shows that they fit, and registers nobody."""
+
+    group: str
+    students: int
+    sections: tuple[str, ...]
+
+
 class Timetable(Struct, frozen=True):
     allocations: tuple[Allocation, ...] = ()
     placements: tuple[Placement, ...] = ()
+    enrolments: tuple[Enrolment, ...] = ()
 
     @classmethod
-    def of(cls, allocations: Iterable[Allocation], placements: Iterable[Placement] = ()) -> "Timetable":
-        return cls(tuple(sorted(allocations)), tuple(sorted(placements)))
+    def of(
+        cls,
+        allocations: Iterable[Allocation],
+        placements: Iterable[Placement] = (),
+        enrolments: Iterable[Enrolment] = (),
+    ) -> "Timetable":
+        return cls(tuple(sorted(allocations)), tuple(sorted(placements)), tuple(sorted(enrolments)))
 
 
 Seating = dict[Bundle, Slot]
@@ -55,7 +76,7 @@ def find_seating(problem: Problem, timetable: Timetable) -> Seating:
     seating: Seating = {}
     for placement in timetable.placements:
         bundle = problem.bundle_of.get(placement.section)
-        if bundle and bundle not in seating and placement.room in problem.room_named:
+        if bundle and bundle not in seating and (placement.room in problem.room_named or placement.room == NO_ROOM):
             seating[bundle] = Slot(placement.room, placement.time, bundle.part)
     return seating
 
@@ -74,13 +95,13 @@ def list_placements(seating: Mapping[Bundle, Slot], pinned: Iterable[Bundle] = (
 
 
 def find_spares(problem: Problem, timetable: Timetable, seating: Seating | None = None) -> list[Allocation]:
-    """Allocations with no section in them, and the unused halves of the others. `seating` saves finding it."""
-    used: dict[tuple[str, str, MeetingTime], set[int]] = defaultdict(set)
+    """Allocations with no section in them, and the unused weeks of the others. `seating` saves finding it."""
+    used: dict[tuple[str, str, MeetingTime], int] = defaultdict(int)
     for bundle, slot in (seating or find_seating(problem, timetable)).items():
         for department in bundle.departments:
-            used[department, slot.room, slot.time] |= slot.part.halves
+            used[department, slot.room, slot.time] |= slot.part.bits
     return [
-        Allocation(held.department, Slot(held.slot.room, held.slot.time, Part.of(halves)))
+        Allocation(held.department, Slot(held.slot.room, held.slot.time, left))
         for held in timetable.allocations
-        if (halves := held.slot.part.halves.difference(used.get((held.department, held.slot.room, held.slot.time), ())))
+        if (left := problem.part_left(held.slot.part, used.get((held.department, held.slot.room, held.slot.time), 0)))
     ]

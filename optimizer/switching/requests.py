@@ -29,8 +29,7 @@ class Wish(Struct, frozen=True, omit_defaults=True):
         return self.room in ("", room.name) and room.capacity >= self.seats
 
     def accepts_time(self, time: MeetingTime) -> bool:
-        hours = self.hours
-        return not hours or (set(time.days) <= set(hours.days) and hours.start <= time.start and time.end <= hours.end)
+        return not self.hours or self.hours.contains(time)
 
     def __str__(self) -> str:
         where = self.room or ("any room" + (f" of {self.seats} or more" if self.seats else ""))

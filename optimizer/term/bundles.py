@@ -1,8 +1,10 @@
 """Sections that meet together. A bundle is what gets placed; most hold one section."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from optimizer.errors import InvalidInputError
+from optimizer.term._weeks import EVERY_WEEK, USUAL_FIRST_HALF, up_to
 from optimizer.term.clock import Format, MeetingTime, Part
 from optimizer.term.school import Section
 from optimizer.wording import NOBODY, name_key
@@ -22,14 +24,17 @@ class Bundle:
     instructors: dict[str, str]
     groups: dict[str, str]
     features: dict[str, str]
+    _points: dict[MeetingTime, int] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
-    def of(cls, members: Sequence[Section]) -> "Bundle":
-        parts = {section.part for section in members}
+    def of(cls, members: Sequence[Section], first_half_weeks: int = USUAL_FIRST_HALF) -> "Bundle":
+        part, *others = (_find_part(section, first_half_weeks) for section in members)
+        for other in others:
+            part = part if part.covers(other) else Part.from_bits(part.bits | other.bits)
         return cls(
             sections=tuple(sorted(members, key=lambda section: (-section.seats, section.name))),
             seats=sum(section.seats for section in members),
-            part=parts.pop() if len(parts) == 1 else Part.FULL,
+            part=part,
             instructors={key: name for s in members for name in s.instructors if (key := name_key(name)) not in NOBODY},
             groups={name_key(name): name for section in members for name in section.no_overlap},
             features={name_key(name): name for section in members for name in section.features},
@@ -61,10 +66,25 @@ class Bundle:
         return [("instructor", key) for key in self.instructors] + [("group", key) for key in self.groups]
 
     def time_points(self, time: MeetingTime) -> int:
-        return sum(section.time_weight(time) for section in self.sections)
+        points = self._points.get(time)
+        if points is None:
+            points = self._points[time] = sum(section.time_weight(time) for section in self.sections)
+        return points
 
 
-def bundle_sections(sections: Sequence[Section]) -> list[Bundle]:
+def _find_part(section: Section, first_half_weeks: int) -> Part:
+    if section.part is Part.FULL:
+        return section.weeks
+    if section.weeks is Part.FULL and first_half_weeks == USUAL_FIRST_HALF:
+        return section.part
+    halves = {Part.FIRST: up_to(first_half_weeks), Part.SECOND: EVERY_WEEK & ~up_to(first_half_weeks)}
+    bits = halves.get(section.part, section.part.bits) & section.weeks.bits
+    if not bits:
+        raise InvalidInputError(f"Section {section.name} never meets: the {section.part} has none of {section.weeks}.")
+    return Part.from_bits(bits)
+
+
+def bundle_sections(sections: Sequence[Section], first_half_weeks: int = USUAL_FIRST_HALF) -> list[Bundle]:
     """Follow "meets with" in both directions, and to the end of any chain."""
     members = {section.name: [section] for section in sections}
     for section in sections:
@@ -73,4 +93,4 @@ def bundle_sections(sections: Sequence[Section]) -> list[Bundle]:
             if ours is not theirs:
                 ours.extend(theirs)
                 members.update((joined.name, ours) for joined in theirs)
-    return [Bundle.of(group) for name, group in members.items() if group[0].name == name]
+    return [Bundle.of(group, first_half_weeks) for name, group in members.items() if group[0].name == name]

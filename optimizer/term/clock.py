@@ -1,14 +1,17 @@
-"""Clock time: days, meeting times, halves of the term, and what overlaps what."""
+"""Clock time: days, meeting times, parts of the term, and what overlaps what."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
 from enum import StrEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations
 
 from msgspec import Struct
 
 from optimizer.errors import InvalidInputError
+from optimizer.term import _weeks
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 EVERY_DAY = tuple(range(7))
@@ -33,7 +36,10 @@ def _hours_label(start: int, end: int) -> str:
 
 
 class Part(StrEnum):
-    """The part of the term that a section or a slot lasts."""
+    """The weeks that a section, a slot or a block lasts.
+
+    Three sets of weeks have names. Any other is a part too, such as `Part("weeks 1-7; 9")` or `Part("odd weeks")`.
+    """
 
     FULL = "full"
     FIRST = "first half"
@@ -42,20 +48,59 @@ class Part(StrEnum):
     # An enum hashes in Python, and slots are hashed by the thousand.
     __hash__ = str.__hash__
 
+    @classmethod
+    def _missing_(cls, value: object) -> "Part | None":
+        bits = _weeks.read_label(value) if isinstance(value, str) else 0
+        return cls.from_bits(bits) if bits else None
+
+    @classmethod
+    def in_weeks(cls, weeks: Iterable[int]) -> "Part":
+        return cls.from_bits(_weeks.to_bits(weeks))
+
+    @classmethod
+    def from_bits(cls, bits: int) -> "Part":
+        """Never a half, because which weeks those are depends on the term."""
+        if bits not in _NUMBERED:
+            part = str.__new__(cls, _weeks.write_label(bits))
+            part._name_ = part._value_ = str.__str__(part)
+            _BITS[part] = bits
+            _NUMBERED.setdefault(bits, part)
+        return _NUMBERED[bits]
+
+    @property
+    def bits(self) -> int:
+        """Bit n is set if it lasts through week n."""
+        return _BITS[self]
+
+    @property
+    def weeks(self) -> list[int]:
+        return _weeks.from_bits(_BITS[self])
+
     @property
     def halves(self) -> frozenset[int]:
-        return _HALVES[self]
+        return _HALVES.get(self) or frozenset(
+            n for n, half in ((1, Part.FIRST), (2, Part.SECOND)) if self.overlaps(half)
+        )
 
     @classmethod
     def of(cls, halves: Iterable[int]) -> "Part":
         return _PARTS[frozenset(halves)]
 
     def overlaps(self, other: "Part") -> bool:
-        return not _HALVES[self].isdisjoint(_HALVES[other])
+        return _BITS[self] & _BITS[other] > 0
+
+    def covers(self, other: "Part") -> bool:
+        return _BITS[other] & ~_BITS[self] == 0
 
 
 _HALVES = {Part.FULL: frozenset({1, 2}), Part.FIRST: frozenset({1}), Part.SECOND: frozenset({2})}
 _PARTS = {halves: part for part, halves in _HALVES.items()}
+_BITS = {
+    Part.FULL: _weeks.EVERY_WEEK,
+    Part.FIRST: _weeks.up_to(_weeks.USUAL_FIRST_HALF),
+    Part.SECOND: _weeks.EVERY_WEEK & ~_weeks.up_to(_weeks.USUAL_FIRST_HALF),
+}
+_NUMBERED = {_weeks.EVERY_WEEK: Part.FULL}
 
 
 class Format(Struct, frozen=True, order=True, array_like=True, gc=False):
@@ -103,6 +148,9 @@ class MeetingTime(Struct, frozen=True, order=True, array_like=True, cache_hash=T
     def overlaps(self, other: "MeetingTime") -> bool:
         return self.start < other.end and other.start < self.end and _DAY_BITS[self.days] & _DAY_BITS[other.days] > 0
 
+    def contains(self, other: "MeetingTime") -> bool:
+        return self.start <= other.start and other.end <= self.end and set(other.days) <= set(self.days)
+
     def __str__(self) -> str:
         return self.label
 
@@ -120,6 +168,31 @@ class TimeChoice(Struct, frozen=True, order=True, array_like=True, gc=False):
         return f"{days_label(self.days)} {clock_label(self.start)}".strip()
 
 
+@dataclass(frozen=True)
+class TimeSet:
+    """Several times that rank the same. A window stands for each meeting time within its hours and among its days."""
+
+    starts: tuple[TimeChoice, ...] = ()
+    windows: tuple[MeetingTime, ...] = ()
+
+    @cached_property
+    def _starts(self) -> set[tuple[tuple[int, ...], int]]:
+        return {(choice.days, choice.start) for choice in self.starts}
+
+    @property
+    def labels(self) -> list[str]:
+        windows = (window.hours if window.days == EVERY_DAY else window.label for window in self.windows)
+        return [*map(str, self.starts), *windows]
+
+    def matches(self, time: MeetingTime) -> bool:
+        if (time.days, time.start) in self._starts or ((), time.start) in self._starts:
+            return True
+        return bool(self.windows) and any(window.contains(time) for window in self.windows)
+
+    def __str__(self) -> str:
+        return "; ".join(self.labels)
+
+
 Period = tuple[MeetingTime, Part]
 
 
@@ -130,19 +203,24 @@ def find_moments(periods: Iterable[Period]) -> dict[Period, tuple[int, ...]]:
     forbids every clash.
     """
     ordered = sorted(set(periods))
-    sharing: dict[tuple[int, int, int], set[int]] = defaultdict(set)
-    starts = {time.start for time, _ in ordered}
+    starts = sorted({time.start for time, _ in ordered})
+    # Sets of periods, as bits.
+    in_week: dict[int, int] = defaultdict(int)
+    at_minute: dict[tuple[int, int], int] = defaultdict(int)
     for index, (time, part) in enumerate(ordered):
-        for minute in starts:
-            if time.start <= minute < time.end:
-                for day in time.days:
-                    for half in part.halves:
-                        sharing[half, day, minute].add(index)
-    maximal: list[set[int]] = []
-    for _, members in sorted(sharing.items(), key=lambda item: (-len(item[1]), item[0])):
-        if not any(members <= larger for larger in maximal):
+        for week in part.weeks:
+            in_week[week] |= 1 << index
+        for minute in starts[bisect_left(starts, time.start) : bisect_left(starts, time.end)]:
+            for day in time.days:
+                at_minute[day, minute] |= 1 << index
+    weeks = dict.fromkeys(members for _, members in sorted(in_week.items()))
+    sharing = dict.fromkeys(week & members for week in weeks for _, members in sorted(at_minute.items()))
+    maximal: list[int] = []
+    moments: list[list[int]] = [[] for _ in ordered]
+    for members in sorted(filter(None, sharing), key=int.bit_count, reverse=True):
+        rivals = moments[members.bit_length() - 1]
+        if not any(members & maximal[moment] == members for moment in rivals):
+            for index in _weeks.from_bits(members):
+                moments[index].append(len(maximal))
             maximal.append(members)
-    return {
-        period: tuple(moment for moment, members in enumerate(maximal) if index in members)
-        for index, period in enumerate(ordered)
-    }
+    return dict(zip(ordered, map(tuple, moments), strict=True))

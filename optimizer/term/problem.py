@@ -7,10 +7,16 @@ from functools import cached_property
 from msgspec import Struct, structs
 
 from optimizer.errors import InvalidInputError
+from optimizer.term._campus import NOWHERE, Campus
+from optimizer.term._courses import Need, find_needs, follow
+from optimizer.term._ties import Ties
+from optimizer.term._weeks import LAST_WEEK, USUAL_FIRST_HALF, up_to
 from optimizer.term.bundles import Bundle, bundle_sections
-from optimizer.term.clock import Format, MeetingTime, TimeChoice
+from optimizer.term.clock import Format, MeetingTime, Part, TimeChoice, TimeSet
+from optimizer.term.relations import Relation
 from optimizer.term.school import (
     DEFAULT_SIZE_CLASSES,
+    NO_ROOM,
     Block,
     BlockKind,
     Demand,
@@ -19,14 +25,27 @@ from optimizer.term.school import (
     ScoreTable,
     Section,
     SizeClass,
+    StudentGroup,
+    Travel,
 )
 from optimizer.wording import listed, name_key
 
-LIMITS = {"sections": 20_000, "rooms": 2_000, "meeting times": 1_000, "departments": 500}
+LIMITS = {
+    "sections": 20_000,
+    "rooms": 2_000,
+    "meeting times": 3_000,
+    "departments": 500,
+    "rules": 50_000,
+    "student groups": 100_000,
+    "students": 200_000,
+}
 
 
 class Problem(Struct, frozen=True, dict=True):
-    """A problem has either `sections`, from which demand follows, or a `stated_demand`."""
+    """A problem has either `sections`, from which demand follows, or a `stated_demand`.
+
+    `first_half_weeks` says how the halves of the term meet numbered weeks, where any are named.
+    """
 
     departments: tuple[str, ...]
     rooms: tuple[Room, ...]
@@ -36,6 +55,10 @@ class Problem(Struct, frozen=True, dict=True):
     size_classes: tuple[SizeClass, ...] = DEFAULT_SIZE_CLASSES
     stated_demand: tuple[Demand, ...] = ()
     scores: dict[str, ScoreTable] = {}
+    travel: tuple[Travel, ...] = ()
+    relations: tuple[Relation, ...] = ()
+    students: tuple[StudentGroup, ...] = ()
+    first_half_weeks: int = USUAL_FIRST_HALF
 
     def __post_init__(self) -> None:
         names = {
@@ -43,6 +66,7 @@ class Problem(Struct, frozen=True, dict=True):
             "rooms": [room.name for room in self.rooms],
             "meeting times": [time.label for time in self.times],
             "sections": [section.name for section in self.sections],
+            "student groups": [group.name for group in self.students],
         }
         for kind, items in names.items():
             check_size(kind, len(items))
@@ -56,6 +80,37 @@ class Problem(Struct, frozen=True, dict=True):
         _require("departments", (demand.department for demand in self.stated_demand), self.departments)
         _require("rooms", (room for section in self.sections for room in section.rooms), names["rooms"])
         _require("sections", (other for s in self.sections for other in s.meets_with), names["sections"])
+        self._check_places()
+        self._check_rules_and_students()
+
+    def _check_places(self) -> None:
+        rooms = [room.name for room in self.rooms]
+        if NO_ROOM in rooms:
+            raise InvalidInputError("Each room needs a name.")
+        places = rooms + [room.building for room in self.rooms if room.building]
+        _require("rooms", (part for room in self.rooms for part in room.parts), rooms)
+        _require("departments", (owner for room in self.rooms for owner in room.owners), self.departments)
+        _require("rooms or buildings", (place for s in self.sections for place in s.only_in), [*places, NO_ROOM])
+        _require("rooms or buildings", (end for t in self.travel for end in (t.origin, t.destination)), places)
+        if any(room.parts for room in self.rooms):
+            Campus(self.rooms, ())
+
+    def _check_rules_and_students(self) -> None:
+        check_size("rules", len(self.relations))
+        check_size("students", sum(group.students for group in self.students))
+        if not 1 <= self.first_half_weeks < LAST_WEEK:
+            raise InvalidInputError(f"The first half of the term must have from 1 to {LAST_WEEK - 1} weeks.")
+        sections = {section.name: section for section in self.sections}
+        _require("sections", (name for relation in self.relations for name in relation.sections), sections)
+        _require("sections", (section.goes_with for section in self.sections if section.goes_with), sections)
+        courses = {name_key(section.course) for section in self.sections if section.course}
+        taken = {course for group in self.students for course in group.courses}
+        _require("courses", (course for course in taken if name_key(course) not in courses), ())
+        for section in self.sections:
+            if section.goes_with:
+                follow(section, sections)
+            if section.weeks is not Part.FULL:
+                Bundle.of([section], self.first_half_weeks)
 
     def with_scores(self, scores: dict[str, ScoreTable]) -> "Problem":
         """A copy that shares this one's indexes, none of which depends on the scores."""
@@ -77,7 +132,53 @@ class Problem(Struct, frozen=True, dict=True):
 
     @cached_property
     def bundles(self) -> list[Bundle]:
-        return bundle_sections(self.sections)
+        return bundle_sections(self.sections, self.first_half_weeks if self._names_weeks else USUAL_FIRST_HALF)
+
+    @cached_property
+    def _names_weeks(self) -> bool:
+        named = {section.weeks for section in self.sections} | {block.weeks for block in self.blocks}
+        return not named <= {Part.FULL}
+
+    @cached_property
+    def _term_weeks(self) -> int:
+        """As bits: up to the last week that a section names, and at least two halves."""
+        ends = {section.weeks.bits.bit_length() - 1 for section in self.sections}
+        return up_to(max([2 * self.first_half_weeks, *(end for end in ends if end < LAST_WEEK - 1)]))
+
+    def part_left(self, whole: Part, used: int) -> Part | None:
+        """What remains of some weeks once those in the bits of `used` are taken, if any of it is in the term."""
+        bits = whole.bits & ~used
+        if bits == whole.bits:
+            return whole
+        if not self._names_weeks and (half := next((part for part in Part if part.bits == bits), None)):
+            return half
+        return Part.from_bits(bits) if bits & self._term_weeks else None
+
+    @cached_property
+    def campus(self) -> Campus:
+        return Campus(self.rooms, self.travel)
+
+    @cached_property
+    def ties(self) -> Ties:
+        return Ties(self.bundles, self.relations, self.campus.travel if self.campus.has_travel else None)
+
+    @cached_property
+    def needs(self) -> dict[str, list[Need]]:
+        """For each student group."""
+        return find_needs(self.sections, self.students)
+
+    def room_or_nowhere(self, name: str) -> Room:
+        return NOWHERE if name == NO_ROOM else self.room_named[name]
+
+    @cached_property
+    def only_in(self) -> dict[str, frozenset[str]]:
+        """For each section that names any, the rooms that it keeps to."""
+        return {section.name: self.campus.expand(section.only_in) for section in self.sections if section.only_in}
+
+    def holder(self, bundle: Bundle, room: str) -> str:
+        """The department that is handed the bundle's slot: its own, unless only a partner owns the room."""
+        owners = self.room_or_nowhere(room).owners
+        return next((s.department for s in bundle.sections if s.department in owners), bundle.department)
 
     @cached_property
     def bundle_of(self) -> dict[str, Bundle]:
@@ -94,16 +195,19 @@ class Problem(Struct, frozen=True, dict=True):
         return self.times_by_format.get(format, [])
 
     @cached_property
-    def _times_by_choice(self) -> dict[tuple[TimeChoice, Format], list[MeetingTime]]:
-        matching = defaultdict(list)
+    def _times_by_choice(self) -> dict[tuple[TimeChoice | TimeSet, Format], list[MeetingTime]]:
+        matching: dict[tuple[TimeChoice | TimeSet, Format], list[MeetingTime]] = defaultdict(list)
         for time in sorted(self.times):
             for days in (time.days, ()):
                 matching[TimeChoice(days, time.start), time.format].append(time)
         return dict(matching)
 
-    def times_for(self, choice: TimeChoice, format: Format) -> list[MeetingTime]:
+    def times_for(self, choice: TimeChoice | TimeSet, format: Format) -> list[MeetingTime]:
         """The meeting times that a choice stands for."""
-        return self._times_by_choice.get((choice, format), [])
+        known = self._times_by_choice
+        if isinstance(choice, TimeSet) and (choice, format) not in known:
+            known[choice, format] = list(filter(choice.matches, self.times_of(format)))
+        return known.get((choice, format), [])
 
     @cached_property
     def _time_set(self) -> frozenset[MeetingTime]:
@@ -111,6 +215,10 @@ class Problem(Struct, frozen=True, dict=True):
 
     def has_slot(self, room: str, time: MeetingTime) -> bool:
         return room in self.room_named and time in self._time_set
+
+    def has_place(self, room: str, time: MeetingTime) -> bool:
+        """Like `has_slot`, but for a section, which may be in no room."""
+        return (room == NO_ROOM or room in self.room_named) and time in self._time_set
 
     @cached_property
     def room_class(self) -> dict[str, str]:
@@ -134,7 +242,8 @@ class Problem(Struct, frozen=True, dict=True):
     @cached_property
     def demand(self) -> Counter[tuple[str, Group]]:
         """The slots that each department needs in each group."""
-        needed = Counter((b.department, Group(self.size_class_of(b.seats), b.format)) for b in self.bundles)
+        in_rooms = (b for b in self.bundles if NO_ROOM not in b.sections[0].only_in)
+        needed = Counter((b.department, Group(self.size_class_of(b.seats), b.format)) for b in in_rooms)
         for stated in self.stated_demand:
             needed[stated.department, stated.group] += stated.count
         return +needed
@@ -149,9 +258,13 @@ class Problem(Struct, frozen=True, dict=True):
 
     @cached_property
     def _blocks_by_owner(self) -> dict[tuple[BlockKind, str], list[Block]]:
+        """A block on a room closes its parts too, and whatever it is a part of."""
+        kin = {name_key(name): rooms for name, rooms in self.campus.kin.items()}
         by_owner = defaultdict(list)
         for block in self.blocks:
-            by_owner[block.kind, name_key(block.name)].append(block)
+            others = kin.get(name_key(block.name), ())[1:] if block.kind == "room" else ()
+            for name in (block.name, *others):
+                by_owner[block.kind, name_key(name)].append(block)
         return dict(by_owner)
 
     def blocks_of(self, bundle: Bundle) -> list[Block]:
@@ -162,16 +275,26 @@ class Problem(Struct, frozen=True, dict=True):
             for section in bundle.sections
             for block in owned.get(("department", name_key(section.department)), ())
         ]
-        return found + [block for key in bundle.instructors for block in owned.get(("instructor", key), ())]
+        found += [block for key in bundle.instructors for block in owned.get(("instructor", key), ())]
+        return [block for block in found if block.weeks.overlaps(bundle.part)]
 
-    def blocks_on(self, kind: BlockKind, name: str, time: MeetingTime) -> list[Block]:
+    def blocks_on(self, kind: BlockKind, name: str, time: MeetingTime, part: Part = Part.FULL) -> list[Block]:
         blocks = self._blocks_by_owner.get((kind, name_key(name)))
-        return [block for block in blocks if block.time.overlaps(time)] if blocks else []
+        return [block for block in blocks if block.time.overlaps(time) and block.weeks.overlaps(part)] if blocks else []
 
-    def score(self, department: str, room: str, time: MeetingTime) -> float:
+    @cached_property
+    def _owners(self) -> dict[str, tuple[str, ...]]:
+        return {room.name: room.owners for room in self.rooms if room.owners}
+
+    def may_hold(self, department: str, room: str) -> bool:
+        return room not in self._owners or department in self._owners[room]
+
+    def score(self, department: str, room: str, time: MeetingTime, part: Part = Part.FULL) -> float:
         """What a slot is worth to a department. A score of 0 forbids it."""
         table = self.scores.get(department)
-        if table is None or self.blocks_on("room", room, time) or self.blocks_on("department", department, time):
+        if table is None or not self.may_hold(department, room):
+            return 0.0
+        if self.blocks_on("room", room, time, part) or self.blocks_on("department", department, time, part):
             return 0.0
         return table.lookup(room, self.room_class[room], time)
 

@@ -1,4 +1,4 @@
-"""The things that a term is made of: rooms, sections, blocked times, demand and scores."""
+"""The things that a term is made of: rooms, sections, students, blocked times, demand and scores."""
 
 import math
 from typing import Literal
@@ -6,11 +6,13 @@ from typing import Literal
 from msgspec import Struct
 
 from optimizer.errors import InvalidInputError
-from optimizer.term.clock import Format, MeetingTime, Part, TimeChoice
+from optimizer.term.clock import MINUTES_IN_DAY, Format, MeetingTime, Part, TimeChoice, TimeSet
 
 MAX_CHOICES = 3
 MAX_SEATS = 100_000
 MAX_SCORE = 1_000_000
+# The room of a section that has none, in a slot, in a placement and in `Section.only_in`.
+NO_ROOM = ""
 
 
 class SizeClass(Struct, frozen=True):
@@ -24,12 +26,18 @@ DEFAULT_SIZE_CLASSES = (SizeClass("Small", 42), SizeClass("Medium", 75), SizeCla
 
 
 class Room(Struct, frozen=True, omit_defaults=True):
-    """A score workbook gives a room's size class in place of its capacity, which is then 0."""
+    """A score workbook gives a room's size class in place of its capacity, which is then 0.
+
+    `parts` are the rooms that it is made of. With `owners`, only those departments may use it.
+    """
 
     name: str
     capacity: int
     features: tuple[str, ...] = ()
     size_class: str = ""
+    building: str = ""
+    parts: tuple[str, ...] = ()
+    owners: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not 0 <= self.capacity <= MAX_SEATS:
@@ -37,7 +45,11 @@ class Room(Struct, frozen=True, omit_defaults=True):
 
 
 class Section(Struct, frozen=True, omit_defaults=True):
-    """`times` and `rooms` are its choices, best first. `meets_with` names the sections it is cross-listed with."""
+    """`times` and `rooms` are its choices, best first. `meets_with` names the sections it is cross-listed with.
+
+    It meets in those of its `weeks` that lie in its `part` of the term. `only_in` names rooms, buildings or `NO_ROOM`.
+    A student takes one section of each `kind` of a course, and with it the section that it `goes_with`.
+    """
 
     name: str
     department: str
@@ -46,12 +58,18 @@ class Section(Struct, frozen=True, omit_defaults=True):
     course: str = ""
     part: Part = Part.FULL
     instructors: tuple[str, ...] = ()
-    times: tuple[TimeChoice, ...] = ()
+    times: tuple[TimeChoice | TimeSet, ...] = ()
     rooms: tuple[str, ...] = ()
     features: tuple[str, ...] = ()
     not_at: tuple[MeetingTime, ...] = ()
     meets_with: tuple[str, ...] = ()
     no_overlap: tuple[str, ...] = ()
+    title: str = ""
+    kind: str = ""
+    goes_with: str = ""
+    weeks: Part = Part.FULL
+    only_at: TimeSet | None = None
+    only_in: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not 0 <= self.seats <= MAX_SEATS:
@@ -84,6 +102,35 @@ class Block(Struct, frozen=True):
     name: str
     time: MeetingTime
     reason: str = ""
+    weeks: Part = Part.FULL
+
+    @property
+    def when(self) -> str:
+        return self.time.label + ("" if self.weeks is Part.FULL else f" ({self.weeks})")
+
+
+class Travel(Struct, frozen=True):
+    """The minutes between two rooms or buildings, in either direction."""
+
+    origin: str
+    destination: str
+    minutes: int
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.minutes <= MINUTES_IN_DAY:
+            raise InvalidInputError(f"Travel takes from 0 to {MINUTES_IN_DAY:,} minutes, not {self.minutes:,}.")
+
+
+class StudentGroup(Struct, frozen=True):
+    """Some number of students who take the same courses."""
+
+    name: str
+    students: int
+    courses: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.students <= MAX_SEATS:
+            raise InvalidInputError(f"The group {self.name} must have from 0 to {MAX_SEATS:,} students.")
 
 
 class Group(Struct, frozen=True, order=True):

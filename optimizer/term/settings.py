@@ -19,6 +19,7 @@ RANGES: dict[str, tuple[str, float, float]] = {
     "gap": ("The gap", 0, 1),
     "seed": ("The seed", 0, 2**31 - 1),
     "prime_share": ("The share of sections in prime time", 0, 1),
+    "student_weight": ("The student weight", 0, 1_000),
 }
 
 
@@ -33,7 +34,10 @@ class CapScope(StrEnum):
 
 
 class Settings(Struct, frozen=True, kw_only=True):
-    """`omega` and `prime_share` are off when None. A problem with no sections has only one method."""
+    """`omega` and `prime_share` are off when None. A problem with no sections has only one method.
+
+    `student_weight` is the time points that one student's clash costs.
+    """
 
     method: Method = Method.SECTIONS_FIRST
     fairness_weight: float = 100.0
@@ -45,6 +49,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     prime_time: MeetingTime = PRIME_TIME
     prime_share: float | None = None
     few_days: bool = False
+    student_weight: float = 1.0
 
     def __post_init__(self) -> None:
         for field, (words, least, most) in RANGES.items():

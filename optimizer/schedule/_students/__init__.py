@@ -1,0 +1,1 @@
+"""Students: dividing them among sections, and counting their clashes."""
