@@ -8,6 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from optimizer.term.clock import MeetingTime, Part
+from surveys.reading._term_parts.names import LONGEST_LIST
+from surveys.reading._term_parts.places import parse_places, places_label
+from surveys.reading._term_parts.time_sets import parse_time_set
+from surveys.reading._term_parts.weeks import parse_weeks, weeks_label
 from surveys.reading.days import Notation
 from surveys.reading.times import parse_window, window_label
 from surveys.reading.values import join_list, parse_list, parse_part, parse_text
@@ -26,8 +30,16 @@ _FIRST = (
 )
 
 
+def parse_names(cell: object) -> tuple[str, ...]:
+    return parse_list(cell, most=LONGEST_LIST)
+
+
+def parse_long_text(cell: object) -> str:
+    return parse_text(cell, most=LONGEST_LIST)
+
+
 def parse_windows(cell: object, notation: Notation | None = None) -> tuple[MeetingTime, ...]:
-    return tuple(dict.fromkeys(parse_window(item, notation) for item in parse_list(cell)))
+    return tuple(dict.fromkeys(parse_window(item, notation) for item in parse_names(cell)))
 
 
 def split_stored(text: str) -> tuple[str, ...]:
@@ -46,7 +58,7 @@ class Codec:
 
 
 TEXT = Codec(parse=lambda cell, _: parse_text(cell), write=str, load=str)
-NAMES = Codec(parse=lambda cell, _: parse_list(cell), write=join_list, load=split_stored, is_list=True)
+NAMES = Codec(parse=lambda cell, _: parse_names(cell), write=join_list, load=split_stored, is_list=True)
 PART = Codec(parse=lambda cell, _: parse_part(cell), write=str, load=Part, choices=tuple(map(str, Part)))
 WINDOWS = Codec(
     parse=parse_windows,
@@ -54,6 +66,10 @@ WINDOWS = Codec(
     load=lambda text: tuple(map(parse_window, split_stored(text))),
     is_list=True,
 )
+LONG_TEXT = Codec(parse=lambda cell, _: parse_long_text(cell), write=str, load=str)
+WEEKS = Codec(parse=lambda cell, _: parse_weeks(cell), write=weeks_label, load=parse_weeks)
+TIME_SET = Codec(parse=parse_time_set, write=lambda times: str(times or ""), load=parse_time_set, is_list=True)
+PLACES = Codec(parse=lambda cell, _: parse_places(cell), write=places_label, load=parse_places, is_list=True)
 
 
 @dataclass(frozen=True)
@@ -61,6 +77,7 @@ class SectionField:
     """`name` is the field's in cells, forms, the API and the database, and `attribute` the optimizer's.
 
     `headers` are its titles in a file, Fairslot's own first. `brief` words a value for the survey's More column.
+    A field that is not `stored` is in files only, and is written only where a section uses it.
     """
 
     name: str
@@ -71,6 +88,7 @@ class SectionField:
     label: str = ""
     brief: str = ""
     in_bulk: bool = True
+    stored: bool = True
 
     @property
     def title(self) -> str:
@@ -81,7 +99,7 @@ class SectionField:
         return self.codec.parse("", None)
 
 
-SECTION_FIELDS = (
+EVERY_FIELD = (
     SectionField("course", "course", TEXT, COURSE, help="Such as ACCT-370.", in_bulk=False),
     SectionField("part", "part", PART, "Part of term|Part|Session", brief="{}"),
     SectionField("instructor", "instructors", NAMES, INSTRUCTOR, help="Separate several with semicolons."),
@@ -112,7 +130,15 @@ SECTION_FIELDS = (
         help="Sections that name the same group never meet at once.",
         brief="{}",
     ),
+    SectionField("title", "title", LONG_TEXT, "Title|Course Title", stored=False),
+    SectionField("kind", "kind", LONG_TEXT, "Kind", stored=False),
+    SectionField("goes_with", "goes_with", TEXT, "Goes with", stored=False),
+    SectionField("weeks", "weeks", WEEKS, "Weeks", stored=False),
+    SectionField("only_at", "only_at", TIME_SET, "Only at", stored=False),
+    SectionField("only_in", "only_in", PLACES, "Only in", stored=False),
 )
+# Those that the database, the forms and the API have.
+SECTION_FIELDS = tuple(field for field in EVERY_FIELD if field.stored)
 
 
 def in_column_order(entries: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from surveys.reading._section_fields import COURSE, FEATURES, INSTRUCTOR, SECTION_FIELDS, in_column_order
+from surveys.reading._section_fields import COURSE, EVERY_FIELD, FEATURES, INSTRUCTOR, in_column_order
 from surveys.reading.values import to_text
 
 
@@ -15,19 +15,21 @@ def header_key(cell: object) -> str:
 class Layout:
     """For each field its headers: Fairslot's own first, then others in order of preference.
 
-    Each entry of `needs` lists fields of which at least one must be found.
+    Each entry of `needs` lists fields of which at least one must be found. Few files have the `rare` fields,
+    so those are written only when used, and say nothing about what kind of table a sheet is.
     """
 
     title: str
     headers: dict[str, str]
     needs: tuple[tuple[str, ...], ...]
+    rare: tuple[str, ...] = ()
 
     def label(self, field: str) -> str:
         return "Section" if field == "section" else self.headers[field].split("|")[0]
 
     @property
     def labels(self) -> list[str]:
-        return [self.label(field) for field in self.headers]
+        return [self.label(field) for field in self.headers if field not in self.rare]
 
     def guess(self, header: list[object]) -> dict[str, int]:
         """The column of each field that can be recognised. Fields earlier in the layout choose first."""
@@ -78,8 +80,13 @@ ROOMS = Layout(
         "capacity": "Capacity|Room Capacity|Room Cap|Max Capacity|Seating Capacity|Seats|Cap|Size|Room Size",
         "features": FEATURES,
         "building": _BUILDING,
+        # Unlike Building, this never becomes a part of the room's name.
+        "in_building": "In building",
+        "parts": "Parts",
+        "owners": "Owner|Owners",
     },
     (("room",), ("capacity",)),
+    rare=("in_building", "parts", "owners"),
 )
 TIMES = Layout("Meeting times", _WHEN, (("days",),))
 TIMETABLE = Layout(
@@ -129,17 +136,52 @@ _SECTION_HEADERS = {
     "room_1": "Room 1|First room|1st room|Room choice 1",
     "room_2": "Room 2|Second room|2nd room|Room choice 2",
     "room_3": "Room 3|Third room|3rd room|Room choice 3",
-    **{field.name: field.headers for field in SECTION_FIELDS},
+    **{field.name: field.headers for field in EVERY_FIELD},
 }
 SECTIONS = Layout(
     "Sections and preferences",
     in_column_order(_SECTION_HEADERS),
     (("section",), ("seats",), ("meetings",), ("minutes",)),
+    rare=tuple(field.name for field in EVERY_FIELD if not field.stored),
 )
 BLOCKED = Layout(
     "Blocked times",
-    {"room": "Room", "department": "Department", "instructor": "Instructor", **_WHEN, "reason": "Reason|Why|Note"},
+    {
+        "room": "Room",
+        "department": "Department",
+        "instructor": "Instructor",
+        **_WHEN,
+        "reason": "Reason|Why|Note",
+        "weeks": "Weeks|Week",
+        "dates": "Dates|Date",
+    },
     (("room", "department", "instructor"),),
+    rare=("weeks", "dates"),
+)
+_TRAVEL = Layout(
+    "Travel",
+    {"origin": "From", "destination": "To", "minutes": "Minutes|Mins|Travel time"},
+    (("origin",), ("destination",), ("minutes",)),
+)
+_RULES = Layout(
+    "Rules",
+    {
+        "rule": "Rule",
+        "sections": "Sections|Section",
+        "instructor": "Instructor|Instructors",
+        "amount": "Amount",
+        "weight": "Weight",
+    },
+    (("rule",), ("sections", "instructor")),
+)
+_STUDENTS = Layout(
+    "Students",
+    {
+        "group": "Group|Student group|Group name",
+        "students": "Students|Number of students|Size",
+        "courses": "Courses|Course",
+    },
+    (("group",), ("students",), ("courses",)),
 )
 DEPARTMENTS = Layout("Departments", {"department": "Department|Code", "name": "Name"}, (("department",),))
 TERM = Layout("Term", {"setting": "Setting", "value": "Value"}, (("setting",), ("value",)))

@@ -130,7 +130,7 @@ def _choose_table(sheets: list[Sheet], choices: Choices) -> tuple[str, Table]:
         # A missing column counts against a kind, but not so much that a timetable passes for a list of rooms.
         table = entry[1]
         missing = len(table.layout.missing(table.columns))
-        return len(table.columns) - 2 * missing, -missing
+        return len(table.columns.keys() - table.layout.rare) - 2 * missing, -missing
 
     kind, table = max(found, key=fit)
     if table.sheet.note:
@@ -159,9 +159,9 @@ def describe_cell(value: object) -> str:
 def describe_rows(reading: Reading) -> Iterator[dict[str, object]]:
     """The rows as `fairslot inspect` prints them."""
     for row, room in reading.rooms:
-        yield {"row": row, "room": room.name, "capacity": room.capacity} | (
-            {"features": room.features} if room.features else {}
-        )
+        optional = {"features": room.features, "parts": room.parts, "owners": room.owners}
+        used = {name: value for name, value in optional.items() if value}
+        yield {"row": row, "room": room.name, "capacity": room.capacity} | used
     for m in reading.meetings:
         about = {"row": m.row, "department": m.department, "course": m.course, "section": m.section, "seats": m.seats}
         where = {"room": m.room or None, "instructor": m.instructor or None, "term": m.term or None, "part": m.part}

@@ -1,26 +1,30 @@
 """Rooms, sections and blocked times from their fields. Forms, the API and imports all pass through here."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import zip_longest
 from typing import Any, TypeVar
 
 from optimizer.errors import InvalidInputError
-from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime, TimeChoice
-from optimizer.term.school import MAX_SEATS, Block, BlockKind, Room, Section
+from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime, Part, TimeChoice, TimeSet
+from optimizer.term.school import MAX_SEATS, NO_ROOM, Block, BlockKind, Room, Section
 from optimizer.wording import NOBODY, name_key
 from surveys.errors import FieldError
 from surveys.reading._section_fields import (
-    SECTION_FIELDS,
+    EVERY_FIELD,
     SectionField,
     in_column_order,
+    parse_long_text,
+    parse_names,
 )
+from surveys.reading._term_parts.places import NO_ROOM_LABEL, NO_ROOM_WORDS, name_places, name_rooms
+from surveys.reading._term_parts.time_sets import Offer
+from surveys.reading._term_parts.weeks import parse_weeks
 from surveys.reading.days import Notation, parse_days
-from surveys.reading.times import parse_choice, parse_hours, parse_meeting, split_days
+from surveys.reading.times import parse_hours, parse_meeting, split_days
 from surveys.reading.values import (
     MAX_TEXT,
     parse_count,
-    parse_list,
     parse_name,
     parse_text,
     quoted,
@@ -58,42 +62,61 @@ class Fields:
 
 
 class Catalogue:
-    """The rooms and meeting times that a section may ask for. With `rooms` None, any room passes."""
+    """The rooms and meeting times that a section may ask for. With `rooms` None, any room passes.
+
+    Rooms may be given whole or by name. Only whole ones have buildings.
+    """
 
     def __init__(
-        self, rooms: Iterable[str] | None, times: Iterable[MeetingTime], notation: Notation | None = None
+        self, rooms: Iterable[str | Room] | None, times: Iterable[MeetingTime], notation: Notation | None = None
     ) -> None:
-        self._rooms = None if rooms is None else {name_key(name): name for name in rooms}
+        known = [Room(room, 0) if isinstance(room, str) else room for room in rooms or ()]
+        self._any_room = rooms is None
+        self._rooms = name_rooms(known)
+        self._places = name_places(known, or_no_room=True)
         self.notation = notation
-        self._times: dict[Format, list[MeetingTime]] = {}
-        for time in times:
-            self._times.setdefault(time.format, []).append(time)
+        self._times = list(times)
+        self._offers: dict[Format, Offer] = {}
 
     def find_room(self, cell: object) -> str:
-        if self._rooms is None:
+        if self._any_room:
             return parse_name(cell)
-        if name := self._rooms.get(name_key(to_text(cell))):
-            return name
-        raise InvalidInputError(f"{quoted(cell)} is not one of the term's rooms.")
+        if self._places.get(to_text(cell)) == NO_ROOM:
+            advice = f"For a section that has none, write “{NO_ROOM_LABEL}” under “Only in”."
+            raise InvalidInputError(f"{quoted(cell)} is not one of the term's rooms. {advice}")
+        return self._rooms.find(cell)
 
-    def offers(self, choice: TimeChoice, format: Format) -> bool:
+    def find_places(self, places: Sequence[str]) -> tuple[str, ...]:
+        """Rooms, buildings and no room."""
+        if self._any_room:
+            found = [NO_ROOM if name_key(place) in NO_ROOM_WORDS else place for place in places]
+        else:
+            found = self._places.find_each(place or NO_ROOM_LABEL for place in places)
+        return tuple(dict.fromkeys(found))
+
+    def offer(self, format: Format) -> Offer:
+        if format not in self._offers:
+            self._offers[format] = Offer(format, [time for time in self._times if time.format == format])
+        return self._offers[format]
+
+    def offers(self, choice: TimeChoice | TimeSet, format: Format) -> bool:
         """A format with no meeting time at all is the solver's to report, so any choice passes then."""
-        return format not in self._times or any(map(choice.matches, self._times[format]))
+        return self.offer(format).has(choice)
 
-    def find_choice(self, cell: object, format: Format) -> TimeChoice:
-        choice = parse_choice(cell, self.notation)
-        if not self.offers(choice, format):
-            raise InvalidInputError(f"{quoted(cell)} is not one of the term's meeting times that are {format}.")
-        return choice
+    def find_choice(self, cell: object, format: Format) -> TimeChoice | TimeSet:
+        return self.offer(format).find_choice(cell, self.notation)
 
 
 def parse_room(cells: Cells) -> Room:
     fields = Fields(cells)
     name = fields.read("room", parse_name, "")
     capacity = fields.read("capacity", partial(parse_count, least=1, most=MAX_SEATS), 0)
-    features: tuple[str, ...] = fields.read("features", parse_list, ())
+    features: tuple[str, ...] = fields.read("features", parse_names, ())
+    building = fields.read("in_building" if fields.has("in_building") else "building", parse_long_text, "")
+    parts: tuple[str, ...] = fields.read("parts", parse_names, ())
+    owners: tuple[str, ...] = fields.read("owners", parse_names, ())
     fields.finish()
-    return Room(name, capacity, features)
+    return Room(name, capacity, features, building=building, parts=parts, owners=owners)
 
 
 def parse_time(cells: Cells, notation: Notation | None = None) -> MeetingTime:
@@ -117,6 +140,11 @@ def parse_section(cells: Cells, catalogue: Catalogue) -> Section:
     find_choice = partial(catalogue.find_choice, format=format)
     times = [fields.read(field, find_choice, TimeChoice((), 0)) for field in TIME_FIELDS if fields.has(field)]
     rooms = [fields.read(field, catalogue.find_room, "") for field in ROOM_FIELDS if fields.has(field)]
+    optional = {field.attribute: _read_optional(fields, field, catalogue.notation) for field in EVERY_FIELD}
+    if only_at := optional["only_at"]:
+        optional["only_at"] = fields.read("only_at", lambda _: catalogue.offer(format).check(only_at), None)
+    if only_in := optional["only_in"]:
+        optional["only_in"] = fields.read("only_in", lambda _: catalogue.find_places(only_in), ())
     section = Section(
         name=fields.read("section", parse_name, ""),
         department=fields.read("department", partial(parse_text, required=True), ""),
@@ -124,7 +152,7 @@ def parse_section(cells: Cells, catalogue: Catalogue) -> Section:
         format=format,
         times=tuple(dict.fromkeys(times)),
         rooms=tuple(dict.fromkeys(rooms)),
-        **{field.attribute: _read_optional(fields, field, catalogue.notation) for field in SECTION_FIELDS},
+        **optional,
     )
     fields.finish()
     return section
@@ -145,8 +173,11 @@ def section_cells(section: Section) -> dict[str, object]:
         **dict(zip_longest(TIME_FIELDS, map(str, section.times), fillvalue="")),
         **dict(zip_longest(ROOM_FIELDS, section.rooms, fillvalue="")),
     }
-    optional = {field.name: field.codec.write(getattr(section, field.attribute)) for field in SECTION_FIELDS}
-    return in_column_order(cells | optional)
+    for field in EVERY_FIELD:
+        text = field.codec.write(getattr(section, field.attribute))
+        if text or field.stored:
+            cells[field.name] = text
+    return in_column_order(cells)
 
 
 def parse_block(cells: Cells, catalogue: Catalogue) -> Block:
@@ -169,5 +200,6 @@ def parse_block(cells: Cells, catalogue: Catalogue) -> Block:
         hours = fields.read("start", lambda start: parse_hours(start, cells.get("end")), hours)
     time = fields.read("end", lambda _: MeetingTime(days, *hours), MeetingTime(days, 0, 1))
     reason = fields.read("reason", partial(parse_text, most=MAX_TEXT), "")
+    weeks = fields.read("weeks", parse_weeks, Part.FULL)
     fields.finish()
-    return Block(kinds[0], name, time, reason)
+    return Block(kinds[0], name, time, reason, weeks)

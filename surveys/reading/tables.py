@@ -18,6 +18,8 @@ from surveys.reading.values import quoted, to_code, to_text
 
 T = TypeVar("T")
 HEADER_WITHIN = 50
+# A row with nothing else is a heading.
+_CAPTIONS = ("title", "kind", "owners")
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.IGNORECASE)
 
 
@@ -60,10 +62,9 @@ class Table:
         header = self.header
         for number, row in enumerate(self.sheet.rows[self.header_row :], self.header_row + 1):
             cells = {name: row[column] for name, column in self.columns.items() if column < len(row)}
-            repeated = len(cells) > 1 and all(
-                to_text(cell) == header[self.columns[name]] for name, cell in cells.items()
-            )
-            if any(map(to_text, cells.values())) and not repeated:
+            usual = [name for name in cells if name not in self.layout.rare]
+            repeated = len(usual) > 1 and all(to_text(cells[name]) == header[self.columns[name]] for name in usual)
+            if any(to_text(cell) for name, cell in cells.items() if name not in _CAPTIONS) and not repeated:
                 cells |= {name: to_code(cells[name]) for name in ("section", "term") if name in cells}
                 yield number, cells
 

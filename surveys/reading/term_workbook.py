@@ -1,4 +1,4 @@
-"""Read a term workbook: rooms, meeting times, sections and blocked times."""
+"""Read a term workbook: rooms, meeting times, sections and blocked times, and any travel, rules and students."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -6,11 +6,18 @@ from dataclasses import dataclass, field
 
 from msgspec import structs
 
-from optimizer.term.problem import Problem
-from optimizer.term.school import DEFAULT_SIZE_CLASSES, Block, Room, Section
+from optimizer.errors import InvalidInputError
+from optimizer.term.problem import Problem, check_size
+from optimizer.term.school import DEFAULT_SIZE_CLASSES, Room, Section
 from optimizer.wording import name_key
 from surveys.errors import FieldError
 from surveys.reading import columns
+from surveys.reading._term_parts.blocks import read_blocks
+from surveys.reading._term_parts.halves import read_first_half
+from surveys.reading._term_parts.rooms import is_named_alone, link_rooms, merge_rows, read_travel
+from surveys.reading._term_parts.rules import read_rules
+from surveys.reading._term_parts.sections import Roster, keep_meeting, link_goes_with, note_idle_times
+from surveys.reading._term_parts.students import find_tangled_courses, read_students
 from surveys.reading.days import Notation, detect_notation
 from surveys.reading.files import Sheet
 from surveys.reading.records import (
@@ -18,7 +25,6 @@ from surveys.reading.records import (
     Catalogue,
     Cells,
     Fields,
-    parse_block,
     parse_room,
     parse_section,
     parse_time,
@@ -30,6 +36,8 @@ from surveys.reading.values import parse_text, quoted, to_text
 
 REQUIRED_SHEETS = {"Rooms": columns.ROOMS, "Times": columns.TIMES, "Sections": columns.SECTIONS}
 OPTIONAL_SHEETS = {"Blocked": columns.BLOCKED, "Departments": columns.DEPARTMENTS, "Term": columns.TERM}
+_RARE_SHEETS = {"Travel": columns._TRAVEL, "Rules": columns._RULES, "Students": columns._STUDENTS}
+_TIME_LISTS = ("not_at", "only_at", *TIME_FIELDS)
 
 
 @dataclass
@@ -59,43 +67,90 @@ def is_term_workbook(sheets: list[Sheet]) -> bool:
 def read_term_workbook(sheets: list[Sheet], notation: Notation | None = None) -> Workbook:
     tables = _find_tables(sheets)
     notation = notation or detect_notation(day_texts(tables.values()))
-    rooms = [room for _, room in read_rooms(tables["Rooms"])]
+    rooms = _read_term_rooms(tables)
     times = dict.fromkeys(time for _, time in tables["Times"].parse(lambda cells: parse_time(cells, notation)))
-    if any(remark.level == "error" for name in ("Rooms", "Times") for remark in tables[name].remarks):
-        # Every section that asks for a room or a time that failed would fail too, and bury the cause.
-        raise BadWorkbookError([r for table in tables.values() for r in table.remarks if r.level == "error"])
-    catalogue = Catalogue((room.name for room in rooms), times, notation)
+    _stop_at_errors(tables, "Rooms", "Times")
+    catalogue = Catalogue(rooms, times, notation)
+    details = _read_details(tables["Term"]) if "Term" in tables else None
     names = dict(name for _, name in tables["Departments"].parse(_parse_department)) if "Departments" in tables else {}
     spelling = {name_key(code): code for code in names}
-    rows = {
-        row: structs.replace(section, department=spelling.setdefault(name_key(section.department), section.department))
-        for row, section in read_sections(tables["Sections"], catalogue)
-    }
-    sections = link_sections(tables["Sections"], rows)
+
+    def spell(department: str) -> str:
+        return spelling.setdefault(name_key(department), department)
+
+    table = tables["Sections"]
+    rows = {row: structs.replace(s, department=spell(s.department)) for row, s in read_sections(table, catalogue)}
+    rooms = [structs.replace(room, owners=tuple(map(spell, room.owners))) for room in rooms]
+    row_of = {section.name: row for row, section in rows.items()}
+    note_idle_times(table, rows, catalogue)
+    first_half_weeks = read_first_half(tables, details, rows.values())
+    sections = link_goes_with(table, link_sections(table, keep_meeting(table, rows, first_half_weeks)), row_of)
     for name, found in (("Rooms", rooms), ("Times", times), ("Sections", sections)):
         if not found and not tables[name].remarks and "Term" not in tables:
             tables[name].remark(0, "", "This sheet has no rows.")
-    details = _read_details(tables["Term"]) if "Term" in tables else None
+    roster = Roster(table, sections)
+    blocks = read_blocks(tables, catalogue, spelling, roster, details) if "Blocked" in tables else ()
     problem = Problem(
         departments=tuple(sorted(spelling.values())),
         rooms=tuple(rooms),
         times=tuple(times),
         sections=tuple(sections),
-        blocks=tuple(_read_blocks(tables["Blocked"], catalogue, spelling)) if "Blocked" in tables else (),
+        blocks=tuple(blocks),
         size_classes=details.size_classes if details else DEFAULT_SIZE_CLASSES,
+        first_half_weeks=first_half_weeks,
     )
+    problem = _add_rare_sheets(problem, tables, roster)
+    for name, message in find_tangled_courses(problem):
+        table.remark(row_of[name], "goes_with", message)
     remarks = [remark for table in tables.values() for remark in table.remarks]
     given = {name: set(_find_settings(table) if name == "Term" else table.columns) for name, table in tables.items()}
-    return Workbook(problem, remarks, {section.name: row for row, section in rows.items()}, details, names, given)
+    return Workbook(problem, remarks, row_of, details, names, given)
+
+
+def _stop_at_errors(tables: Mapping[str, Table], *names: str) -> None:
+    """Every row that names a room or a time that failed would fail too, and bury the cause."""
+    if any(remark.level == "error" for name in names for remark in tables[name].remarks):
+        raise BadWorkbookError([r for table in tables.values() for r in table.remarks if r.level == "error"])
+
+
+def _read_term_rooms(tables: Mapping[str, Table]) -> list[Room]:
+    table = tables["Rooms"]
+    names = [(to_text(cells.get("room")), with_building(cells)) for _, cells in table.rows()]
+    rows = dict(read_rooms(table, join=not is_named_alone(names, tables.values())))
+    sound = all(remark.level == "note" for remark in table.remarks)
+    return link_rooms(table, rows) if sound else []
+
+
+def _add_rare_sheets(problem: Problem, tables: Mapping[str, Table], roster: Roster) -> Problem:
+    if tables.keys().isdisjoint(_RARE_SHEETS):
+        return problem
+    travel = tuple(read_travel(tables["Travel"], problem.rooms)) if "Travel" in tables else ()
+    relations = tuple(read_rules(tables["Rules"], roster, problem.section_named)) if "Rules" in tables else ()
+    students = tuple(read_students(tables["Students"], roster, problem.sections)) if "Students" in tables else ()
+    sizes = (
+        ("Rules", "rules", len(relations)),
+        ("Students", "student groups", len(students)),
+        ("Students", "students", sum(group.students for group in students)),
+    )
+    for name, kind, count in sizes:
+        try:
+            check_size(kind, count)
+        except InvalidInputError as error:
+            raise BadWorkbookError([Remark(0, "", str(error), tables[name].sheet.name)]) from error
+    return structs.replace(problem, travel=travel, relations=relations, students=students)
 
 
 def _find_tables(sheets: list[Sheet]) -> dict[str, Table]:
     tables, faults = {}, []
-    for name, layout in (REQUIRED_SHEETS | OPTIONAL_SHEETS).items():
+    for name, layout in (REQUIRED_SHEETS | OPTIONAL_SHEETS | _RARE_SHEETS).items():
         sheet = find_sheet(sheets, name)
         if sheet and (name in REQUIRED_SHEETS or any(to_text(cell) for row in sheet.rows for cell in row)):
             table = tables[name] = find_table(sheet, layout)
-            if layout.missing(table.columns):
+            if name in _RARE_SHEETS and len(table.columns) < 2 and not {"rule", "courses"} & set(table.columns):
+                # A school may keep notes of its own under such a name.
+                table.remark(0, "", f"This sheet was not read. {table.describe_missing()}", "note")
+                table.columns = {}
+            elif layout.missing(table.columns):
                 faults.append(Remark(table.header_row, "", table.describe_missing(), sheet.name))
             elif name == "Sections" and "department" not in table.columns:
                 faults.append(Remark(table.header_row, "", "No column was found for Department.", sheet.name))
@@ -109,10 +164,13 @@ def _find_tables(sheets: list[Sheet]) -> dict[str, Table]:
 def day_texts(tables: Iterable[Table]) -> Iterator[str]:
     """Every list of days in some tables, from which to tell their notation."""
     for table in tables:
-        for _, cells in table.rows():
-            for name in ("days", "days_2", "start", "not_at", *TIME_FIELDS):
+        fields = [name for name in ("days", "days_2", "start", *_TIME_LISTS) if name in table.columns]
+        items: dict[str, None] = {}
+        for _, cells in table.rows() if fields else ():
+            for name in fields:
                 if isinstance(cell := cells.get(name), str):
-                    yield from (split_days(item)[0] for item in (cell.split(";") if name == "not_at" else [cell]))
+                    items |= dict.fromkeys(cell.split(";") if name in _TIME_LISTS else [cell])
+        yield from (split_days(item)[0] for item in items)
 
 
 def with_building(cells: Cells, name: str = "room") -> str:
@@ -121,16 +179,19 @@ def with_building(cells: Cells, name: str = "room") -> str:
     return f"{building} {room}" if building and room and len(room) < 7 and not room[:2].isalpha() else room
 
 
-def read_rooms(table: Table) -> Iterator[tuple[int, Room]]:
+def read_rooms(table: Table, *, join: bool = True) -> Iterator[tuple[int, Room]]:
+    """With `join`, a room's number follows its building's name. A repeated row may add parts and owners."""
     seen: dict[str, tuple[int, Room]] = {}
-    for row, room in table.parse(lambda cells: parse_room({**cells, "room": with_building(cells)})):
+    for row, room in table.parse(lambda cells: parse_room({**cells, "room": with_building(cells)} if join else cells)):
         first_row, first = seen.setdefault(name_key(room.name), (row, room))
         if first_row == row:
-            yield row, room
-        elif (first.capacity, first.features) == (room.capacity, room.features):
+            continue
+        if (first.capacity, first.features) == (room.capacity, room.features):
             table.remark(row, "room", f"{room.name} is the same room as {first.name} in row {first_row}.", "note")
+            seen[name_key(room.name)] = first_row, merge_rows(first, room)
         else:
             table.remark(row, "room", f"{room.name} is also in row {first_row}, with other seats or features.")
+    yield from seen.values()
 
 
 def read_sections(
@@ -189,16 +250,6 @@ def _parse_department(cells: Cells) -> tuple[str, str]:
     )
     fields.finish()
     return entry
-
-
-def _read_blocks(table: Table, catalogue: Catalogue, departments: dict[str, str]) -> Iterator[Block]:
-    for row, block in table.parse(lambda cells: parse_block(cells, catalogue)):
-        if block.kind != "department":
-            yield block
-        elif code := departments.get(name_key(block.name)):
-            yield structs.replace(block, name=code)
-        else:
-            table.remark(row, "department", f"{quoted(block.name)} is not a department of any section.")
 
 
 def _find_settings(table: Table) -> dict[str, tuple[int, object]]:

@@ -67,9 +67,9 @@ def to_code(cell: object) -> str:
     return text
 
 
-def parse_list(cell: object) -> tuple[str, ...]:
+def parse_list(cell: object, *, most: int = MAX_TEXT) -> tuple[str, ...]:
     items: dict[str, str] = {}
-    for item in map(str.strip, parse_text(cell, most=MAX_TEXT).split(";")):
+    for item in map(str.strip, parse_text(cell, most=most).split(";")):
         if item:
             items.setdefault(name_key(item), item)
     return tuple(items.values())

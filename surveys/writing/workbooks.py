@@ -1,17 +1,22 @@
 """Write the files that Fairslot reads: a whole term, and a template of each kind."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from msgspec import structs
 
+from optimizer.term._weeks import USUAL_FIRST_HALF
 from optimizer.term.clock import Format, MeetingTime, TimeChoice, clock_label, days_label
 from optimizer.term.problem import Problem
-from optimizer.term.school import Block, Demand, Group, Room, ScoreTable, Section
+from optimizer.term.school import DEFAULT_SIZE_CLASSES, Block, Demand, Group, Room, ScoreTable, Section
 from surveys.presets import REPORT_DAYS, REPORT_GRID, REPORT_MINUTES, REPORT_STARTS
 from surveys.reading import columns
-from surveys.reading.records import BLOCK_KINDS, section_cells
+from surveys.reading._term_parts.dates import FIRST_HALF_LABEL, count_first_half_weeks
+from surveys.reading._term_parts.weeks import weeks_label
+from surveys.reading.columns import Layout
+from surveys.reading.records import Cells, section_cells
 from surveys.reading.score_workbook import DEMAND_SHEET, ROOMS_SHEET, SCORES_PREFIX
-from surveys.reading.term_details import DETAIL_LABELS, TermDetails, details_cells
+from surveys.reading.term_details import DETAIL_LABELS, TermDetails, details_cells, size_classes_label
+from surveys.reading.term_workbook import with_building
 from surveys.reading.values import join_list
 from surveys.writing.spreadsheets import Book
 
@@ -26,13 +31,68 @@ def _when(time: MeetingTime) -> list[object]:
     return [days_label(time.days), clock_label(time.start), clock_label(time.end)]
 
 
-def _write_rooms(book: Book, rooms: Iterable[Room]) -> None:
-    book.table("Rooms", columns.ROOMS.labels[:3], ([r.name, r.capacity, join_list(r.features)] for r in rooms))
+def _write_table(book: Book, name: str, layout: Layout, rows: Sequence[Cells], optional: Container[str] = ()) -> None:
+    """A field that is rare or `optional` gets a column only if some row uses it."""
+    fields = [
+        field
+        for field in layout.headers
+        if (field not in layout.rare and field not in optional) or any(cells.get(field) for cells in rows)
+    ]
+    book.table(name, list(map(layout.label, fields)), ([cells.get(field) for field in fields] for cells in rows))
+
+
+def _write_rooms(book: Book, rooms: Sequence[Room]) -> None:
+    # Under Building, a name such as 212 would be read back with its building in front.
+    would_join = any(with_building({"room": room.name, "building": room.building}) != room.name for room in rooms)
+    rows = [
+        {
+            "room": room.name,
+            "capacity": room.capacity,
+            "features": join_list(room.features),
+            "in_building" if would_join else "building": room.building,
+            "parts": join_list(room.parts),
+            "owners": join_list(room.owners),
+        }
+        for room in rooms
+    ]
+    _write_table(book, "Rooms", columns.ROOMS, rows, optional=("building",))
 
 
 def _write_sections(book: Book, sections: Iterable[Section]) -> None:
-    rows = ([cells[field] for field in columns.SECTIONS.headers] for cells in map(section_cells, sections))
-    book.table("Sections", columns.SECTIONS.labels, rows)
+    _write_table(book, "Sections", columns.SECTIONS, list(map(section_cells, sections)))
+
+
+def _write_blocks(book: Book, blocks: Iterable[Block]) -> None:
+    rows = [
+        {
+            block.kind: block.name,
+            **dict(zip(("days", "start", "end"), _when(block.time), strict=True)),
+            "reason": block.reason,
+            "weeks": weeks_label(block.weeks),
+        }
+        for block in blocks
+    ]
+    _write_table(book, "Blocked", columns.BLOCKED, rows)
+
+
+def _write_rare_sheets(book: Book, problem: Problem) -> None:
+    trips = [[trip.origin, trip.destination, trip.minutes] for trip in problem.travel]
+    rules = [[r.kind, join_list(r.sections), r.instructor, r.amount, r.weight] for r in problem.relations]
+    groups = [[group.name, group.students, join_list(group.courses)] for group in problem.students]
+    for layout, rows in ((columns._TRAVEL, trips), (columns._RULES, rules), (columns._STUDENTS, groups)):
+        if rows:
+            book.table(layout.title, layout.labels, rows)
+
+
+def _write_term(book: Book, problem: Problem, details: TermDetails | None) -> None:
+    rows = [[DETAIL_LABELS[name], value] for name, value in details_cells(details).items()] if details else []
+    implied = count_first_half_weeks(details) if problem._names_weeks else USUAL_FIRST_HALF
+    if problem.first_half_weeks != implied:
+        rows.append([FIRST_HALF_LABEL, problem.first_half_weeks])
+    if not details and problem.size_classes != DEFAULT_SIZE_CLASSES:
+        rows.append([DETAIL_LABELS["size_classes"], size_classes_label(problem.size_classes)])
+    if rows:
+        book.table("Term", columns.TERM.labels, rows)
 
 
 def write_sections(sections: Iterable[Section]) -> bytes:
@@ -52,19 +112,12 @@ def write_workbook(
     _write_rooms(book, problem.rooms)
     book.table("Times", columns.TIMES.labels, map(_when, problem.times))
     _write_sections(book, problem.sections)
-    blocks = (
-        [*(b.name if b.kind == kind else "" for kind in BLOCK_KINDS), *_when(b.time), b.reason] for b in problem.blocks
-    )
-    book.table("Blocked", columns.BLOCKED.labels, blocks)
+    _write_blocks(book, problem.blocks)
+    _write_rare_sheets(book, problem)
     book.table(
         "Departments", columns.DEPARTMENTS.labels, ([code, (names or {}).get(code)] for code in problem.departments)
     )
-    if details:
-        book.table(
-            "Term",
-            columns.TERM.labels,
-            ([DETAIL_LABELS[name], value] for name, value in details_cells(details).items()),
-        )
+    _write_term(book, problem, details)
     return book.to_bytes()
 
 
