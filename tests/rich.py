@@ -1,5 +1,7 @@
 """Tiny random terms with weeks, places, travel, rules and students, which brute force can still solve."""
 
+from zlib import crc32
+
 from hypothesis import strategies as st
 
 from optimizer.term._rule_kinds import KINDS
@@ -105,7 +107,9 @@ def _draw_section(draw, earlier, department, times, rooms, places):
 
 
 def _draw_relation(draw, sections):
-    kind = draw(st.sampled_from(list(KINDS)))
+    # Hypothesis favours the first of a list, so the list starts at another kind in each term.
+    first = crc32(repr(sections).encode()) % len(KINDS)
+    kind = draw(st.sampled_from([*KINDS][first:] + [*KINDS][:first]))
     amount = draw(st.sampled_from(AMOUNTS.get(kind, [None])))
     weight = draw(st.sampled_from([None, None, None, 0.5, 2, 5]))
     if kind != "in order" and _seldom(draw, 4):

@@ -1,8 +1,8 @@
 """Choose which switches to propose.
 
 A circle is a few requests that can all move if they move together. CP-SAT picks disjoint circles and a slot
-for each member, with no two slots clashing. A slot's only occupants are members of its own circle, so each
-match is valid alone and beside any of the others.
+for each member, with no two moves clashing or breaking a rule between them. Whoever is in the way of a move is a
+member of its own circle, so each match is valid alone and beside any of the others.
 """
 
 import random
@@ -13,12 +13,14 @@ from itertools import combinations, islice
 from optimizer.engine.cpsat import Effort, optimize
 from optimizer.engine.program import Program, ones
 from optimizer.engine.search import Search
-from optimizer.schedule.figures import measure
 from optimizer.schedule.rules import Board
+from optimizer.schedule.timetable import Slot
 from optimizer.switching.market import Exchange, Option
 from optimizer.switching.requests import Market, Match, apply_match
+from optimizer.term._rule_kinds import SAME_ROOM, Meeting, as_meeting
+from optimizer.term._ties import Tie
+from optimizer.term.bundles import Bundle
 from optimizer.term.clock import find_moments
-from optimizer.term.settings import Settings
 
 Circle = frozenset[int]
 Choice = dict[Circle, list[Option]]
@@ -116,6 +118,11 @@ def _improve(exchange: Exchange, circles: list[Circle], start: Choice, search: S
 def _choose_greedily(exchange: Exchange, circles: list[Circle]) -> Choice:
     board, chosen, moved = Board(exchange.market.problem), {}, set[int]()
     in_declined = {(move.request, move.to) for match in exchange.market.declined for move in match}
+    limits: set[Tie] = set()
+
+    def limits_of(option: Option) -> list[Tie]:
+        return exchange.limits_moved(option.move.request, option.move.to.time)
+
     for circle in circles:
         moves: list[Option] = []
         for request in sorted(circle) if moved.isdisjoint(circle) else ():
@@ -123,8 +130,10 @@ def _choose_greedily(exchange: Exchange, circles: list[Circle]) -> Choice:
             possible = (
                 o for o in exchange.options[request] if o.needs <= circle and (request, o.move.to) not in in_declined
             )
-            if not (option := next((o for o in possible if not board.rivals(bundle, o.move.to)), None)):
+            free = (o for o in possible if not board.clashes(bundle, o.move.to) and limits.isdisjoint(limits_of(o)))
+            if not (option := next(free, None)):
                 break
+            limits.update(limits_of(option))
             moves.append(option)
             board.add(bundle, option.move.to)
         if len(moves) == len(circle):
@@ -133,6 +142,7 @@ def _choose_greedily(exchange: Exchange, circles: list[Circle]) -> Choice:
         else:
             for option in moves:
                 board.remove(exchange.bundles[option.move.request])
+                limits.difference_update(limits_of(option))
     return chosen
 
 
@@ -162,7 +172,8 @@ def _build(exchange: Exchange, circles: list[Circle], keep: Container[Option]) -
                 moves += offered
         program.at_most_one(memberships)
         program.rows.append((ones(moves) | dict.fromkeys(memberships, -1), 0, 0))
-    _forbid_clashes(program, exchange, options)
+    for forbid in (_forbid_clashes, _forbid_broken_pairs, _allow_one_move_in_a_limit):
+        forbid(program, exchange, options)
     variable = {(option.move.request, option.move.to): x for x, option in options.items()}
     for match in exchange.market.declined:
         if match and all((move.request, move.to) in variable for move in match):
@@ -182,20 +193,52 @@ def _shortlist(alike: list[Option], request: int, requests: int) -> list[Option]
 
 def _forbid_clashes(program: Program, exchange: Exchange, options: dict[int, Option]) -> None:
     moments = find_moments((option.move.to.time, option.move.to.part) for option in options.values())
-    users = defaultdict(list)
+    users, spaces = defaultdict(list), exchange.market.problem.campus.spaces
     for x, (move, _) in options.items():
-        for resource in (("room", move.to.room), *exchange.bundles[move.request].resources):
+        rooms = [("room", space) for space in spaces[move.to.room]]
+        for resource in rooms + exchange.bundles[move.request].resources:
             for moment in moments[move.to.time, move.to.part]:
                 users[resource, moment].append(x)
     for variables in dict.fromkeys(map(tuple, users.values())):
         program.at_most_one(list(variables))
 
 
+def _forbid_broken_pairs(program: Program, exchange: Exchange, options: dict[int, Option]) -> None:
+    """The rules by pairs that say more than `_forbid_clashes` does. A bundle takes one option, so a row has many."""
+    ties = exchange.market.problem.ties
+    movers: dict[Tie, dict[Bundle, dict[Meeting, list[int]]]] = defaultdict(dict)
+    for x, (move, _) in options.items():
+        bundle = exchange.bundles[move.request]
+        for tie in ties.of(bundle):
+            if tie.required and tie.by_pairs and (tie.relation or tie.travel):
+                movers[tie].setdefault(bundle, {}).setdefault(_as_seen_by(tie, move.to), []).append(x)
+    for tie, members in movers.items():
+        for one, other in combinations(members, 2):
+            for at, ours in members[one].items():
+                theirs = [y for there, ys in members[other].items() if not tie.holds(one, at, other, there) for y in ys]
+                if theirs:
+                    program.at_most_one(ours + theirs)
+
+
+def _as_seen_by(tie: Tie, slot: Slot) -> Meeting:
+    """Without what the rule ignores, so that the options that it cannot tell apart share a row."""
+    if tie.kind is SAME_ROOM:
+        return Meeting(0, 0, 0, 0, 0, slot.room)
+    return as_meeting(slot.time, slot.part, slot.room) if tie.travel else as_meeting(slot.time, slot.part)
+
+
+def _allow_one_move_in_a_limit(program: Program, exchange: Exchange, options: dict[int, Option]) -> None:
+    moves = defaultdict(list)
+    for x, (move, _) in options.items():
+        for tie in exchange.limits_moved(move.request, move.to.time):
+            moves[tie].append(x)
+    for variables in moves.values():
+        program.at_most_one(variables)
+
+
 def _weigh(program: Program, exchange: Exchange, options: dict[int, Option]) -> None:
     """Requests met, then ranks and as few offers disturbed as possible, then the worst-off departments."""
-    market = exchange.market
-    tallies = measure(market.problem, market.timetable, Settings()).departments
-    fared = {name: 1.0 if tally.satisfaction is None else tally.satisfaction for name, tally in tallies.items()}
+    fared = exchange.satisfaction
     priority = {name: sum(other > own for other in fared.values()) for name, own in fared.items()}
     worst_rank = max((option.move.rank for option in options.values()), default=1)
     per_rank = len(exchange.requests) * (len(fared) * worst_rank + 1)

@@ -17,5 +17,10 @@ def find_blamed(review: Review) -> dict[BrokenRule, list[Bundle]]:
     blamed = {}
     for fault in review.broken:
         named = [review.problem.bundle_of[name] for name in fault.sections if name in review.problem.bundle_of]
-        blamed[fault] = named or [bundle for slot in fault.slots for bundle in sitting[slot.room, slot.time]]
+        blamed[fault] = named or [
+            bundle
+            for slot in fault.slots
+            for bundle in sitting[slot.room, slot.time]
+            if bundle.part.overlaps(slot.part)
+        ]
     return blamed

@@ -8,8 +8,11 @@ from msgspec import Struct
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.rules import Board, BrokenRule, Ledger, check_held, check_known
-from optimizer.schedule.timetable import Allocation, Placement, Slot, Timetable, find_seating, find_spares
+from optimizer.schedule.timetable import Allocation, Placement, Seating, Slot, Timetable, find_seating, find_spares
+from optimizer.term.bundles import Bundle
+from optimizer.term.clock import Part
 from optimizer.term.problem import Problem
+from optimizer.term.school import NO_ROOM
 
 
 class Change(Struct, frozen=True):
@@ -24,13 +27,16 @@ class Change(Struct, frozen=True):
         return Change(self.added, self.removed)
 
     def apply(self, problem: Problem, timetable: Timetable) -> Timetable:
-        rooms = {held.slot.room for held in self.added.allocations} | {p.room for p in self.added.placements}
+        """The enrolments stay as they are. No change has any."""
+        rooms = {held.slot.room for held in self.added.allocations}
+        rooms |= {placement.room for placement in self.added.placements} - {NO_ROOM}
         sections = {placement.section for placement in self.added.placements}
         known = rooms <= problem.room_named.keys() and sections <= problem.section_named.keys()
         if not known or _without(self.removed, timetable) != Timetable():
             raise InvalidInputError("That edit no longer applies, because a room or a section in it has changed.")
         rest = _without(timetable, self.removed)
-        return Timetable.of(rest.allocations + self.added.allocations, rest.placements + self.added.placements)
+        allocations, placements = rest.allocations + self.added.allocations, rest.placements + self.added.placements
+        return Timetable.of(allocations, placements, timetable.enrolments)
 
 
 def _without(timetable: Timetable, other: Timetable) -> Timetable:
@@ -40,16 +46,16 @@ def _without(timetable: Timetable, other: Timetable) -> Timetable:
 
 
 def check_change(problem: Problem, before: Timetable, after: Timetable) -> Iterator[BrokenRule]:
-    """The rules that a change breaks. What was broken before, and has not been touched, is not its fault."""
+    """The rules that a change breaks. What was broken before, and has not been touched, is not its fault.
+
+    A rule that does not go by pairs is judged on the finished change, and only if that leaves it worse off.
+    """
     had, was = set(before.allocations), find_seating(problem, before)
     new = [allocation for allocation in after.allocations if allocation not in had]
     ledger = Ledger(problem, (allocation for allocation in after.allocations if allocation in had))
     seating = find_seating(problem, after)
     moved = {bundle: slot for bundle, slot in seating.items() if was.get(bundle) != slot}
-    board = Board(problem, {bundle: slot for bundle, slot in seating.items() if bundle not in moved})
-    for bundle, slot in moved.items():
-        yield from board.check(bundle, slot)
-        board.add(bundle, slot)
+    yield from _check_moves(Board(problem, was), moved, [bundle for bundle in was if bundle not in seating])
     for allocation in new:
         yield from check_known(problem, allocation)
         yield from ledger.check(allocation)
@@ -59,6 +65,16 @@ def check_change(problem: Problem, before: Timetable, after: Timetable) -> Itera
     for bundle, slot in seating.items():
         if bundle in moved or (slot.room in touched and old_ledger.holds(bundle.departments, slot)):
             yield from check_held(ledger, bundle, slot)
+
+
+def _check_moves(board: Board, moved: Seating, unplaced: list[Bundle]) -> Iterator[BrokenRule]:
+    board.excuse_breaches()
+    for bundle in (*moved, *unplaced):
+        if bundle in board.seating:
+            board.remove(bundle)
+    broken = board.check_together(moved)
+    yield from broken
+    yield from (fault for fault in board.check_runs(unplaced) if fault not in broken)
 
 
 class Movement(NamedTuple):
@@ -82,11 +98,16 @@ class Movement(NamedTuple):
         return f"{self.label}: {self.before or 'none'} → {self.after or 'none'}"
 
 
+def _part_of(problem: Problem, name: str) -> Part:
+    section = problem.section_named[name]
+    return section.part if section.weeks is Part.FULL else problem.bundle_of[name].part
+
+
 def list_movements(old: Problem, before: Timetable, new: Problem, after: Timetable) -> list[Movement]:
     """By department, sections before spares. The two schedules may be of different versions of a term."""
 
     def slots(problem: Problem, placements: tuple[Placement, ...]) -> dict[str, Slot]:
-        return {p.section: Slot(p.room, p.time, problem.section_named[p.section].part) for p in placements}
+        return {p.section: Slot(p.room, p.time, _part_of(problem, p.section)) for p in placements}
 
     change = Change.between(Timetable((), before.placements), Timetable((), after.placements))
     was, now = slots(old, change.removed.placements), slots(new, change.added.placements)

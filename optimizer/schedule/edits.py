@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from optimizer.errors import InvalidInputError
+from optimizer.schedule._checks.alone import listed_times, suitable_rooms
 from optimizer.schedule.changes import check_change
 from optimizer.schedule.rules import Board, Ledger, Rule
 from optimizer.schedule.timetable import (
@@ -17,9 +18,10 @@ from optimizer.schedule.timetable import (
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part
 from optimizer.term.problem import Problem
+from optimizer.term.school import NO_ROOM
 from optimizer.wording import listed
 
-ROOM_RULES = (Rule.ROOM_CLASH, Rule.SLOT_CLASH, Rule.SEATS, Rule.FEATURES, Rule.BLOCKED)
+ROOM_RULES = (Rule.ROOM_CLASH, Rule.SLOT_CLASH, Rule.SEATS, Rule.FEATURES, Rule.BLOCKED, Rule.ONLY_IN, Rule.OWNER)
 
 
 class Draft:
@@ -34,14 +36,14 @@ class Draft:
         self._last: tuple[str, Slot, Bundle | None] | None = None
 
     def release(self, departments: Iterable[str], slot: Slot) -> str | None:
-        """Take a slot, or the half that is named, from whichever of the departments holds it. Returns that one."""
-        wanted, holder = set(slot.part.halves), None
+        """Take a slot, or the weeks that are named, from whichever of the departments holds it. Returns that one."""
+        wanted, holder = slot.part.bits, None
         for held in [a for a in self.allocations if (a.slot.room, a.slot.time) == (slot.room, slot.time)]:
-            if held.department in departments and (halves := held.slot.part.halves) & wanted:
+            if held.department in departments and held.slot.part.bits & wanted:
                 self.allocations.remove(held)
-                if rest := halves - wanted:
-                    self.allocations.append(Allocation(held.department, Slot(slot.room, slot.time, Part.of(rest))))
-                wanted, holder = wanted - halves, held.department
+                if rest := self.problem.part_left(held.slot.part, wanted):
+                    self.allocations.append(Allocation(held.department, Slot(slot.room, slot.time, rest)))
+                wanted, holder = wanted & ~held.slot.part.bits, held.department
         return holder
 
     def grant(self, department: str, slot: Slot) -> None:
@@ -62,11 +64,12 @@ class Draft:
         return slot
 
     def seat(self, bundle: Bundle, slot: Slot) -> None:
-        """Its department is given whatever part of the slot it does not hold."""
+        """Its department is given whatever part of the slot it does not hold. Nobody holds a slot in no room."""
+        holder = self.problem.holder(bundle, slot.room)
         if not self.holds(bundle, slot):
             self.release(bundle.departments, slot)
-            self.grant(bundle.department, slot)
-        self.seating[bundle], self._last = slot, (bundle.department, slot, bundle)
+            self.grant(holder, slot)
+        self.seating[bundle], self._last = slot, (holder, slot, bundle)
         self._touched.add(bundle)
 
     def pin(self, bundle: Bundle, pinned: bool) -> None:
@@ -76,37 +79,42 @@ class Draft:
     def timetable(self) -> Timetable:
         untouched = [p for p in self._before.placements if self.problem.bundle_of[p.section] not in self._touched]
         seated = {bundle: self.seating[bundle] for bundle in self._touched if bundle in self.seating}
-        return Timetable.of(self.allocations, untouched + list_placements(seated, self.pinned))
+        return Timetable.of(self.allocations, untouched + list_placements(seated, self.pinned), self._before.enrolments)
 
     def finish(self, *, advise: bool = True) -> Timetable:
         after = self.timetable()
-        if broken := list(check_change(self.problem, self._before, after)):
+        broken = list(check_change(self.problem, self._before, after))
+        if self._touched.isdisjoint(self.seating):
+            # A section can always be taken off. A gap that it leaves in a run shows as a broken rule until mended.
+            broken = [fault for fault in broken if fault.rule is not Rule.BACK_TO_BACK]
+        if broken:
             causes = [fault for fault in broken if fault.rule is not Rule.SLOT_CLASH]
             if not any(fault.rule is Rule.ROOM_CLASH for fault in causes):
                 causes = broken
             message = " ".join(list(dict.fromkeys(fault.message for fault in causes))[:3])
-            advice = self._way_out(all(fault.rule in ROOM_RULES for fault in broken)) if advise else ""
+            advice = self._way_out({fault.rule for fault in broken}) if advise else ""
             raise InvalidInputError(f"{message} {advice}".strip())
         return after
 
-    def _way_out(self, another_room_would_do: bool) -> str:
+    def _way_out(self, broken: set[Rule]) -> str:
         if not self._last:
             return ""
         department, slot, bundle = self._last
         before = Vacancies(self.problem, self._before)
-        if bundle and not another_room_would_do:
-            times = dict.fromkeys(free.time.label for free in before.for_bundle(bundle))
-            return f"It could meet on {listed(times, 3)}." if times else ""
-        free = (
-            before.for_bundle(bundle, [slot.time])
-            if bundle
-            else before.for_department(department, [slot.time], slot.part)
-        )
-        return (
-            f"Free at that time: {listed(other.room for other in free)}."
-            if free
-            else "No other room is free for it then."
-        )
+        if bundle is None:
+            return _name_rooms(before.for_department(department, [slot.time], slot.part))
+        free = before.for_bundle(bundle, [slot.time])
+        about_rooms = broken.issubset(ROOM_RULES) or (free and broken & {Rule.TRAVEL, Rule.RELATION})
+        if about_rooms and not bundle.takes_no_room:
+            return _name_rooms(free)
+        times = dict.fromkeys(other.time.label for other in before.for_bundle(bundle))
+        return f"It could meet on {listed(times, 3)}." if times else ""
+
+
+def _name_rooms(free: list[Slot]) -> str:
+    if rooms := listed(slot.room for slot in free if slot.room != NO_ROOM):
+        return f"Free at that time: {rooms}."
+    return "It could meet then with no room." if free else "No other room is free for it then."
 
 
 class Vacancies:
@@ -115,6 +123,7 @@ class Vacancies:
     def __init__(self, problem: Problem, timetable: Timetable) -> None:
         self._problem = problem
         self._board = Board(problem, find_seating(problem, timetable))
+        self._board.excuse_breaches()
         self._ledger = Ledger(problem, timetable.allocations)
 
     def for_bundle(
@@ -127,13 +136,14 @@ class Vacancies:
                 return False
             if ledger.holds(bundle.departments, slot):
                 return True
-            in_the_way = (held for held in ledger.clashing(slot) if held.slot != now)
+            let_go = [(own.room, own.time) for own in (slot, now) if own]
             return not held_only and all(
-                a.department in bundle.departments and a.slot.time == slot.time for a in in_the_way
+                held.department in bundle.departments and (held.slot.room, held.slot.time) in let_go
+                for held in ledger.clashing(slot)
             )
 
-        rooms = [room.name for room in self._problem.rooms_by_size if room.capacity >= bundle.seats]
-        times = self._problem.times_of(bundle.format) if times is None else times
+        rooms = [room.name for room in suitable_rooms(self._problem, bundle)]
+        times = listed_times(self._problem, bundle) if times is None else times
         slots = (
             Slot(room, time, bundle.part) for time in times if not any(board.check_time(bundle, time)) for room in rooms
         )
@@ -163,12 +173,20 @@ def _check_slot(problem: Problem, slot: Slot) -> Slot:
     return slot
 
 
+def _check_place(problem: Problem, bundle: Bundle, to: Slot) -> Slot:
+    """The slot in the bundle's own weeks. It may be in no room."""
+    slot = Slot(to.room, to.time, bundle.part)
+    if not problem.has_place(slot.room, slot.time):
+        raise InvalidInputError(f"{slot} is not a slot of this term.")
+    return slot
+
+
 def move_section(
     problem: Problem, timetable: Timetable, section: str, to: Slot, *, held_only: bool = False
 ) -> Timetable:
-    """A section takes its slot with it, unless it moves to one of its department's spares."""
+    """A section takes its slot with it, unless it moves to one of its department's spares or to no room."""
     draft, bundle = Draft(problem, timetable), _find_bundle(problem, section)
-    slot = _check_slot(problem, Slot(to.room, to.time, bundle.part))
+    slot = _check_place(problem, bundle, to)
     to_own = draft.holds(bundle, slot)
     if held_only and not to_own:
         raise InvalidInputError(f"{bundle.department} does not hold {slot}. Ask for it under Switches.")
@@ -180,12 +198,13 @@ def move_section(
 def fit_section(problem: Problem, timetable: Timetable, moves: Mapping[str, Slot]) -> Timetable:
     """Make the moves of one of `Openings.ways_to_fit` together. Spares that are in their way are taken back."""
     draft = Draft(problem, timetable)
-    bundles = {_find_bundle(problem, section): _check_slot(problem, slot) for section, slot in moves.items()}
-    for bundle in bundles:
+    targets = {_find_bundle(problem, section): to for section, to in moves.items()}
+    slots = {bundle: _check_place(problem, bundle, to) for bundle, to in targets.items()}
+    for bundle in slots:
         draft.lift(bundle, keep_slot=False)
-    slots = {bundle: Slot(slot.room, slot.time, bundle.part) for bundle, slot in bundles.items()}
+    share_space = problem.campus.share_space
     for spare in find_spares(problem, timetable):
-        if any(map(spare.slot.clashes, slots.values())):
+        if any(share_space(slot.room, spare.slot.room) and slot.overlaps(spare.slot) for slot in slots.values()):
             draft.release([spare.department], spare.slot)
     for bundle, slot in slots.items():
         draft.seat(bundle, slot)

@@ -11,6 +11,7 @@ from msgspec import Struct
 from optimizer.schedule._students.figures import StudentFigures, measure_students
 from optimizer.schedule._wishes import WishFigures, measure_wishes
 from optimizer.schedule.timetable import Allocation, Timetable, find_seating, find_spares
+from optimizer.term.clock import Part
 from optimizer.term.problem import Problem
 from optimizer.term.school import MAX_CHOICES, NO_ROOM
 from optimizer.term.settings import Settings, exact
@@ -71,12 +72,15 @@ class Figures(Struct, frozen=True, omit_defaults=True):
 
 
 def total_scores(problem: Problem, allocations: Iterable[Allocation]) -> dict[str, Fraction]:
-    """Each department's exact total. A slot held for half of the term counts half."""
-    halves: dict[str, Decimal] = defaultdict(Decimal)
+    """Each department's exact total. A slot held for a share of the term's weeks counts for that share."""
+    by_part: dict[tuple[str, Part], Decimal] = defaultdict(Decimal)
     for held in allocations:
         score = problem.score(held.department, held.slot.room, held.slot.time, held.slot.part)
-        halves[held.department] += Decimal(str(score)) * len(held.slot.part.halves)
-    return defaultdict(Fraction, {department: Fraction(total) / 2 for department, total in halves.items()})
+        by_part[held.department, held.slot.part] += Decimal(str(score))
+    totals: dict[str, Fraction] = defaultdict(Fraction)
+    for (department, part), total in by_part.items():
+        totals[department] += Fraction(total) * problem.share_of_term(part)
+    return totals
 
 
 def report_objective(problem: Problem, totals: dict[str, Fraction], settings: Settings) -> Fraction:

@@ -43,6 +43,7 @@ class Cause(StrEnum):
     NO_SLOT = "no slot held"
     NOT_PUT = "not put in a slot"
     PRIME_TIME = "prime-time cap"
+    CONTRADICTION = "rules contradict"
 
 
 class Unplaced(Struct, frozen=True):

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 
-from optimizer.schedule.rules import Board, check_time, room_suits
+from optimizer.schedule._checks.alone import open_times, suitable_rooms
+from optimizer.schedule._reasons.costs import Costs
+from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Seating, Slot, Timetable, find_pinned, find_seating
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part
@@ -21,6 +23,7 @@ class Openings:
         self.problem = problem
         self.board = Board(problem, find_seating(problem, timetable))
         self.pinned = find_pinned(problem, timetable)
+        self.costs = Costs(problem, self.board.seating, timetable.enrolments)
         self._held: dict[str, list[Slot]] = defaultdict(list)
         for allocation in timetable.allocations:
             self._held[allocation.department].append(allocation.slot)
@@ -32,8 +35,16 @@ class Openings:
 
     def own_free_slot(self, bundle: Bundle) -> Slot | None:
         """A slot that the bundle's department holds, and that it could take as things stand."""
-        held = (slot for slot in self._held.get(bundle.department, ()) if bundle.part.halves <= slot.part.halves)
-        slots = (Slot(slot.room, slot.time, bundle.part) for slot in held if slot.time.format == bundle.format)
+        problem = self.problem
+        rooms = {room.name for room in suitable_rooms(problem, bundle)}
+        times = set(open_times(problem, bundle))
+        slots = (
+            Slot(slot.room, slot.time, bundle.part)
+            for department in sorted(bundle.departments)
+            for slot in self._held.get(department, ())
+            if slot.room in rooms and slot.time in times and slot.part.covers(bundle.part)
+            if problem.holder(bundle, slot.room) == department
+        )
         return next((slot for slot in slots if self.board.allows(bundle, slot)), None)
 
     def possible(self, bundle: Bundle) -> Iterator[tuple[Slot, list[Bundle]]]:
@@ -42,14 +53,12 @@ class Openings:
         Its best times come first, and within a time the smallest rooms.
         """
         problem = self.problem
-        rooms = [room.name for room in problem.rooms_by_size if room_suits(problem, bundle, room)]
-        for time in sorted(problem.times_of(bundle.format), key=lambda time: -bundle.time_points(time)):
-            if any(check_time(problem, bundle, time)):
-                continue
-            busy = [other for resource in bundle.resources for other in self.board.users(resource, time, bundle.part)]
+        rooms = [room.name for room in suitable_rooms(problem, bundle)]
+        for time in sorted(open_times(problem, bundle), key=lambda time: -bundle.time_points(time)):
+            opponents = self.board.opponents(bundle, time)
             for room in rooms:
-                if not problem.blocks_on("room", room, time):
-                    rivals = dict.fromkeys(busy + self.occupants(room, time, bundle.part))
+                if not problem.blocks_on("room", room, time, bundle.part):
+                    rivals = dict.fromkeys(opponents(room) + self.occupants(room, time, bundle.part))
                     rivals.pop(bundle, None)
                     yield Slot(room, time, bundle.part), list(rivals)
 
@@ -85,18 +94,30 @@ class Openings:
     def _rehouse(self, way: Seating, homeless: list[Bundle]) -> Seating | None:
         for bundle in homeless:
             planned = Board(self.problem, way)
-            home = next((slot for slot in self.free_slots(bundle) if not planned.rivals(bundle, slot)), None)
-            if home is None:
+            longer = (way | {bundle: slot} for slot in self.free_slots(bundle) if not planned.clashes(bundle, slot))
+            if bundle is homeless[-1]:
+                longer = (whole for whole in islice(longer, MOST_SLOTS_TRIED) if self._keeps_limits(whole))
+            way = next(longer, {})
+            if not way:
                 return None
-            way = way | {bundle: home}
         return way
+
+    def _keeps_limits(self, way: Seating) -> bool:
+        """Moves that are each sound can together break a rule that does not go by pairs."""
+        limits = [tie for bundle in way for tie in self.problem.ties.limits_of(bundle)]
+        if not limits:
+            return True
+        seating = self.board.seating
+        bound = (other for tie in limits for other in tie.members)
+        staying = {other: seating[other] for other in bound if other in seating and other not in way}
+        return not Board(self.problem, staying).check_together(way)
 
     def _rehouse_by_chain(self, way: Seating, first: Bundle) -> Seating | None:
         planned = Board(self.problem, way)
         steps = (
             (slot, rivals)
             for slot, rivals in self.possible(first)
-            if len(rivals) == 1 and rivals[0] not in self.pinned and not planned.rivals(first, slot)
+            if len(rivals) == 1 and rivals[0] not in self.pinned and not planned.clashes(first, slot)
         )
         found = (self._rehouse(way | {first: slot}, rivals) for slot, rivals in islice(steps, MOST_SLOTS_TRIED))
         return min(filter(None, found), key=self._cost, default=None)

@@ -4,10 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from optimizer.schedule._checks import alone
+from optimizer.schedule._reasons.contradictions import find_contradictions
+from optimizer.schedule._reasons.notes import find_notes
 from optimizer.schedule.explanations import explain_impossible
-from optimizer.schedule.rules import check_room, check_time
+from optimizer.schedule.rules import Board, check_room
+from optimizer.term._weeks import from_bits
 from optimizer.term.bundles import Bundle
-from optimizer.term.clock import MeetingTime, Period
+from optimizer.term.clock import MeetingTime, Part, Period
 from optimizer.term.problem import Problem
 from optimizer.term.school import Group
 from optimizer.wording import listed
@@ -42,9 +46,14 @@ class Contest:
         self._rooms: dict[str, list[str]] = defaultdict(list)
         for room, size_class in problem.room_class.items():
             self._rooms[size_class].append(room)
-        self._blocked = {block.name for block in problem.blocks if block.kind == "room"}
+        closures = [block for block in problem.blocks if block.kind == "room"]
+        self._blocked = {room for block in closures for room in problem.campus.kin.get(block.name, ())}
+        parts = {bundle.part for bundle in problem.bundles} | {block.weeks for block in closures}
+        weeks = (Part.in_weeks([week]) for week in from_bits(problem.term_weeks))
+        # One week stands for all those in which the same sections meet and the same blocks hold.
+        self._weeks = list({frozenset(filter(week.overlaps, parts)): week for week in weeks}.values())
         asked: dict[str, Counter[Period]] = defaultdict(Counter)
-        for bundle in problem.bundles:
+        for bundle in (bundle for bundle in problem.bundles if bundle.needs_room):
             first = next((section.times[0] for section in bundle.sections if section.times), None)
             if wanted := first and problem.times_for(first, bundle.format):
                 # A choice with no days could be any of several times, and is counted at the least asked for.
@@ -54,37 +63,38 @@ class Contest:
 
     def during(self, size_class: str, time: MeetingTime) -> Pressure:
         """At the busiest moment of some hours."""
-        rivals = [
-            (other, part.halves, n) for (other, part), n in self._asked[size_class].items() if other.overlaps(time)
-        ]
-        minutes = {max(other.start, time.start) for other, _, _ in rivals}
-        busiest = max(
-            (
-                sum(
-                    n
-                    for other, halves, n in rivals
-                    if day in other.days and half in halves and other.start <= at < other.end
-                )
-                for day in time.days
-                for half in (1, 2)
-                for at in minutes
-            ),
-            default=0,
-        )
+        rivals = [(other, part, n) for (other, part), n in self._asked[size_class].items() if other.overlaps(time)]
         rooms = self._rooms[size_class]
-        closed = sum(bool(self._problem.blocks_on("room", room, time)) for room in rooms if room in self._blocked)
-        return Pressure(busiest, len(rooms) - closed)
+        blocks = [self._problem.blocks_on("room", room, time) for room in rooms if room in self._blocked]
+        pressures = []
+        for week in self._weeks:
+            asked = _count_at_once([(other, n) for other, part, n in rivals if part.overlaps(week)], time)
+            closed = sum(any(block.weeks.overlaps(week) for block in on_room) for on_room in blocks)
+            pressures.append(Pressure(asked, len(rooms) - closed))
+        return max(pressures, key=lambda pressure: pressure.ratio)
+
+
+def _count_at_once(asked: list[tuple[MeetingTime, int]], hours: MeetingTime) -> int:
+    minutes = {max(time.start, hours.start) for time, _ in asked}
+    moments = ((day, minute) for day in hours.days for minute in minutes)
+    counts = (sum(n for time, n in asked if day in time.days and time.start <= at < time.end) for day, at in moments)
+    return max(counts, default=0)
 
 
 def count_supply(problem: Problem, group: Group) -> int:
     """How many slots of a group could be held at once, if no other format used its rooms."""
     times, supply = sorted(problem.times_of(group.format), key=lambda time: time.end), 0
-    for room in (room for room, size_class in problem.room_class.items() if size_class == group.size_class):
-        taken: list[MeetingTime] = []
+    spaces = problem.campus.spaces
+    rooms = (room for room, size_class in problem.room_class.items() if size_class == group.size_class)
+    taken: dict[str, list[MeetingTime]] = defaultdict(list)
+    # A room's parts hold more at once than the whole does.
+    for room in sorted(rooms, key=lambda room: len(spaces[room])):
         for time in times:
-            if not any(map(time.overlaps, taken)) and not problem.blocks_on("room", room, time):
-                taken.append(time)
-        supply += len(taken)
+            clashes = any(time.overlaps(other) for space in spaces[room] for other in taken[space])
+            if not clashes and not problem.blocks_on("room", room, time):
+                supply += 1
+                for space in spaces[room]:
+                    taken[space].append(time)
     return supply
 
 
@@ -96,9 +106,7 @@ def find_concerns(problem: Problem, department: str | None = None) -> list[Conce
         if impossible := explain_impossible(problem, bundle):
             concerns.append(Concern(_names([bundle]), f"{bundle.label}: {' '.join(impossible)}", True))
             continue
-        times = problem.times_of(bundle.format)
-        restricted = problem.blocks_of(bundle) or any(section.not_at for section in bundle.sections)
-        open_times[bundle] = [t for t in times if not any(check_time(problem, bundle, t))] if restricted else times
+        open_times[bundle] = list(alone.open_times(problem, bundle))
         concerns += _check_choices(problem, bundle, open_times[bundle], department)
         for kind, key in bundle.resources:
             users[kind, key].append(bundle)
@@ -116,12 +124,22 @@ def find_concerns(problem: Problem, department: str | None = None) -> list[Conce
         else:
             message = f"{who} {labels}, and the times open to them cannot keep them apart. Rule out fewer times."
             concerns.append(Concern(_names(sharing), message, True))
+    concerns += _check_rules(problem, bundles)
     return sorted(concerns, key=lambda concern: not concern.impossible)
+
+
+def _check_rules(problem: Problem, bundles: list[Bundle]) -> Iterator[Concern]:
+    for found in dict.fromkeys(find_contradictions(problem, bundles, among_them=True).values()):
+        yield Concern(_names(found.bundles), f"{found.reason} {found.remedy}", True)
+    for bundle, note in dict.fromkeys(find_notes(problem)):
+        if bundle in bundles:
+            yield Concern(_names([bundle]), note, False)
 
 
 def _asked_for(problem: Problem, bundle: Bundle, times: list[MeetingTime]) -> list[MeetingTime]:
     choices = (choice for section in bundle.sections for choice in section.times)
-    return [time for choice in choices for time in problem.times_for(choice, bundle.format) if time in times]
+    allowed = set(times)
+    return [time for choice in choices for time in problem.times_for(choice, bundle.format) if time in allowed]
 
 
 def _names(bundles: Iterable[Bundle]) -> tuple[str, ...]:
@@ -135,8 +153,9 @@ def _check_choices(
         for choice in section.times:
             wanted = problem.times_for(choice, bundle.format)
             if not any(time in open_times for time in wanted):
-                why = next((broken.message for time in wanted for broken in check_time(problem, bundle, time)), "")
-                yield Concern((section.name,), f"{section.label} asks for {choice}, which it cannot take. {why}", False)
+                why = next((fault.message for time in wanted for fault in Board(problem).check_time(bundle, time)), "")
+                message = f"{section.label} asks for {choice.brief}, which it cannot take. {why}"
+                yield Concern((section.name,), message, False)
         for room in section.rooms:
             if broken := next(check_room(problem, bundle, problem.room_named[room]), None):
                 yield Concern((section.name,), f"{broken.message} Choose another room.", False)

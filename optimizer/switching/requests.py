@@ -126,7 +126,8 @@ def apply_match(
         elif request.slot:
             draft.release([request.department], request.slot)
     for move, request, bundle in takers:
-        if not problem.has_slot(move.to.room, move.to.time):
+        exists = problem.has_place if bundle else problem.has_slot
+        if not exists(move.to.room, move.to.time):
             raise InvalidInputError(f"{move.to} is no longer a slot of this term.")
         if bundle:
             draft.seat(bundle, Slot(move.to.room, move.to.time, bundle.part))

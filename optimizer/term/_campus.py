@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
 from optimizer.errors import InvalidInputError
@@ -40,6 +41,13 @@ class Campus:
     @property
     def has_travel(self) -> bool:
         return any(self._minutes.values())
+
+    @cached_property
+    def longest_travel(self) -> int:
+        return max(self._minutes.values(), default=0)
+
+    def share_space(self, one: str, other: str) -> bool:
+        return other in self.kin.get(one, (one,))
 
     def travel(self, one: str, other: str) -> int:
         minutes = self._known.get((one, other))

@@ -105,6 +105,7 @@ class Kind:
     """A kind has either a test that each pair must pass, or a count of the breaches of all its meetings together.
 
     `words` follow "must" or "should". `amounts` is the least and the most Amount, if it takes one.
+    A kind that `separates` cannot hold between a meeting and itself.
     """
 
     name: str
@@ -113,22 +114,24 @@ class Kind:
     count: Callable[[Sequence[Meeting], int], int] | None = None
     amounts: tuple[int, int] | None = None
     usual_amount: int | None = None
+    separates: bool = False
 
 
 _MINUTES = (0, MINUTES_IN_DAY)
 
-APART = Kind("apart", "not overlap", leave_gap)
+APART = Kind("apart", "not overlap", leave_gap, separates=True)
 # Its amount is the travel between the two rooms.
-SAME_PEOPLE = Kind("same people", "not overlap, and leave time to travel between them", leave_gap)
-GAP = Kind("gap", "leave at least {amount} minutes between them", leave_gap, amounts=_MINUTES)
+SAME_PEOPLE = Kind("same people", "not overlap, and leave time to travel between them", leave_gap, separates=True)
+GAP = Kind("gap", "leave at least {amount} minutes between them", leave_gap, amounts=_MINUTES, separates=True)
 SAME_ROOM = Kind("same room", "meet in the same room", _share_room)
-IN_ORDER = Kind("in order", "meet in that order", _come_in_order)
+IN_ORDER = Kind("in order", "meet in that order", _come_in_order, separates=True)
 BACK_TO_BACK = Kind(
     "back to back",
     "meet back to back, at most {amount} minutes apart",
     count=_count_breaks,
     amounts=_MINUTES,
     usual_amount=20,
+    separates=True,
 )
 MOST_DAYS = Kind("most days", "meet on at most {amount} of the week's days", count=_count_extra_days, amounts=(1, 7))
 MOST_MINUTES = Kind(
@@ -143,7 +146,7 @@ KINDS = {
         GAP,
         Kind("day within", "fit within {amount} minutes on any day that they share", _lie_within, amounts=_MINUTES),
         Kind("same days", "meet on the same days", _share_days),
-        Kind("different days", "meet on different days", _share_no_day),
+        Kind("different days", "meet on different days", _share_no_day, separates=True),
         Kind("same hours", "meet at the same hours", _share_hours),
         SAME_ROOM,
         IN_ORDER,

@@ -63,6 +63,11 @@ class Tie:
     def _place(self) -> dict[str, int]:
         return {member.name: place for place, member in enumerate(self.members)}
 
+    def among(self, bundles: Iterable[Bundle]) -> list[Bundle]:
+        """Those that are members, in the rule's order."""
+        place = self._place
+        return sorted((bundle for bundle in bundles if bundle.name in place), key=lambda bundle: place[bundle.name])
+
     def holds(self, one: Bundle, at: Meeting, other: Bundle, other_at: Meeting) -> bool:
         """Whether two members, in either order, keep a rule that goes by pairs."""
         assert self.kind.pair_test
@@ -112,6 +117,10 @@ class Ties:
     def of(self, bundle: Bundle) -> list[Tie]:
         found = self._of.get(bundle)
         return self._find(bundle) if found is None else found
+
+    def limits_of(self, bundle: Bundle) -> list[Tie]:
+        """Its required ties that do not go by pairs."""
+        return [tie for tie in self._stated_of.get(bundle.name, ()) if tie.required and not tie.by_pairs]
 
     def _find(self, bundle: Bundle) -> list[Tie]:
         shared = [self.of_resource[resource] for resource in bundle.resources if resource in self.of_resource]

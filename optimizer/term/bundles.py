@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from optimizer.errors import InvalidInputError
 from optimizer.term._weeks import EVERY_WEEK, USUAL_FIRST_HALF, up_to
 from optimizer.term.clock import Format, MeetingTime, Part
-from optimizer.term.school import Section
+from optimizer.term.school import NO_ROOM, Section
 from optimizer.wording import NOBODY, name_key
 
 
@@ -64,6 +64,15 @@ class Bundle:
     def resources(self) -> list[tuple[str, str]]:
         """What, beside its room, the bundle cannot share with another at the same moment."""
         return [("instructor", key) for key in self.instructors] + [("group", key) for key in self.groups]
+
+    @property
+    def needs_room(self) -> bool:
+        return any(NO_ROOM not in section.only_in for section in self.sections)
+
+    @property
+    def takes_no_room(self) -> bool:
+        """Whether “no room” is all that it may have."""
+        return all(section.only_in == (NO_ROOM,) for section in self.sections)
 
     def time_points(self, time: MeetingTime) -> int:
         points = self._points.get(time)

@@ -12,6 +12,7 @@ from msgspec import Struct
 
 from optimizer.errors import InvalidInputError
 from optimizer.term import _weeks
+from optimizer.wording import listed
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 EVERY_DAY = tuple(range(7))
@@ -164,6 +165,10 @@ class TimeChoice(Struct, frozen=True, order=True, array_like=True, gc=False):
     def matches(self, time: MeetingTime) -> bool:
         return self.start == time.start and (not self.days or self.days == time.days)
 
+    @property
+    def brief(self) -> str:
+        return str(self)
+
     def __str__(self) -> str:
         return f"{days_label(self.days)} {clock_label(self.start)}".strip()
 
@@ -183,6 +188,15 @@ class TimeSet:
     def labels(self) -> list[str]:
         windows = (window.hours if window.days == EVERY_DAY else window.label for window in self.windows)
         return [*map(str, self.starts), *windows]
+
+    @cached_property
+    def _brief(self) -> str:
+        return listed(self.labels, 3)
+
+    @property
+    def brief(self) -> str:
+        """For a message, since a set may have hundreds of times."""
+        return self._brief
 
     def matches(self, time: MeetingTime) -> bool:
         if (time.days, time.start) in self._starts or ((), time.start) in self._starts:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import cached_property
 
 from msgspec import Struct, structs
@@ -127,6 +128,11 @@ class Problem(Struct, frozen=True, dict=True):
         return sorted(self.rooms, key=lambda room: (room.capacity, room.name))
 
     @cached_property
+    def places_by_size(self) -> list[Room]:
+        """Where a section can be: the rooms, and last of all no room."""
+        return [*self.rooms_by_size, NOWHERE]
+
+    @cached_property
     def section_named(self) -> dict[str, Section]:
         return {section.name: section for section in self.sections}
 
@@ -140,19 +146,29 @@ class Problem(Struct, frozen=True, dict=True):
         return not named <= {Part.FULL}
 
     @cached_property
-    def _term_weeks(self) -> int:
-        """As bits: up to the last week that a section names, and at least two halves."""
-        ends = {section.weeks.bits.bit_length() - 1 for section in self.sections}
-        return up_to(max([2 * self.first_half_weeks, *(end for end in ends if end < LAST_WEEK - 1)]))
+    def term_weeks(self) -> int:
+        """As bits: up to the last week that a section names, and at least two halves.
+
+        Weeks that run on without end, as `odd` does, name only their first.
+        """
+        named = (part.weeks for part in {section.weeks for section in self.sections})
+        ends = (weeks[-1] if weeks[-1] < LAST_WEEK - 1 else weeks[0] for weeks in named)
+        return up_to(max([2 * self.first_half_weeks, *ends]))
+
+    def share_of_term(self, part: Part) -> Fraction:
+        if part in (Part.FIRST, Part.SECOND):
+            return Fraction(1, 2)
+        return Fraction((part.bits & self.term_weeks).bit_count(), (Part.FULL.bits & self.term_weeks).bit_count())
 
     def part_left(self, whole: Part, used: int) -> Part | None:
         """What remains of some weeks once those in the bits of `used` are taken, if any of it is in the term."""
         bits = whole.bits & ~used
         if bits == whole.bits:
             return whole
-        if not self._names_weeks and (half := next((part for part in Part if part.bits == bits), None)):
+        usual_halves = not self._names_weeks or self.first_half_weeks == USUAL_FIRST_HALF
+        if usual_halves and (half := next((part for part in Part if part.bits == bits), None)):
             return half
-        return Part.from_bits(bits) if bits & self._term_weeks else None
+        return Part.from_bits(bits) if bits & self.term_weeks else None
 
     @cached_property
     def campus(self) -> Campus:
@@ -242,11 +258,15 @@ class Problem(Struct, frozen=True, dict=True):
     @cached_property
     def demand(self) -> Counter[tuple[str, Group]]:
         """The slots that each department needs in each group."""
-        in_rooms = (b for b in self.bundles if NO_ROOM not in b.sections[0].only_in)
-        needed = Counter((b.department, Group(self.size_class_of(b.seats), b.format)) for b in in_rooms)
+        needed = self.count_demand(self.bundles)
         for stated in self.stated_demand:
             needed[stated.department, stated.group] += stated.count
         return +needed
+
+    def count_demand(self, bundles: Iterable[Bundle]) -> Counter[tuple[str, Group]]:
+        """A bundle that can do without a room needs no slot."""
+        in_rooms = (bundle for bundle in bundles if bundle.needs_room)
+        return Counter((b.department, Group(self.size_class_of(b.seats), b.format)) for b in in_rooms)
 
     @cached_property
     def section_counts(self) -> Counter[str]:
@@ -277,6 +297,9 @@ class Problem(Struct, frozen=True, dict=True):
         ]
         found += [block for key in bundle.instructors for block in owned.get(("instructor", key), ())]
         return [block for block in found if block.weeks.overlaps(bundle.part)]
+
+    def all_blocks_on(self, kind: BlockKind, name: str) -> list[Block]:
+        return self._blocks_by_owner.get((kind, name_key(name)), [])
 
     def blocks_on(self, kind: BlockKind, name: str, time: MeetingTime, part: Part = Part.FULL) -> list[Block]:
         blocks = self._blocks_by_owner.get((kind, name_key(name)))

@@ -1,0 +1,1 @@
+"""The parts of the check. `optimizer.schedule.rules` puts them together."""

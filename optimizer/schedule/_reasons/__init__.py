@@ -1,0 +1,1 @@
+"""What the explanations draw on: sections that fit nowhere, rules that contradict, and what a move would cost."""
