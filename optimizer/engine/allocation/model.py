@@ -20,13 +20,14 @@ FINEST_STEP = 1e-10
 
 
 class Offer(NamedTuple):
-    """A slot that a department could be given."""
+    """A slot that a department could be given. The model chooses only among slots for the whole term."""
 
     department: str
     room: str
     time: MeetingTime
     group: Group
     score: float
+    part: Part = Part.FULL
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Brief:
     @cached_property
     def moments(self) -> dict[Period, tuple[int, ...]]:
         return find_moments((time, Part.FULL) for time in self.problem.times)
+
+    def occupies(self, offer: Offer) -> list[tuple[str, int]]:
+        """Each undivided room and moment. Two offers clash when they have one in common."""
+        moments = self.moments[offer.time, Part.FULL]
+        return [(space, moment) for space in self.problem.campus.spaces[offer.room] for moment in moments]
 
     def value(self, offers: Sequence[Offer]) -> Fraction:
         totals = defaultdict(Fraction, self.totals)
@@ -76,8 +82,8 @@ class AllocationModel:
 def forbid_clashes(model: AllocationModel) -> None:
     users = defaultdict(list)
     for x, offer in model.x:
-        for moment in model.brief.moments[offer.time, Part.FULL]:
-            users[offer.room, moment].append(x)
+        for cell in model.brief.occupies(offer):
+            users[cell].append(x)
     for variables in dict.fromkeys(map(tuple, users.values())):
         model.program.at_most_one(list(variables))
 

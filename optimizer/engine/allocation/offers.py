@@ -5,11 +5,11 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
+from optimizer.engine.allocation._free_slots import find_free_times
 from optimizer.engine.allocation.model import Brief, Offer
 from optimizer.engine.lottery import lottery
-from optimizer.schedule.rules import Ledger
-from optimizer.schedule.timetable import Allocation, Slot
-from optimizer.term.clock import MeetingTime, Part
+from optimizer.schedule.timetable import Allocation
+from optimizer.term.clock import MeetingTime
 from optimizer.term.school import Group
 
 
@@ -19,13 +19,13 @@ def list_offers(brief: Brief, taken: Iterable[Allocation], most: int) -> tuple[l
     Beyond about `most`, each department gets a shortlist for each group: half its best, half at random.
     """
     problem, settings = brief.problem, brief.settings
-    ledger, draw = Ledger(problem, taken), random.Random(settings.seed)
+    free_times, draw = find_free_times(problem, taken), random.Random(settings.seed)
     free: dict[Group, list[tuple[str, MeetingTime]]] = defaultdict(list)
     wanted = {group for (_, group), cap in brief.caps.items() if cap}
     for room in sorted(problem.room_named, key=lambda name: lottery(settings.seed, name)):
-        for time in sorted(problem.times):
+        for time in free_times[room]:
             group = problem.group_of(room, time)
-            if (settings.omega is None or group in wanted) and not ledger.clashing(Slot(room, time)):
+            if settings.omega is None or group in wanted:
                 free[group].append((room, time))
     keys = [
         (department, group)
@@ -37,8 +37,9 @@ def list_offers(brief: Brief, taken: Iterable[Allocation], most: int) -> tuple[l
     need = {key: 2 + max(problem.demand[key], brief.demand[key]) for key in keys}
     each = max(2, most // max(1, sum(need.values())))
     offers: list[Offer] = []
+    has_owners = any(room.owners for room in problem.rooms)
     for department, group in keys:
-        slots = free[group]
+        slots = [slot for slot in free[group] if problem.may_hold(department, slot[0])] if has_owners else free[group]
         share = len(slots) if complete else each * need[department, group]
         scored = [
             Offer(department, room, time, group, score)
@@ -68,7 +69,7 @@ def allocate_greedily(brief: Brief, offers: Sequence[Offer]) -> list[Offer]:
         queue = queues[department, group]
         while queue:
             offer = queue.pop()
-            moments = [(offer.room, moment) for moment in brief.moments[offer.time, Part.FULL]]
+            moments = brief.occupies(offer)
             pool = settings.cap_owner(department), offer.group
             if busy.isdisjoint(moments) and held[pool] < brief.caps.get(pool, len(offers)):
                 busy.update(moments)
