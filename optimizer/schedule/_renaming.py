@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 from msgspec import structs
 
-from optimizer.schedule.timetable import Allocation, Placement, Slot, Timetable
+from optimizer.schedule.timetable import Allocation, Enrolment, Placement, Slot, Timetable
 from optimizer.term.problem import Problem
-from optimizer.term.school import Block, ScoreTable, Section
+from optimizer.term.relations import Relation
+from optimizer.term.school import Block, Room, ScoreTable, Section, Travel
 
 
 def match_names(old_ids: Mapping[str, int], new_ids: Mapping[str, int], others: Container[str] = ()) -> dict[str, str]:
@@ -65,16 +66,28 @@ class Renaming:
         return Timetable.of(
             (Allocation(held.department, self.slot(held.slot)) for held in timetable.allocations),
             (Placement(self.section(p.section), self.room(p.room), p.time, p.pinned) for p in timetable.placements),
+            map(self._enrolment, timetable.enrolments),
         )
 
     def problem(self, problem: Problem) -> Problem:
         return structs.replace(
             problem,
-            rooms=tuple(structs.replace(room, name=self.room(room.name)) for room in problem.rooms),
+            rooms=tuple(map(self._room, problem.rooms)),
             sections=tuple(map(self._section, problem.sections)),
             blocks=tuple(map(self._block, problem.blocks)),
             scores={department: self._scores(table) for department, table in problem.scores.items()},
+            travel=tuple(Travel(self.room(t.origin), self.room(t.destination), t.minutes) for t in problem.travel),
+            relations=tuple(map(self._relation, problem.relations)),
         )
+
+    def _room(self, room: Room) -> Room:
+        return structs.replace(room, name=self.room(room.name), parts=tuple(map(self.room, room.parts)))
+
+    def _relation(self, relation: Relation) -> Relation:
+        return structs.replace(relation, sections=tuple(map(self.section, relation.sections)))
+
+    def _enrolment(self, enrolment: Enrolment) -> Enrolment:
+        return structs.replace(enrolment, sections=tuple(sorted(map(self.section, enrolment.sections))))
 
     def _section(self, section: Section) -> Section:
         return structs.replace(
@@ -82,6 +95,8 @@ class Renaming:
             name=self.section(section.name),
             rooms=tuple(map(self.room, section.rooms)),
             meets_with=tuple(map(self.section, section.meets_with)),
+            goes_with=self.section(section.goes_with),
+            only_in=tuple(map(self.room, section.only_in)),
         )
 
     def _block(self, block: Block) -> Block:
