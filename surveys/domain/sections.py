@@ -15,6 +15,7 @@ from surveys._identities import note_additions, note_removal
 from surveys.access import codes_of
 from surveys.domain._ties.cross_listing import find_partners, follow_rename, store_group
 from surveys.domain._ties.shared_groups import announce_sharing, find_usage
+from surveys.domain._unstored import storable_section
 from surveys.domain.log import describe_difference, record
 from surveys.domain.revisions import begin_change
 from surveys.domain.submissions import require_open
@@ -49,7 +50,7 @@ class _Editor:
         old = to_section(vars(row), department.code, self.room_names) if row else None
         if old and regrouping:
             old = structs.replace(old, meets_with=find_partners(term.pk).get(old.name, ()))
-        section = self._parse(cells, old)
+        section = storable_section(self._parse(cells, old), self.catalogue)
         self._require_own_name(section, row)
         section = structs.replace(section, meets_with=self._find_partners(section, old))
         usage = find_usage(term) if section.no_overlap != (old.no_overlap if old else ()) else None

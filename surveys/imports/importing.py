@@ -14,6 +14,7 @@ from msgspec import structs
 from optimizer.errors import InvalidInputError
 from optimizer.wording import counted, name_key
 from surveys.access import codes_of, is_dean
+from surveys.domain._unstored import storable_reading, storable_sections
 from surveys.domain.facilities import drop_orphaned_choices
 from surveys.domain.log import record
 from surveys.domain.people import enrol, find_departments
@@ -70,6 +71,7 @@ def apply_import(actor: User, reading: Reading, target: Target, seen: str = "") 
     if reading.question:
         raise InvalidInputError(reading.question)
     outcome, name = Outcome(), parse_text(target.name)
+    reading = storable_reading(reading, outcome.remarks)
     with transaction.atomic():
         if reading.workbook:
             _import_workbook(reading.workbook.check(), name, outcome)
@@ -167,7 +169,7 @@ def _import_sections(actor: User, reading: Reading, table: Table, target: Target
         else:
             rows[row] = section
     sections = link_sections(table, rows, [section.name for section in existing.values()])
-    merge_sections(term, sections, outcome)
+    merge_sections(term, storable_sections(sections, catalogue, outcome.remarks), outcome)
     touched = {name_key(section.department) for section in sections}
     for survey in term.surveys.select_related("department", "term"):
         if name_key(survey.department.code) in touched:

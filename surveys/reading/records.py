@@ -138,13 +138,16 @@ def parse_section(cells: Cells, catalogue: Catalogue) -> Section:
         fields.read("minutes", partial(parse_count, least=1, most=MINUTES_IN_DAY), 0),
     )
     find_choice = partial(catalogue.find_choice, format=format)
-    times = [fields.read(field, find_choice, TimeChoice((), 0)) for field in TIME_FIELDS if fields.has(field)]
+    unread: TimeChoice | TimeSet = TimeSet()
+    times: list[TimeChoice | TimeSet] = [
+        fields.read(field, find_choice, unread) for field in TIME_FIELDS if fields.has(field)
+    ]
     rooms = [fields.read(field, catalogue.find_room, "") for field in ROOM_FIELDS if fields.has(field)]
     optional = {field.attribute: _read_optional(fields, field, catalogue.notation) for field in EVERY_FIELD}
     if only_at := optional["only_at"]:
         optional["only_at"] = fields.read("only_at", lambda _: catalogue.offer(format).check(only_at), None)
     if only_in := optional["only_in"]:
-        optional["only_in"] = fields.read("only_in", lambda _: catalogue.find_places(only_in), ())
+        optional["only_in"] = fields.read("only_in", lambda _: catalogue.find_places(only_in), None) or ()
     section = Section(
         name=fields.read("section", parse_name, ""),
         department=fields.read("department", partial(parse_text, required=True), ""),

@@ -96,6 +96,8 @@ class ImportForm(forms.Form):
             *((f"${letter}", f"{letter}: {title[:40]}") for letter, title in zip(letters, table.header, strict=True)),
         ]
         for field in table.layout.headers:
+            if field in table.layout.rare and field not in table.columns:
+                continue
             chosen = f"${letters[table.columns[field]]}" if field in table.columns else ""
             self._add(f"map_{field}", select(table.layout.label(field), choices=columns[:200]), chosen)
 
