@@ -1,7 +1,8 @@
 """`fairslot solve` and `fairslot replay`, which need no database."""
 
 import argparse
-from concurrent.futures import ThreadPoolExecutor, wait
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from msgspec import structs
 
 from optimizer.engine.search import Search
 from optimizer.errors import InvalidInputError
+from optimizer.schedule.figures import Figures
 from optimizer.schedule.job import Job, Result
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
@@ -18,14 +20,19 @@ from optimizer.term.problem import Problem
 from optimizer.term.settings import CapScope, Method, Settings
 from scheduler.commands.output import check_outputs, write_output
 from scheduler.domain._run_settings import Origin, build_settings
+from scheduler.exports._demands import describe_demands, describe_pair
 from scheduler.exports._registry import EXPORTS, Subject
 from scheduler.exports.result_json import describe_result, read_timetable
 from surveys.reading.files import read_file
 from surveys.reading.reader import read_workbook
+from surveys.reading.tables import Remark
 from surveys.reading.term_details import TermDetails
 from surveys.scoring import with_scores
 
 MOST_UNPLACED_SHOWN = 20
+_MOST_PAIRS_SHOWN = 5
+_MOST_NOTES_SHOWN = 10
+_COMPILING = "Compiling the search"
 
 
 def omega(text: str) -> float | None:
@@ -47,6 +54,7 @@ def add_commands(commands: Any) -> None:
     add = solve.add_argument
     add("--method", choices=[method.value for method in Method], default=usual.method.value)
     add("--lambda", dest="weight", type=float, default=usual.fairness_weight, help="the fairness weight (100)")
+    add("--student-weight", type=float, default=usual.student_weight, help="time points for one student's clash (1)")
     add("--omega", type=omega, default=usual.omega, help="room for spare slots, or none (1.5)")
     add("--cap-scope", choices=[scope.value for scope in CapScope], help="school for scores, department for a term")
     add("--time-limit", type=float, default=usual.time_limit, help="seconds, for all stages together (30)")
@@ -62,6 +70,7 @@ def add_commands(commands: Any) -> None:
 def run_solve(options: argparse.Namespace) -> None:
     check_outputs(options.workbook, options.json, *_exports_asked_for(options).values())
     workbook = read_workbook(read_file(options.workbook))
+    _print_notes(workbook.remarks)
     problem = workbook.problem
     if not problem.section_counts:
         raise InvalidInputError("The workbook has no sections, so there is nothing to solve.")
@@ -74,12 +83,19 @@ def run_solve(options: argparse.Namespace) -> None:
     _solve(Job(problem, settings, _read_earlier(options, problem)), options, options.workbook.stem, workbook.details)
 
 
+def _print_notes(notes: list[Remark]) -> None:
+    for note in notes[:_MOST_NOTES_SHOWN]:
+        print(f"Note: {note}", file=sys.stderr)
+    if (more := len(notes) - _MOST_NOTES_SHOWN) > 0:
+        print(f"And {more:,} more; `fairslot inspect --json` has them all.", file=sys.stderr)
+
+
 def _read_earlier(options: argparse.Namespace, problem: Problem) -> Timetable | None:
     earlier = read_timetable(read_file(options.earlier), problem) if options.earlier else Timetable()
     if missing := set(options.pin) - {placement.section for placement in earlier.placements}:
         raise InvalidInputError(f"Cannot pin {min(missing)}: it has no place in a schedule given with --earlier.")
     placements = (structs.replace(p, pinned=p.pinned or p.section in options.pin) for p in earlier.placements)
-    return Timetable.of(earlier.allocations, placements) if options.earlier else None
+    return Timetable.of(earlier.allocations, placements, earlier.enrolments) if options.earlier else None
 
 
 def run_replay(options: argparse.Namespace) -> None:
@@ -108,7 +124,7 @@ def _solve(job: Job, options: argparse.Namespace, title: str, details: TermDetai
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(solve, job, search)
         try:
-            wait([future])
+            _watch(future, search)
         except KeyboardInterrupt:
             while not future.done():
                 search.stop()
@@ -120,6 +136,21 @@ def _solve(job: Job, options: argparse.Namespace, title: str, details: TermDetai
     for ending, path in asked.items():
         write_output(path, EXPORTS[ending].write(subject))
     print(*_summarise(job.problem, result), sep="\n")
+
+
+def _watch(future: Future[Result], search: Search) -> None:
+    """Wait for the result, and explain the one long pause that there can be."""
+    while wait([future], timeout=0.2).not_done:
+        if search.progress.stage == _COMPILING:
+            print(f"{_COMPILING}. This happens once, and is not part of the time limit.", file=sys.stderr, flush=True)
+            wait([future])
+
+
+def _summarise_demands(figures: Figures) -> list[str]:
+    lines = [f"{name}: {value}" for name, value in describe_demands(figures)]
+    if figures.students and (pairs := figures.students.worst_pairs[:_MOST_PAIRS_SHOWN]):
+        lines += ["Worst pairs of courses:", *(f"  {describe_pair(pair)}" for pair in pairs)]
+    return ["", *lines] if lines else []
 
 
 def _summarise(problem: Problem, result: Result) -> list[str]:
@@ -136,6 +167,7 @@ def _summarise(problem: Problem, result: Result) -> list[str]:
             for field, style in columns.items()
         )
         lines.append(name.ljust(width) + "".join(f"{cell:>14}" for cell in cells))
+    lines += _summarise_demands(figures)
     remarks = [*result.notes]
     remarks += [
         f"Section {u.section} is not placed. {u.reason} {u.remedy}" for u in result.unplaced[:MOST_UNPLACED_SHOWN]

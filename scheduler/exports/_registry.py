@@ -63,6 +63,7 @@ def _calendar(subject: Subject) -> bytes:
         in_room = line.slot is not None and subject.room in ("", line.slot.room)
         return in_room and name_key(subject.instructor) in ("", *map(name_key, line.section.instructors))
 
+    problem = subject.review.problem
     lines = filter(is_asked_for, list_lines(subject.review, subject.colours))
     return write_calendar(
         lines,
@@ -72,6 +73,7 @@ def _calendar(subject: Subject) -> bytes:
         subject.sequence,
         identify=subject.identify,
         draft=subject.draft,
+        first_half_weeks=problem.first_half_weeks if problem._names_weeks else None,
     )
 
 

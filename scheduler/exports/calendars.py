@@ -10,8 +10,9 @@ from icalendar import Calendar, Event, Timezone
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.timetable import Slot
 from optimizer.term.clock import DAY_NAMES, Part
-from optimizer.term.school import Section
+from optimizer.term.school import NO_ROOM, Section
 from scheduler.exports.flat import Line
+from surveys.reading._term_parts.dates import find_second_half, week_of
 from surveys.reading.term_details import TermDetails
 from surveys.reading.values import join_list, to_text
 
@@ -25,18 +26,26 @@ def write_calendar(
     *,
     identify: Callable[[str], str] | None = None,
     draft: bool = False,
+    first_half_weeks: int | None = None,
 ) -> bytes:
-    """`identify` gives a section's name a key that lasts. Without it, an event goes by the term's name and that one."""
+    """`identify` gives a section's name a key that lasts. Without it, an event goes by the term's name and that one.
+
+    `first_half_weeks` is for a term that names weeks, whose halves are whole weeks too.
+    """
     if not (term.starts_on and term.ends_on):
         raise InvalidInputError(
             f"A calendar needs the first and last day of {term.name}. A dean can set them under Set-up."
         )
-    zone, spans = _find_zone(term, default_zone), _find_spans(term.starts_on, term.second_half_on, term.ends_on)
+    zone, middle = _find_zone(term, default_zone), find_second_half(term)
+    if first_half_weeks:
+        middle = term.starts_on + timedelta(weeks=first_half_weeks, days=-term.starts_on.weekday())
+    assert middle
+    spans = _find_spans(term.starts_on, middle, term.ends_on)
     calendar = Calendar()
     for name, value in (("prodid", "-//Fairslot//EN"), ("version", "2.0"), ("x-wr-calname", to_text(title))):
         calendar.add(name, value)
     for section, slot in lines:
-        if slot is None or (event := _make_event(section, slot, *spans[section.part], zone)) is None:
+        if slot is None or (event := _make_event(section, slot, *spans[section.part], term.starts_on, zone)) is None:
             continue
         key = identify(section.name) if identify else f"{term.name}/{section.name}"
         event.add("uid", hashlib.sha256(key.encode()).hexdigest()[:32] + "@fairslot")
@@ -59,24 +68,31 @@ def _find_zone(term: TermDetails, default_zone: str) -> ZoneInfo | None:
     return ZoneInfo(term.time_zone or default_zone)
 
 
-def _find_spans(starts_on: date, second_half_on: date | None, ends_on: date) -> dict[Part, tuple[date, date]]:
-    middle = second_half_on or starts_on + timedelta(weeks=((ends_on - starts_on).days + 7) // 14)
+def _find_spans(starts_on: date, middle: date, ends_on: date) -> dict[Part, tuple[date, date]]:
     return {
         Part.FULL: (starts_on, ends_on),
-        Part.FIRST: (starts_on, middle - timedelta(days=1)),
+        Part.FIRST: (starts_on, min(ends_on, middle - timedelta(days=1))),
         Part.SECOND: (middle, ends_on),
     }
 
 
-def _make_event(section: Section, slot: Slot, opens: date, closes: date, zone: ZoneInfo | None) -> Event | None:
+def _make_event(
+    section: Section, slot: Slot, opens: date, closes: date, term_starts: date, zone: ZoneInfo | None
+) -> Event | None:
     """None if it would never meet."""
-    first = opens + timedelta(days=min((day - opens.weekday()) % 7 for day in slot.time.days))
-    if first > closes:
+    span = (opens + timedelta(days=days) for days in range((closes - opens).days + 1))
+    weekly = meetings = [day for day in span if day.weekday() in slot.time.days]
+    if section.weeks is not Part.FULL:
+        weeks = set(section.weeks.weeks)
+        meetings = [day for day in weekly if week_of(day, term_starts) in weeks]
+        closes = max(meetings, default=closes)
+    if not meetings:
         return None
-    midnight, event = datetime.combine(first, time(), zone), Event()
+    midnight, event = datetime.combine(meetings[0], time(), zone), Event()
     event.add("dtstamp", datetime.now(UTC))
     event.add("summary", to_text(section.label))
-    event.add("location", to_text(slot.room))
+    if slot.room != NO_ROOM:
+        event.add("location", to_text(slot.room))
     event.add("description", to_text(join_list((section.department, *section.instructors))))
     event.add("dtstart", midnight + timedelta(minutes=slot.time.start))
     event.add("dtend", midnight + timedelta(minutes=slot.time.end))
@@ -84,4 +100,7 @@ def _make_event(section: Section, slot: Slot, opens: date, closes: date, zone: Z
     until = datetime.combine(closes, time(23, 59, 59), zone)
     days = [DAY_NAMES[day][:2].upper() for day in slot.time.days]
     event.add("rrule", {"freq": "weekly", "byday": days, "until": until.astimezone(UTC) if zone else until})
+    if skipped := [day for day in weekly if meetings[0] < day < closes and day not in meetings]:
+        start = timedelta(minutes=slot.time.start)
+        event.add("exdate", [datetime.combine(day, time(), zone) + start for day in skipped])
     return event

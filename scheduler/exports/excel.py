@@ -9,10 +9,13 @@ from openpyxl.worksheet.worksheet import Worksheet
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Slot
 from optimizer.term.clock import DAY_NAMES, MeetingTime, Part, clock_label, days_label
+from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
 from scheduler.exports import flat
+from scheduler.exports._demands import describe_demands, write_demands
 from scheduler.exports.occupants import Occupant, days_in_use, list_occupants
 from surveys.presets import REPORT_DAYS, REPORT_GRID, REPORT_STARTS
+from surveys.reading._term_parts.places import NO_ROOM_LABEL
 from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, set_widths, write, write_header
 
 # The light tints of static/fairslot.css, in the same order.
@@ -42,9 +45,11 @@ def write_excel(review: Review, title: str, colours: Mapping[str, int], about: s
     occupants = [occupant for occupant in list_occupants(review) if not occupant.departments.isdisjoint(tints)]
     _write_summary(book.sheet("Summary"), review, title, about, tints)
     if review.problem.sections:
-        sheet = book.table("Sections", flat.HEADER, flat.list_rows(review, tints))
+        sheet = book.table("Sections", flat._list_header(review.problem), flat.list_rows(review, tints))
         sheet.auto_filter.ref = sheet.dimensions
-    _write_slots(book, occupants)
+    if set(tints) == set(review.problem.departments):
+        write_demands(book, review.figures)
+    _write_slots(book, [occupant for occupant in occupants if occupant.slot.room != NO_ROOM])
     _write_rooms(book, review, occupants)
     for name, tint in tints.items():
         _write_week(book.sheet(name), review, [o for o in occupants if name in o.departments], tint)
@@ -91,7 +96,10 @@ def _write_summary(sheet: Worksheet, review: Review, title: str, about: str, tin
             cell = write(sheet, row, column, value := getattr(tally, field))
             cell.number_format = "0" if isinstance(value, int) else "0.000" if "score" in field else "0.0%"
     lines = describe_settings(review.settings, with_sections)
+    if review.problem.students:
+        lines.append(("Student weight", f"{review.settings.student_weight:g}"))
     if whole:
+        lines += describe_demands(figures)
         lines += [] if with_sections else [("Objective", f"{figures.report_objective:.4f}")]
         lines += [
             ("Broken rules", str(len(review.broken) or "None")),
@@ -128,11 +136,14 @@ def _write_rooms(book: Book, review: Review, occupants: Sequence[Occupant]) -> N
         what = occupant.label if occupant.bundle else f"{occupant.department} {occupant.label.lower()}"
         for day in slot.time.days:
             lines[slot.room, day].append(f"{slot.time.hours}  {what}{_half(slot)}")
-    rooms = sorted(review.problem.rooms, key=lambda room: room.name)
-    rows = ([r.name, r.capacity or r.size_class, *("\n".join(lines[r.name, day]) for day in days)] for r in rooms)
+    seats = {room.name: room.capacity or room.size_class for room in review.problem.rooms}
+    rooms = sorted(seats)
+    if any(occupant.slot.room == NO_ROOM for occupant in occupants):
+        rooms.append(NO_ROOM)
+    rows = ([room or NO_ROOM_LABEL, seats.get(room), *("\n".join(lines[room, day]) for day in days)] for room in rooms)
     sheet = book.table("Rooms", ["Room", "Seats", *(DAY_NAMES[day] for day in days)], rows)
     for row, room in enumerate(rooms, 2):
-        sheet.row_dimensions[row].height = min(400, 4 + 15 * max(1, *(len(lines[room.name, day]) for day in days)))
+        sheet.row_dimensions[row].height = min(400, 4 + 15 * max(1, *(len(lines[room, day]) for day in days)))
         for cell in sheet[row]:
             cell.alignment, cell.border = WRAPPED, Border(bottom=Side("thin", color="D5D9E0"))
     sheet.freeze_panes = "B2"
@@ -150,7 +161,8 @@ def _write_week(sheet: Worksheet, review: Review, occupants: Sequence[Occupant],
         depth = 0
         for column, day in enumerate(days, 2):
             for lane, occupant in enumerate(o for o in alike if day in o.slot.time.days):
-                cell = write(sheet, row + lane, column, f"{occupant.slot.room}  {occupant.label}{_half(occupant.slot)}")
+                room = occupant.slot.room or NO_ROOM_LABEL
+                cell = write(sheet, row + lane, column, f"{room}  {occupant.label}{_half(occupant.slot)}")
                 held_only = occupant.bundle is None and review.problem.sections
                 cell.fill, cell.border = PatternFill("solid", fgColor=SPARE_TINT if held_only else tint), _TILE
                 depth = max(depth, lane + 1)

@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Slot
-from optimizer.term.clock import clock_label, days_label
+from optimizer.term.clock import Part, clock_label, days_label
+from optimizer.term.problem import Problem
 from optimizer.term.school import MAX_CHOICES, Section
+from surveys.reading._term_parts.places import NO_ROOM_LABEL
+from surveys.reading._term_parts.weeks import weeks_label
 from surveys.reading.values import join_list
 from surveys.writing.spreadsheets import FORMULA_STARTS, writable
 
@@ -41,18 +44,50 @@ def list_lines(review: Review, departments: Collection[str]) -> list[Line]:
     return [Line(section, review.seating.get(review.problem.bundle_of[section.name])) for section in ordered]
 
 
+def _list_header(problem: Problem) -> list[str]:
+    """`HEADER`, and the columns that only some terms use."""
+    header = list(HEADER)
+    for title, after, used in (
+        ("Title", "Course", any(section.title for section in problem.sections)),
+        ("Kind", "Section", any(section.kind for section in problem.sections)),
+        ("Weeks", "Part of term", any(section.weeks is not Part.FULL for section in problem.sections)),
+    ):
+        if used:
+            header.insert(header.index(after) + 1, title)
+    return header
+
+
 def list_rows(review: Review, departments: Collection[str]) -> list[list[object]]:
-    rows = []
-    for line in list_lines(review, departments):
-        s, slot = line
-        row: list[object] = [s.department, s.course, s.name, s.seats, join_list(s.instructors), s.part.value]
-        if slot:
-            when = [days_label(slot.time.days), clock_label(slot.time.start), clock_label(slot.time.end)]
-            row += [*when, slot.room, review.problem.room_named[slot.room].capacity, line.time_rank, line.room_rank, ""]
-        else:
-            row += [*[""] * 7, f"{review.unplaced[s.name].reason} {review.unplaced[s.name].remedy}"]
-        rows.append(row)
-    return rows
+    header = _list_header(review.problem)
+    described = (_describe(review, line) for line in list_lines(review, departments))
+    return [[cells.get(title, "") for title in header] for cells in described]
+
+
+def _describe(review: Review, line: Line) -> dict[str, object]:
+    section, slot = line
+    cells: dict[str, object] = {
+        "Department": section.department,
+        "Course": section.course,
+        "Title": section.title,
+        "Section": section.name,
+        "Kind": section.kind,
+        "Seats": section.seats,
+        "Instructor": join_list(section.instructors),
+        "Part of term": section.part.value,
+        "Weeks": weeks_label(section.weeks),
+    }
+    if slot is None:
+        unplaced = review.unplaced[section.name]
+        return cells | {"Why not placed": f"{unplaced.reason} {unplaced.remedy}"}
+    return cells | {
+        "Days": days_label(slot.time.days),
+        "Start": clock_label(slot.time.start),
+        "End": clock_label(slot.time.end),
+        "Room": slot.room or NO_ROOM_LABEL,
+        "Room seats": review.problem.room_named[slot.room].capacity if slot.room else "",
+        "Time choice": line.time_rank,
+        "Room choice": line.room_rank,
+    }
 
 
 def write_csv(review: Review, departments: Collection[str]) -> bytes:
@@ -62,5 +97,6 @@ def write_csv(review: Review, departments: Collection[str]) -> bytes:
         return "'" * value.startswith(FORMULA_STARTS) + writable(value) if isinstance(value, str) else value
 
     text = io.StringIO()
-    csv.writer(text).writerows([HEADER, *([*map(safe, row)] for row in list_rows(review, departments))])
+    rows = ([*map(safe, row)] for row in list_rows(review, departments))
+    csv.writer(text).writerows([_list_header(review.problem), *rows])
     return text.getvalue().encode("utf-8-sig")

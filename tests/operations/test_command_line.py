@@ -2,17 +2,21 @@ import json
 import re
 import subprocess
 import sys
+import time
 
 import openpyxl
 import pytest
 
-from optimizer.schedule.job import Job
+from optimizer.schedule.figures import measure
+from optimizer.schedule.job import Job, Result
+from optimizer.schedule.timetable import Enrolment, Placement, Timetable
 from scheduler.commands.main import main
 from scheduler.models import to_json
-from surveys.writing.workbooks import write_template
+from surveys.writing.workbooks import write_template, write_workbook
 from tests.processes import ROOT, SHARED, Visitor, environment, fairslot, running
 from tests.reading.files import changed
-from tests.tiny import section, term
+from tests.reading.full_term import FULL_TERM
+from tests.tiny import NINE, section, term, timetable
 
 
 @pytest.fixture
@@ -37,6 +41,7 @@ def test_solve_writes_the_result_and_the_workbook_and_needs_no_database(run, tmp
     ]
     assert result["unplaced"][0]["reason"] == "Needs 300 seats; the largest room, North 102, has 80."
     assert "Section 10002 is not placed" in said
+    assert "enrolments" not in result
     assert "Summary" in openpyxl.load_workbook(tmp_path / "out.xlsx").sheetnames
     assert sorted(path.name for path in tmp_path.iterdir()) == ["input", "out.json", "out.xlsx"]
 
@@ -77,6 +82,31 @@ def test_solve_again_from_an_earlier_result_with_a_pin(run, tmp_path):
         "10001",
     )
     assert again["placements"] == [first["placements"][0] | {"pinned": True}, first["placements"][1]]
+
+
+def test_solve_reports_students_and_wishes_and_hands_them_back_as_earlier(run, tmp_path, monkeypatch):
+    jobs = []
+
+    def solve(job, search):
+        jobs.append(job)
+        if not job.earlier:
+            search.begin("Compiling the search")
+            time.sleep(0.6)
+        seated = timetable(job.problem, lec=("Hall", NINE), web=("", NINE))
+        seated = Timetable.of((), seated.placements, [Enrolment("=Year 1", 25, ("lec", "web"))])
+        return Result("feasible", 0, 0, 0, seated, measure(job.problem, seated, job.settings))
+
+    monkeypatch.setattr("optimizer.engine.solve.solve", solve)
+    _, result, said = run("solve", write_workbook(FULL_TERM), "--student-weight", "2.5")
+    assert jobs[0].settings.student_weight == 2.5
+    assert said.count("Compiling the search. This happens once") == 1
+    for line in ("Students with a clash: 25 of 25", "Unseated: 25", "Broken wishes: 1 of 2", "=C1 and C2: 25 clashes"):
+        assert line in said
+
+    (tmp_path / "earlier.json").write_text(json.dumps(result))
+    assert "Compiling" not in run("solve", write_workbook(FULL_TERM), "--earlier", "earlier.json", "--pin", "web")[2]
+    assert jobs[1].earlier.placements[1] == Placement("web", "", NINE, pinned=True)
+    assert jobs[1].earlier.enrolments == (Enrolment("=Year 1", 25, ("lec", "web")),)
 
 
 def test_solve_offers_every_export_and_refuses_before_it_solves(run, tmp_path):

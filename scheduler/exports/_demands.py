@@ -1,0 +1,77 @@
+"""How a schedule treats students and wishes, for the terminal and for Excel."""
+
+from collections.abc import Iterable, Sequence
+
+from openpyxl.worksheet.worksheet import Worksheet
+
+from optimizer.schedule._students.figures import CoursePair, StudentFigures
+from optimizer.schedule._wishes import WishFigures
+from optimizer.schedule.figures import Figures
+from optimizer.wording import counted
+from surveys.reading.values import join_list
+from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, set_widths, write, write_header
+
+
+def describe_demands(figures: Figures) -> list[tuple[str, str]]:
+    """Nothing for a term with neither students nor wishes."""
+    lines = []
+    if students := figures.students:
+        lines += [
+            ("Student clashes", f"{students.clashes:,}"),
+            ("Students with a clash", f"{students.students_with_a_clash:,} of {students.students:,}"),
+            ("Unseated", f"{students.unseated:,}"),
+        ]
+    if wishes := figures.wishes:
+        cost = f", at a cost of {wishes.cost:,.10g}" if wishes.broken else ""
+        lines.append(("Broken wishes", f"{len(wishes.broken):,} of {wishes.wishes:,}{cost}"))
+    return lines
+
+
+def describe_pair(pair: CoursePair) -> str:
+    one, other = pair.courses
+    courses = f"{one} with itself" if one == other else f"{one} and {other}"
+    return f"{courses}: {counted(pair.clashes, 'clash', 'clashes')}"
+
+
+def write_demands(book: Book, figures: Figures) -> None:
+    if figures.students:
+        _write_students(book.sheet("Students"), figures.students)
+    if figures.wishes:
+        _write_wishes(book, figures.wishes)
+
+
+def _write_students(sheet: Worksheet, students: StudentFigures) -> None:
+    totals = [
+        ("Students", students.students, ""),
+        ("Student clashes", students.clashes, "One student with two sections that overlap, or are too far apart"),
+        ("Students with a clash", students.students_with_a_clash, ""),
+        ("Unseated", students.unseated, "One student with no seat in one kind of a course, such as its lab"),
+    ]
+    pairs = [(*pair.courses, pair.clashes) for pair in students.worst_pairs]
+    shortages = [(shortage.course, shortage.unseated) for shortage in students.shortages]
+    row = _write_list(sheet, 1, "The whole school", ("Figure", "Count", "What is counted"), totals)
+    row = _write_list(sheet, row, "Worst pairs of courses", ("Course", "Other course", "Clashes"), pairs)
+    _write_list(sheet, row, "Courses short of seats", ("Course", "Unseated"), shortages)
+    set_widths(sheet, [26, 26, 66])
+    sheet.sheet_view.showGridLines = False
+
+
+def _write_list(sheet: Worksheet, top: int, title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
+    """Returns the row at which the next list starts."""
+    write(sheet, top, 1, title).font = BOLD
+    write_header(sheet, top + 1, header)
+    lines = list(rows) or [("None",)]
+    for row, values in enumerate(lines, top + 2):
+        for column, value in enumerate(values, 1):
+            write(sheet, row, column, value).alignment = WRAPPED
+    return top + len(lines) + 3
+
+
+def _write_wishes(book: Book, wishes: WishFigures) -> None:
+    rows: list[Sequence[object]] = [
+        (wish.rule, wish.message, wish.breaches, wish.cost, join_list(wish.sections)) for wish in wishes.broken
+    ]
+    header = ("Rule", "Broken wish", "Breaches", "Cost", "Sections")
+    sheet = book.table("Wishes", header, rows or [("", "None: every wish is met.")])
+    for cell in sheet["B"][1:]:
+        cell.alignment = WRAPPED
