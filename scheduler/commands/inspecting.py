@@ -1,13 +1,15 @@
 """`fairslot inspect`: what an import would read from a file."""
 
 import argparse
+import textwrap
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from optimizer.errors import InvalidInputError
-from optimizer.wording import counted
+from optimizer.term.problem import Problem
+from optimizer.wording import counted, listed
 from scheduler.commands.output import check_outputs, write_output
 from surveys.reading.days import Notation
 from surveys.reading.files import read_file
@@ -15,6 +17,8 @@ from surveys.reading.reader import KINDS, LAYOUTS, Choices, describe_cell, descr
 from surveys.reading.values import parse_part
 
 MOST_SHOWN = 15
+_LONGEST_SHOWN = 80
+_RARE = {field for layout in LAYOUTS.values() for field in layout.rare}
 
 
 def pair(text: str) -> tuple[str, str]:
@@ -65,8 +69,24 @@ def run_inspect(options: argparse.Namespace) -> None:
     )
     if table:
         print("Columns:", ", ".join(f"{field}={table.header[column]}" for field, column in table.columns.items()))
+    if reading.workbook and (others := _count_other_sheets(reading.workbook.problem)):
+        print(f"Also read: {listed(others)}")
     for shown in (rows, sorted(problems, key=lambda remark: remark.level)):
         for item in shown[:MOST_SHOWN]:
-            print(" ", " | ".join(map(describe_cell, item.values())) if isinstance(item, dict) else item)
+            print(" ", _describe_row(item) if isinstance(item, dict) else item)
         if len(shown) > MOST_SHOWN:
             print(f"  ... and {len(shown) - MOST_SHOWN:,} more; --json has them all")
+
+
+def _describe_row(row: dict[str, object]) -> str:
+    """A field that only some rows have is named, and cut short."""
+    cells = {field: describe_cell(value) for field, value in row.items()}
+    return " | ".join(
+        f"{field}={textwrap.shorten(text, _LONGEST_SHOWN, placeholder=' ...')}" if field in _RARE else text
+        for field, text in cells.items()
+    )
+
+
+def _count_other_sheets(problem: Problem) -> list[str]:
+    sheets = {"travel time": problem.travel, "rule": problem.relations, "student group": problem.students}
+    return [counted(len(rows), noun) for noun, rows in sheets.items() if rows]

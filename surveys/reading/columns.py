@@ -160,7 +160,7 @@ BLOCKED = Layout(
 )
 _TRAVEL = Layout(
     "Travel",
-    {"origin": "From", "destination": "To", "minutes": "Minutes|Mins|Travel time"},
+    {"origin": "From|Origin", "destination": "To|Destination", "minutes": "Minutes|Mins|Travel time"},
     (("origin",), ("destination",), ("minutes",)),
 )
 _RULES = Layout(
@@ -170,7 +170,7 @@ _RULES = Layout(
         "sections": "Sections|Section",
         "instructor": "Instructor|Instructors",
         "amount": "Amount",
-        "weight": "Weight",
+        "weight": "Weight|Penalty|Cost",
     },
     (("rule",), ("sections", "instructor")),
 )

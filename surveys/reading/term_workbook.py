@@ -15,7 +15,7 @@ from surveys.reading import columns
 from surveys.reading._term_parts.blocks import read_blocks
 from surveys.reading._term_parts.halves import read_first_half
 from surveys.reading._term_parts.rooms import is_named_alone, link_rooms, merge_rows, read_travel
-from surveys.reading._term_parts.rules import read_rules
+from surveys.reading._term_parts.rules import note_unread_columns, read_rules
 from surveys.reading._term_parts.sections import Roster, keep_meeting, link_goes_with, note_idle_times
 from surveys.reading._term_parts.students import find_tangled_courses, read_students
 from surveys.reading.days import Notation, detect_notation
@@ -154,6 +154,8 @@ def _find_tables(sheets: list[Sheet]) -> dict[str, Table]:
                 faults.append(Remark(table.header_row, "", table.describe_missing(), sheet.name))
             elif name == "Sections" and "department" not in table.columns:
                 faults.append(Remark(table.header_row, "", "No column was found for Department.", sheet.name))
+            elif name == "Rules":
+                note_unread_columns(table)
         elif name in REQUIRED_SHEETS:
             faults.append(Remark(0, "", f"A term workbook needs a sheet named {name}."))
     if faults:

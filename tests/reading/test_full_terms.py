@@ -172,6 +172,8 @@ def test_what_changes_nothing_gets_a_note():
     assert "was not read" in note.message
     [note] = workbook(Sections=[{"Only at": "Mon/Wed 10:00; Fri"}]).remarks
     assert (note.row, note.column, note.message[-9:]) == (2, "Only at", "at “Fri”.")
+    [note] = workbook(Rules=[{"Importance": 3}]).remarks
+    assert "every rule is required" in note.message
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,14 @@ _EVERYONE = (EVERY_INSTRUCTOR, "allinstructors", "each", "everyone")
 _REQUIRED = ("", "required", "hard")
 
 
+def note_unread_columns(table: Table) -> None:
+    """With its Weight under another title, every wish would turn into a required rule."""
+    unread = [title for column, title in enumerate(table.header) if title and column not in table.columns.values()]
+    if unread and "weight" not in table.columns:
+        message = f"No column is titled Weight, so every rule is required. Not read: {listed(map(quoted, unread))}."
+        table.remark(table.header_row, "", message, "note")
+
+
 def read_rules(table: Table, roster: Roster, sound: Container[str]) -> Iterator[Relation]:
     """A rule is left out if a section of its own is not among the `sound`. That section's row has the error."""
     for _, relations in table.parse(partial(_parse_rule, roster=roster)):
