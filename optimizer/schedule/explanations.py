@@ -72,7 +72,7 @@ def _explain_crowded_out(
         reason = f"{bundle.department} holds a slot that suits it, but it has not been put there."
         return Cause.NOT_PUT, reason, f"Move it to {own}.", []
     possible = []
-    for slot, rivals in openings.possible(bundle):
+    for slot, rivals in openings.possible(bundle, hasty=_must_hurry(openings.problem, search)):
         if not rivals and not capped(bundle, slot.time):
             if slot.room == NO_ROOM:
                 reason = "It needs no room, and a time is free for it, but it has not been put there."
@@ -89,11 +89,18 @@ def _explain_crowded_out(
     return _explain_lost(openings, bundle, possible, search)
 
 
+def _must_hurry(problem: Problem, search: bool) -> bool:
+    """Stated rules make each slot slow to judge."""
+    return bool(problem.relations) and not search
+
+
 def _explain_lost(
     openings: Openings, bundle: Bundle, possible: list[tuple[Slot, list[Bundle]]], search: bool
 ) -> Finding:
     possible.sort(key=lambda item: len(item[1]))
     nearest, in_the_way = possible[0]
+    if hurried := _must_hurry(openings.problem, search):
+        in_the_way = openings.board.rivals(bundle, nearest)
     rivals = list(dict.fromkeys(rival for _, rivals in possible[:8] for rival in rivals))
     reason = (
         f"Lost to {listed((rival.label for rival in rivals), 3)}: "
@@ -104,7 +111,8 @@ def _explain_lost(
     if search and (ways := openings.ways_to_fit(bundle, most=1, chains=False)):
         remedy = describe_way(bundle, ways[0])
     else:
-        remedy = _yield_something(openings, bundle) or (
+        concession = None if hurried else _yield_something(openings, bundle)
+        remedy = concession or (
             f"Take {listed(rival.label for rival in in_the_way)} off the schedule to use {nearest}, "
             f"or add a meeting time that is {bundle.format}."
         )
@@ -132,7 +140,7 @@ def _name_rules(openings: Openings, bundle: Bundle, slots: Sequence[Slot]) -> st
 def _yield_something(openings: Openings, bundle: Bundle) -> str | None:
     """The least that the bundle itself could give up to use a room that stands empty."""
     problem, board = openings.problem, openings.board
-    rooms = [room for room in problem.rooms if is_listed(problem, bundle, room)]
+    rooms = [room for room in problem.rooms if not problem.only_in or is_listed(problem, bundle, room)]
     by_fit = sorted(rooms, key=lambda room: (room.capacity < bundle.seats, abs(room.capacity - bundle.seats)))
     if room_suits(problem, bundle, NOWHERE):
         by_fit.insert(0, NOWHERE)
@@ -179,7 +187,9 @@ def _explain_choice(openings: Openings, bundle: Bundle, choice: TimeChoice | Tim
         return [f"{choice.brief} is not a meeting time that is {bundle.format}."]
     if isinstance(choice, TimeSet):
         allowed = set(open_times(openings.problem, bundle))
-        wanted = [time for time in wanted if time in allowed][:_MOST_TIMES_EXPLAINED] or wanted[:1]
+        free = {slot.time for slot in openings.free_slots(bundle)}
+        telling = sorted((time for time in wanted if time in allowed), key=lambda time: time not in free)
+        wanted = telling[:_MOST_TIMES_EXPLAINED] or wanted[:1]
         return list(dict.fromkeys(_explain_time(openings, bundle, time) for time in wanted))
     return [_explain_time(openings, bundle, time) for time in wanted]
 

@@ -10,7 +10,7 @@ from optimizer.schedule._reasons.costs import Costs
 from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Seating, Slot, Timetable, find_pinned, find_seating
 from optimizer.term.bundles import Bundle
-from optimizer.term.clock import MeetingTime, Part
+from optimizer.term.clock import MeetingTime, Part, Period
 from optimizer.term.problem import Problem
 
 MOST_SLOTS_TRIED = 60
@@ -28,39 +28,53 @@ class Openings:
         for allocation in timetable.allocations:
             self._held[allocation.department].append(allocation.slot)
         self._users = cache(self.board.users)
+        self._choices = cache(self._find_choices)
+        self._in_rooms: dict[Period, dict[str, list[Bundle] | None]] = defaultdict(dict)
         self._free: dict[Bundle, list[Slot]] = {}
 
     def occupants(self, room: str, time: MeetingTime, part: Part) -> list[Bundle]:
         return self._users(("room", room), time, part)
 
+    def _find_choices(self, bundle: Bundle) -> tuple[list[MeetingTime], list[str]]:
+        times = sorted(open_times(self.problem, bundle), key=bundle.time_points, reverse=True)
+        return times, [room.name for room in suitable_rooms(self.problem, bundle)]
+
+    def _occupants_if_open(self, room: str, time: MeetingTime, part: Part) -> list[Bundle] | None:
+        return None if self.problem.blocks_on("room", room, time, part) else self.occupants(room, time, part)
+
     def own_free_slot(self, bundle: Bundle) -> Slot | None:
         """A slot that the bundle's department holds, and that it could take as things stand."""
-        problem = self.problem
-        rooms = {room.name for room in suitable_rooms(problem, bundle)}
-        times = set(open_times(problem, bundle))
+        times, rooms = map(set, self._choices(bundle))
         slots = (
             Slot(slot.room, slot.time, bundle.part)
             for department in sorted(bundle.departments)
             for slot in self._held.get(department, ())
             if slot.room in rooms and slot.time in times and slot.part.covers(bundle.part)
-            if problem.holder(bundle, slot.room) == department
+            if self.problem.holder(bundle, slot.room) == department
         )
-        return next((slot for slot in slots if self.board.allows(bundle, slot)), None)
+        empty = (slot for slot in slots if self.occupants(slot.room, slot.time, slot.part) in ([], [bundle]))
+        return next((slot for slot in empty if self.board.allows(bundle, slot)), None)
 
-    def possible(self, bundle: Bundle) -> Iterator[tuple[Slot, list[Bundle]]]:
+    def possible(self, bundle: Bundle, *, hasty: bool = False) -> Iterator[tuple[Slot, list[Bundle]]]:
         """Each slot that the bundle could take in an empty school, with the bundles now in its way.
 
-        Its best times come first, and within a time the smallest rooms.
+        Its best times come first, and within a time the smallest rooms. If `hasty`, a room that is taken lists only
+        those who are in it.
         """
-        problem = self.problem
-        rooms = [room.name for room in suitable_rooms(problem, bundle)]
-        for time in sorted(open_times(problem, bundle), key=lambda time: -bundle.time_points(time)):
-            opponents = self.board.opponents(bundle, time)
+        (times, rooms), part = self._choices(bundle), bundle.part
+        for time in times:
+            opponents, in_rooms = None, self._in_rooms[time, part]
             for room in rooms:
-                if not problem.blocks_on("room", room, time, bundle.part):
-                    rivals = dict.fromkeys(opponents(room) + self.occupants(room, time, bundle.part))
+                if room not in in_rooms:
+                    in_rooms[room] = self._occupants_if_open(room, time, part)
+                occupants = in_rooms[room]
+                if hasty and occupants and bundle not in occupants:
+                    yield Slot(room, time, part), occupants
+                elif occupants is not None:
+                    opponents = opponents or self.board.opponents(bundle, time)
+                    rivals = dict.fromkeys(opponents(room) + occupants)
                     rivals.pop(bundle, None)
-                    yield Slot(room, time, bundle.part), list(rivals)
+                    yield Slot(room, time, part), list(rivals)
 
     def free_slots(self, bundle: Bundle) -> list[Slot]:
         """Other slots with nobody in the way, those at the bundle's present time first."""

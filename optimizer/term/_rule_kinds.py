@@ -89,6 +89,8 @@ def _count_extra_days(meetings: Sequence[Meeting], most: int) -> int:
 
 def _count_long_days(meetings: Sequence[Meeting], most: int) -> int:
     """The days of the week that are too long in at least one week."""
+    if sum(meeting.end - meeting.start for meeting in meetings) <= most:
+        return 0
     long_days = 0
     for day in EVERY_DAY:
         that_day = [meeting for meeting in meetings if meeting.days >> day & 1]

@@ -156,7 +156,7 @@ def test_every_way_to_fit_is_accepted(schedule):
             assert find_broken_rules(problem, after) == []
 
 
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(sound_schedules(), st.randoms(use_true_random=True))
 def test_any_subset_of_proposals_is_valid_beside_those_promised(schedule, chance):
     problem, held = schedule

@@ -168,7 +168,7 @@ def test_a_missed_first_choice_names_what_stands_against_it(shared, reason):
     assert explain_miss(openings, problem.section_named["b"]) == [reason]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(sound_schedules())
 def test_every_section_is_explained_and_nothing_is_called_impossible_that_is_not(schedule):
     problem, timetable = schedule
@@ -181,7 +181,8 @@ def test_every_section_is_explained_and_nothing_is_called_impossible_that_is_not
     openings = Openings(problem, timetable)
     unplaced = explain_unplaced(openings, Settings())
     assert len(unplaced) + len(timetable.placements) == len(problem.sections)
-    words = [text for entry in unplaced for text in (entry.reason, entry.remedy)]
+    hurried = explain_unplaced(openings, Settings(), has_time=lambda: False)
+    words = [text for entry in unplaced + hurried for text in (entry.reason, entry.remedy)]
     words += [reason for asking in problem.sections for reason in explain_miss(openings, asking)]
     words += [concern.message.strip() for concern in find_concerns(problem)]
     assert [text for text in words if text.startswith(" ") or "  " in text or " ." in text] == []

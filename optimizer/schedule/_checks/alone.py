@@ -39,13 +39,13 @@ def is_listed(problem: Problem, bundle: Bundle, room: Room) -> bool:
 
 
 def room_suits(problem: Problem, bundle: Bundle, room: Room) -> bool:
-    if not is_listed(problem, bundle, room):
-        return False
     if room.name == NO_ROOM:
-        return True
+        return not bundle.needs_room
     if room.capacity < bundle.seats or not problem.room_features[room.name].issuperset(bundle.features):
         return False
-    return not room.owners or not bundle.departments.isdisjoint(room.owners)
+    if room.owners and bundle.departments.isdisjoint(room.owners):
+        return False
+    return not problem.only_in or is_listed(problem, bundle, room)
 
 
 def check_room(problem: Problem, bundle: Bundle, room: Room) -> Iterator[BrokenRule]:

@@ -48,11 +48,11 @@ class Board:
         kind, name = resource
         if kind == "room":
             kin = self.problem.campus.kin.get(name, (name,))
-            placed = [item for room in kin if room in self._in_room for item in self._in_room[room].items()]
+            seatings = [self._in_room[room] for room in kin if room in self._in_room]
         else:
             tie = self.problem.ties.of_resource.get(resource)
-            placed = [(bundle, self.seating[bundle]) for bundle in self._in_tie.get(tie, ())] if tie else []
-        return [b for b, slot in placed if slot.time.overlaps(time) and slot.part.overlaps(part)]
+            seatings = [{bundle: self.seating[bundle] for bundle in self._in_tie.get(tie, ())}] if tie else []
+        return [b for some in seatings for b, at in some.items() if at.time.overlaps(time) and at.part.overlaps(part)]
 
     def rivals(self, bundle: Bundle, slot: Slot) -> list[Bundle]:
         """The bundles that would have to leave for this one to take a slot.

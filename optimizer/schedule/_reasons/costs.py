@@ -20,6 +20,8 @@ class Costs:
 
     def describe(self, bundle: Bundle, to: Slot) -> str:
         """What the move would do, to follow "it would". Empty if it would make nothing worse."""
+        if not self._problem.students and not self._problem.ties.wishes:
+            return ""
         return ", and ".join(filter(None, [self._describe_clashes(bundle, to), self._describe_wishes(bundle, to)]))
 
     def _describe_wishes(self, bundle: Bundle, to: Slot) -> str:
