@@ -1,18 +1,12 @@
-"""The rules under which a published schedule may change, while the term has moved on since.
+"""One problem with the stricter of each rule of two."""
 
-A change must be sound as published, and must not run into what is still to be published. So it is made in a problem
-that has the stricter of each rule. Both problems call the same rooms and sections by the same names.
-"""
-
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from itertools import combinations
 
 from msgspec import structs
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.timetable import Timetable
-from optimizer.term._campus import NOWHERE, Campus
-from optimizer.term._courses import follow
+from optimizer.term._campus import Campus
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime, Part, TimeChoice, TimeSet
 from optimizer.term.problem import Problem
@@ -122,9 +116,9 @@ def _combine_section(published: Problem, current: Problem, old: Section) -> Sect
     new = current.section_named.get(old.name)
     as_published = tuple(sorted(published.only_in.get(old.name, ())))
     if new is None:
-        return _fix_weeks(structs.replace(old, goes_with="", only_in=as_published), published, current)
+        return fix_weeks(structs.replace(old, goes_with="", only_in=as_published), published, current)
     if old == new and not old.only_in:
-        return _fix_weeks(old, published, current)
+        return fix_weeks(old, published, current)
     only_at = _combine_only_at(published, current, old.name)
     only_in = _combine_only_in(published, current, old.name)
     combined = structs.replace(
@@ -134,7 +128,7 @@ def _combine_section(published: Problem, current: Problem, old: Section) -> Sect
         only_at=old.only_at if only_at == TimeSet() else only_at,
         only_in=as_published if only_in is None else only_in,
     )
-    return _fix_weeks(combined, published, current)
+    return fix_weeks(combined, published, current)
 
 
 def _combine_only_at(published: Problem, current: Problem, name: str) -> TimeSet | None:
@@ -158,69 +152,8 @@ def _combine_only_in(published: Problem, current: Problem, name: str) -> tuple[s
     return tuple(sorted(both)) or None
 
 
-def _fix_weeks(section: Section, source: Problem, target: Problem) -> Section:
+def fix_weeks(section: Section, source: Problem, target: Problem) -> Section:
     """Some weeks of a half may be none at all where the halves divide otherwise, so they are named outright."""
     if source.first_half_weeks == target.first_half_weeks or Part.FULL in (section.part, section.weeks):
         return section
     return structs.replace(section, part=Part.FULL, weeks=Bundle.of([section], source.first_half_weeks).part)
-
-
-def extend(published: Problem, current: Problem, added: Timetable, resized: Collection[str]) -> Problem:
-    """The published problem, with as little of the current one as the `added` slots and placements need.
-
-    That is the departments, rooms, times and sections that it lacks, and the seats of a moved section that is among
-    those `resized` or that would not fit its room otherwise.
-    """
-    slots = [(held.slot.room, held.slot.time) for held in added.allocations]
-    slots += [(placement.room, placement.time) for placement in added.placements]
-    new_rooms = sorted({room for room, _ in slots} - published.room_named.keys() - {NO_ROOM})
-    known = {*published.room_named, *new_rooms}
-    rooms = published.room_named | {name: _bring_room(current, name, known) for name in new_rooms}
-    sections = dict(published.section_named)
-    placed = {placement.section for placement in added.placements}
-    arriving = {name: current.section_named[name] for name in placed - sections.keys()}
-    for placement in added.placements:
-        name, now = placement.section, current.section_named[placement.section]
-        if name in arriving:
-            brought = _bring_section(current, now, known, published.section_named | arriving)
-            sections[name] = _fix_weeks(brought, current, published)
-        elif name in resized or published.bundle_of[name].seats > rooms.get(placement.room, NOWHERE).capacity:
-            sections[name] = structs.replace(sections[name], seats=now.seats)
-    departments = {held.department for held in added.allocations} | {s.department for s in sections.values()}
-    departments.update(owner for room in rooms.values() for owner in room.owners)
-    new_departments = departments.difference(published.departments)
-    extended = structs.replace(
-        published,
-        departments=(*published.departments, *sorted(new_departments)),
-        rooms=tuple(rooms.values()),
-        times=tuple(dict.fromkeys((*published.times, *(time for _, time in slots)))),
-        sections=tuple(sections.values()),
-        scores=published.scores | {name: current.scores[name] for name in new_departments & current.scores.keys()},
-    )
-    # The published one has its indexes built already.
-    return published if extended == published else extended
-
-
-def _bring_room(current: Problem, name: str, known: Collection[str]) -> Room:
-    def find_parts(whole: str) -> list[str]:
-        parts = current.room_named[whole].parts
-        return [found for part in parts for found in ([part] if part in known else find_parts(part))]
-
-    return structs.replace(current.room_named[name], parts=tuple(dict.fromkeys(find_parts(name))))
-
-
-def _bring_section(current: Problem, now: Section, rooms: Collection[str], sections: Mapping[str, Section]) -> Section:
-    """Without its references to what the published problem lacks, or has otherwise."""
-    chain = [current.section_named[name] for name in follow(now, current.section_named)]
-    still_goes = all(link.name in sections and _role(sections[link.name]) == _role(link) for link in chain)
-    return structs.replace(
-        now,
-        rooms=tuple(room for room in now.rooms if room in rooms),
-        only_in=tuple(room for room in sorted(current.only_in.get(now.name, ())) if room in rooms or room == NO_ROOM),
-        meets_with=tuple(name for name in now.meets_with if name in sections),
-        goes_with=now.goes_with if still_goes else "",
-    )
-
-
-def _role(section: Section) -> tuple[str, str, str]:
-    return section.course, section.kind, section.goes_with
