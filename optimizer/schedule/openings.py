@@ -44,7 +44,8 @@ class Openings:
 
     def own_free_slot(self, bundle: Bundle) -> Slot | None:
         """A slot that the bundle's department holds, and that it could take as things stand."""
-        times, rooms = map(set, self._choices(bundle))
+        its_times, its_rooms = self._choices(bundle)
+        times, rooms = set(its_times), set(its_rooms)
         slots = (
             Slot(slot.room, slot.time, bundle.part)
             for department in sorted(bundle.departments)
