@@ -9,6 +9,9 @@ from optimizer.engine.placement.options import Options
 from optimizer.engine.placement.steps import place
 from optimizer.engine.search import Search
 from optimizer.schedule._blame import find_blamed
+from optimizer.schedule._reasons.notes import list_notes
+from optimizer.schedule._students.clashes import count_wanted
+from optimizer.schedule._students.enrolling import enrol
 from optimizer.schedule.aims import Aims, Value
 from optimizer.schedule.explanations import explain_unplaced
 from optimizer.schedule.figures import measure
@@ -16,7 +19,7 @@ from optimizer.schedule.job import Job, Result
 from optimizer.schedule.openings import Openings
 from optimizer.schedule.policies import check_pins, check_prime_time
 from optimizer.schedule.review import Review
-from optimizer.schedule.rules import Ledger, check_known, find_broken_rules
+from optimizer.schedule.rules import Board, Ledger, check_known, find_broken_rules
 from optimizer.schedule.timetable import (
     Allocation,
     Seating,
@@ -26,8 +29,10 @@ from optimizer.schedule.timetable import (
     find_spares,
     list_placements,
 )
+from optimizer.term._rule_kinds import BACK_TO_BACK
 from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
+from optimizer.term.school import NO_ROOM
 
 
 def solve_sections_first(job: Job, search: Search) -> Result:
@@ -38,10 +43,10 @@ def solve_sections_first(job: Job, search: Search) -> Result:
         spare_seconds = min(search.remaining / 10, 0.4 + len(problem.sections) / 1_000)
         with search.reserving(spare_seconds):
             best = place(Options(problem, settings.seed), aims, settings, search, {})
-        used = _slots_in_use(best.seating)
+        used = _slots_in_use(problem, best.seating)
         with search.reserving(max(0, search.remaining - spare_seconds)):
             spares = add_spares(problem, settings, used, search)
-    timetable = Timetable.of(used + spares, list_placements(best.seating))
+    timetable = Timetable.of(used + spares, list_placements(best.seating), best.enrolments)
     _verify_whole(job, timetable)
     return ending.conclude(timetable, aims, best.value, best.bound)
 
@@ -57,7 +62,7 @@ def solve_departments_first(job: Job, search: Search) -> Result:
         # What one allocation leaves possible says nothing of the others, so bound the whole term instead.
         bound = bound_without_rivals(Options(problem, settings.seed), aims)
         best = place(Options(problem, settings.seed, held=held), aims, settings, search, {}, bound)
-    timetable = Timetable.of(held, list_placements(best.seating))
+    timetable = Timetable.of(held, list_placements(best.seating), best.enrolments)
     _verify_whole(job, timetable)
     return ending.conclude(timetable, aims, best.value, bound, notes=notes)
 
@@ -79,13 +84,17 @@ def _solve_around(job: Job, earlier: Timetable, held_fast: Container[Bundle], se
     left_alone = {problem.bundle_of[name] for name in job.staying}
     untouched = {bundle: slot for bundle, slot in before.items() if bundle in left_alone}
     fixed = {bundle: slot for bundle, slot in before.items() if bundle in held_fast and bundle not in left_alone}
+    fixed = {
+        b: slot for b, slot in _hold_runs_together(problem, fixed | untouched, earlier).items() if b not in untouched
+    }
     aims, ending = Aims(problem, settings, before), _Ending(job, search)
     with search.reserving(ending.seconds):
         options = Options(problem, settings.seed, fixed, leave_out=pins | left_alone, obstacles=untouched)
-        best = place(options, aims, settings, search, before)
+        best = place(options, aims, settings, search, before, enrolments=earlier.enrolments)
     seating = best.seating | untouched
-    used = _slots_in_use(seating)
-    timetable = Timetable.of(used + _keep_spares(problem, earlier, used), list_placements(seating, pins))
+    used = _slots_in_use(problem, seating)
+    held = used + _keep_spares(problem, earlier, used)
+    timetable = Timetable.of(held, list_placements(seating, pins), enrol(problem, seating, best.enrolments))
     blamed = find_blamed(Review(problem, timetable, settings))
     verify(fault for fault, bundles in blamed.items() if not bundles or not left_alone.issuperset(bundles))
     verify(check_prime_time(problem, timetable, settings))
@@ -101,18 +110,19 @@ def place_one_department(job: Job, earlier: Timetable, search: Search) -> Result
     others |= {problem.bundle_of[name] for name in job.staying}
     untouched = {bundle: slot for bundle, slot in before.items() if bundle in others}
     staying = pins | others | (_soundly_placed(problem, earlier) if job.keep_placed else set())
-    fixed = {bundle: slot for bundle, slot in before.items() if bundle in staying}
+    fixed = _hold_runs_together(problem, {b: slot for b, slot in before.items() if b in staying}, earlier)
     inherited = set(find_broken_rules(problem, earlier))
     aims, ending = Aims(problem, settings), _Ending(job, search)
     with search.reserving(ending.seconds):
         options = Options(problem, settings.seed, fixed, earlier.allocations, others | pins, untouched)
-        best = place(options, aims, settings, search, before)
+        best = place(options, aims, settings, search, before, enrolments=earlier.enrolments)
     seating = best.seating | untouched
     faulty = {problem.bundle_of.get(name) for fault in inherited for name in fault.sections}
     was_sound = faulty <= others
-    if was_sound and aims.value(before) >= aims.value(seating):
-        seating = before
-    timetable = Timetable.of(earlier.allocations, list_placements(seating, pins))
+    enrolments, enrolled_before = enrol(problem, seating, best.enrolments), enrol(problem, before, earlier.enrolments)
+    if was_sound and aims.value(before, enrolled_before) >= aims.value(seating, enrolments):
+        seating, enrolments = before, enrolled_before
+    timetable = Timetable.of(earlier.allocations, list_placements(seating, pins), enrolments)
     verify(fault for fault in find_broken_rules(problem, timetable) if fault not in inherited)
     verify(check_pins(timetable, earlier))
     return ending.conclude(timetable, aims, best.value, best.bound, fixed=fixed)
@@ -123,7 +133,8 @@ class _Ending:
 
     def __init__(self, job: Job, search: Search) -> None:
         self._job, self._search = job, search
-        self.seconds = min(search.remaining / 4, 0.15 + len(job.problem.sections) / 2_500)
+        work = len(job.problem.sections) / 2_500 + count_wanted(job.problem) / 50_000
+        self.seconds = min(search.remaining / 4, 0.15 + work)
 
     def conclude(
         self,
@@ -149,7 +160,7 @@ class _Ending:
             timetable=timetable,
             figures=figures,
             unplaced=tuple(unplaced),
-            notes=tuple(notes),
+            notes=(*notes, *list_notes(problem)),
             history=tuple(search.history),
         )
 
@@ -161,11 +172,26 @@ def _verify_whole(job: Job, timetable: Timetable) -> None:
 
 def _soundly_placed(problem: Problem, timetable: Timetable) -> set[Bundle]:
     faulty = {name for fault in find_broken_rules(problem, timetable) for name in fault.sections[:1]}
-    return {bundle for bundle in find_seating(problem, timetable) if bundle.name not in faulty}
+    sound = {bundle: slot for bundle, slot in find_seating(problem, timetable).items() if bundle.name not in faulty}
+    # Without those, a limit may still be exceeded, and a run may have a gap.
+    while problem.ties.stated and (faults := Board(problem).check_together(sound)):
+        for fault in faults:
+            sound.pop(problem.bundle_of[fault.sections[0]], None)
+    return set(sound)
 
 
-def _slots_in_use(seating: Seating) -> list[Allocation]:
-    return [Allocation(bundle.department, slot) for bundle, slot in seating.items()]
+def _hold_runs_together(problem: Problem, fixed: Seating, earlier: Timetable) -> Seating:
+    """Where sections that stay are back to back only through others between them, those stay as well."""
+    board = Board(problem, fixed)
+    gapped = [tie for tie in problem.ties.stated if tie.kind is BACK_TO_BACK and tie.required and board.breaches(tie)]
+    if not gapped:
+        return fixed
+    before, sound = find_seating(problem, earlier), _soundly_placed(problem, earlier)
+    return fixed | {member: before[member] for tie in gapped for member in tie.members if member in sound}
+
+
+def _slots_in_use(problem: Problem, seating: Seating) -> list[Allocation]:
+    return [Allocation(problem.holder(b, slot.room), slot) for b, slot in seating.items() if slot.room != NO_ROOM]
 
 
 def _keep_spares(problem: Problem, earlier: Timetable, used: list[Allocation]) -> list[Allocation]:

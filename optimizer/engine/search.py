@@ -23,16 +23,25 @@ class Search:
         self._started = time.monotonic()
         self._deadline = self._started + time_limit
         self._stopped = False
+        self._paused_at: float | None = None
         self._lock = threading.Lock()
         self._interrupts: list[Callable[[], None]] = []
 
     @property
+    def _now(self) -> float:
+        return self._paused_at or time.monotonic()
+
+    @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return self._now - self._started
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self._stopped else max(0.0, self._deadline - time.monotonic())
+        return 0.0 if self._stopped else max(0.0, self._deadline - self._now)
+
+    @property
+    def stopped(self) -> bool:
+        return self._stopped
 
     def stop(self) -> None:
         """End the solve with the best result so far. CP-SAT misses a call made just as it starts: repeat it."""
@@ -40,6 +49,21 @@ class Search:
             self._stopped = True
             for interrupt in self._interrupts:
                 interrupt()
+
+    @contextmanager
+    def pausing(self) -> Iterator[None]:
+        """Stop the clock."""
+        self._paused_at = time.monotonic()
+        try:
+            yield
+        finally:
+            self.charge(self._paused_at - time.monotonic())
+            self._paused_at = None
+
+    def charge(self, seconds: float) -> None:
+        """Put some time on the clock that passed while it was stopped."""
+        self._started -= seconds
+        self._deadline -= seconds
 
     def begin(self, stage: str) -> None:
         self.progress = structs.replace(self.progress, stage=stage)

@@ -1,4 +1,3 @@
-import itertools
 import threading
 from collections import Counter
 
@@ -11,31 +10,16 @@ from optimizer.engine.search import Search
 from optimizer.engine.solve import solve
 from optimizer.schedule.aims import Aims
 from optimizer.schedule.job import Job
-from optimizer.schedule.rules import Board, find_broken_rules
-from optimizer.schedule.timetable import Slot, find_seating, find_spares
+from optimizer.schedule.rules import find_broken_rules
+from optimizer.schedule.timetable import find_seating, find_spares
 from optimizer.term.clock import Format
 from optimizer.term.school import Block
 from optimizer.term.settings import Settings
 from scheduler.operations.demo_school import generate_school
 from surveys.scoring import with_scores
+from tests.optimizer.brute_force import every_seating
 from tests.processes import wait_for
 from tests.tiny import ELEVEN, NINE, TEN, places, random_terms, section, solved, term, timetable, when
-
-
-def every_seating(problem):
-    slots = [
-        [None, *(Slot(r, t, b.part) for r in problem.room_named for t in problem.times_of(b.format))]
-        for b in problem.bundles
-    ]
-    for chosen in itertools.product(*slots):
-        board = Board(problem)
-        for bundle, slot in zip(problem.bundles, chosen, strict=True):
-            if slot and not board.allows(bundle, slot):
-                break
-            if slot:
-                board.add(bundle, slot)
-        else:
-            yield board.seating
 
 
 @settings(max_examples=120)

@@ -5,7 +5,9 @@ from collections import Counter, defaultdict
 from optimizer.engine.placement.options import Busy, Options
 from optimizer.schedule.aims import Aims
 from optimizer.schedule.policies import count_prime
+from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Seating, Slot, list_placements
+from optimizer.term._nearness import FARTHEST
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime
 from optimizer.term.settings import Settings
@@ -22,11 +24,16 @@ def seat_greedily(
     """Grant each wish that is still possible, then each of `times`, then give the rest the best slot left.
 
     Bundles change rooms to let another have its time, and change times only to let another in at all.
+    Where the options are not plain, nothing moves once it is seated.
     """
     seater = _Seater(options, aims, settings)
-    for bundle, open_times in options.times.items():
-        wish = wishes.get(bundle)
-        if wish and wish.time in open_times and wish.room in seater.free_rooms(bundle, wish.time):
+    wishing = [bundle for bundle in options.times if bundle in wishes]
+    if not options.plain:
+        # Sections that are back to back can only be seated one next to another.
+        wishing.sort(key=lambda bundle: wishes[bundle].time.start)
+    for bundle in wishing:
+        wish = wishes[bundle]
+        if wish.time in options.times[bundle] and wish.room in seater.free_rooms(bundle, wish.time):
             seater.seat(bundle, wish)
     hardest_first = sorted(options.times, key=lambda bundle: (min(len(options.times[bundle]), 4), -bundle.seats))
     for bundle in hardest_first:
@@ -37,7 +44,7 @@ def seat_greedily(
             seater.take_free_slot(bundle, seater.best_times(bundle))
     failures = 0
     for bundle in hardest_first:
-        if bundle not in seater.seating and failures < MOST_FAILURES:
+        if bundle not in seater.seating and failures < MOST_FAILURES and options.plain:
             seater.squeeze_in(bundle, seater.best_times(bundle), others_keep_times=False)
             failures += bundle not in seater.seating
     return seater.seating
@@ -50,9 +57,17 @@ class _Seater:
         self._busy = Busy(options, self.seating)
         self._prime = count_prime(options.problem, list_placements(self.seating), settings)
         self._in_room: dict[str, dict[Bundle, int]] = defaultdict(dict)
+        self._board = None if options.plain else Board(options.problem, options.obstacles | options.pinned)
 
     def best_times(self, bundle: Bundle) -> list[MeetingTime]:
-        return sorted(self.options.times[bundle], key=lambda time: self.aims.gains(bundle, time, None), reverse=True)
+        before = self.aims.earlier.get(bundle)
+        all_times = self.options.problem.times_of(bundle.format)
+        nearness = dict(zip(all_times, self.aims.nearness.row(bundle), strict=True))
+        times = sorted(self.options.times[bundle], key=nearness.__getitem__, reverse=True)
+        # Only a time that some section asked for has points, and such a time is as near as can be to that section.
+        asked = len(times) if len(bundle.sections) > 1 else sum(nearness[time] == FARTHEST for time in times)
+        times[:asked] = sorted(times[:asked], key=bundle.time_points, reverse=True)
+        return sorted(times, key=lambda time: time != before.time) if before else times
 
     def _prime_use(self, bundle: Bundle, time: MeetingTime) -> Counter[str]:
         if self.settings.prime_share is None or not time.overlaps(self.settings.prime_time):
@@ -68,10 +83,19 @@ class _Seater:
 
     def free_rooms(self, bundle: Bundle, time: MeetingTime) -> list[str]:
         rooms = self.options.rooms(bundle, time) if self._may_meet(bundle, time) else []
-        return self._busy.free_rooms(rooms, time, bundle.part)
+        free = self._busy.free_rooms(rooms, time, bundle.part)
+        if not free or not self._board:
+            return free
+        if any(self._board.broken_ties(bundle, time)):
+            return []
+        if not any(tie.needs_rooms and tie.required for tie in self.options.problem.ties.of(bundle)):
+            return free
+        return [room for room in free if not any(self._board.broken_ties(bundle, time, room))]
 
     def seat(self, bundle: Bundle, slot: Slot) -> None:
         self.seating[bundle] = slot
+        if self._board:
+            self._board.add(bundle, slot)
         self._in_room[slot.room][bundle] = self.options.masks[slot.time, slot.part]
         self._busy.toggle(bundle, slot)
         self._prime.update(self._prime_use(bundle, slot.time))

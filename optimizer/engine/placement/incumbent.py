@@ -1,12 +1,14 @@
 """The best seating found so far, and how far from the best possible it can be."""
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
 
 from optimizer.engine.placement.options import Options
 from optimizer.engine.search import Search
+from optimizer.schedule._students.enrolling import count_seatable, enrol
 from optimizer.schedule.aims import Aim, Aims, Value
-from optimizer.schedule.timetable import Seating
+from optimizer.schedule.timetable import Enrolment, Seating
 
 
 class Incumbent:
@@ -17,10 +19,17 @@ class Incumbent:
     """
 
     def __init__(
-        self, options: Options, aims: Aims, search: Search, seating: Seating, shown_bound: Value | None = None
+        self,
+        options: Options,
+        aims: Aims,
+        search: Search,
+        seating: Seating,
+        shown_bound: Value | None = None,
+        enrolments: Iterable[Enrolment] = (),
     ) -> None:
         self._aims, self._search, self._shown_bound = aims, search, shown_bound
-        self.seating, self.value = seating, aims.value(seating)
+        self.seating, self.enrolments = seating, enrol(aims.problem, seating, enrolments)
+        self.value = aims.value(seating, self.enrolments)
         self.working: Seating = seating
         self._working_value: Value = self.value
         self._ceiling = self.bound = bound_without_rivals(options, aims)
@@ -32,39 +41,49 @@ class Incumbent:
 
     @property
     def gap(self) -> float:
-        return self._aims.objective(self.bound) - self._aims.objective(self.value)
+        return self._aims.distance(self.value, self.bound)
 
-    def offer(self, seating: Seating) -> None:
-        """An equally good seating is taken too, so that the search can cross a plateau."""
-        self._take(seating, self._aims.value(seating))
+    def is_within(self, gap: float) -> bool:
+        return self.proven or 0 < self.gap <= gap
+
+    def offer(self, seating: Seating, enrolments: Iterable[Enrolment] | None = None) -> None:
+        """An equally good seating is taken too, so that the search can cross a plateau.
+
+        Without `enrolments`, students stay where they are as far as they can.
+        """
+        completed = enrol(self._aims.problem, seating, self.enrolments if enrolments is None else enrolments)
+        self._take(seating, self._aims.value(seating, completed), completed)
 
     def work_on(self, seating: Seating) -> None:
         """Polish this one from now on if it is better, or better but for a few sections still to be placed."""
-        value = self._aims.value(seating)
-        promising = value[Aim.PLACED] >= 0.99 * self.value[Aim.PLACED] and value[1:] > self._working_value[1:]
-        self._take(seating, value)
+        enrolments = enrol(self._aims.problem, seating, self.enrolments)
+        value = self._aims.value(seating, enrolments)
+        if_all_placed = Aims.ranked((self._working_value[Aim.PLACED], *value[1:]))
+        promising = value[Aim.PLACED] >= 0.99 * self.value[Aim.PLACED] and if_all_placed > self._working_value
+        self._take(seating, value, enrolments)
         if promising:
             self.working, self._working_value = seating, value
 
     def return_to_best(self) -> None:
         self.working, self._working_value = self.seating, self.value
 
-    def _take(self, seating: Seating, value: Value) -> None:
+    def _take(self, seating: Seating, value: Value, enrolments: tuple[Enrolment, ...]) -> None:
         if value >= self._working_value:
             self.working, self._working_value = seating, value
         if value >= self.value:
-            self.seating, self.value = seating, value
+            self.seating, self.value, self.enrolments = seating, value, enrolments
             self._report()
 
     def bound_by(self, weights: Sequence[float], most: float) -> None:
         """Use the knowledge that no seating's weighted sum of aims exceeds `most`."""
         most += 1e-9 * abs(most) + 1e-6
-        bound = []
-        for weight, ceiling in zip(weights, self._ceiling, strict=True):
-            bound.append(min(ceiling, math.floor(most / weight)) if weight else ceiling)
-            most -= weight * bound[-1]
+        bound = list(self._ceiling)
+        for aim in Aim.in_order():
+            if aim < len(weights) and weights[aim]:
+                bound[aim] = min(bound[aim], math.floor(most / weights[aim]))
+                most -= weights[aim] * bound[aim]
         self._ceiling = (bound[Aim.PLACED], *self._ceiling[1:])
-        self.bound = max(self.value, min(self.bound, tuple(bound)))
+        self.bound = max(self.value, min(self.bound, Aims.ranked(bound)))
         self._report()
 
     def prove(self) -> None:
@@ -80,17 +99,24 @@ def bound_without_rivals(options: Options, aims: Aims) -> Value:
     best = [aims.gains(bundle, slot.time, slot.room) for bundle, slot in options.pinned.items()]
     points = aims.department_points((bundle, slot.time) for bundle, slot in options.pinned.items())
     for bundle, times in options.times.items():
-        time = max(times, key=lambda time: bundle.time_points(time))
-        rooms = {options.rooms(bundle, time)[0].name for time in times}
-        rooms.update(room for section in bundle.sections for room in section.rooms)
+        wanted = options.wanted(bundle) or times[:1]
+        time = max(wanted, key=bundle.time_points)
+        family = options.family_rooms(options.family(bundle))
+        rooms = {room for section in bundle.sections for room in section.rooms}
+        rooms.add(family[bisect_left(family, bundle.seats, key=lambda room: room.capacity)].name)
+        rooms.add(family[-1].name)
         gains = [aims.gains(bundle, time, room) for room in rooms]
         if (before := aims.earlier.get(bundle)) and before.time in times:
             stays = options.offers(bundle, before.time, before.room)
             gains.append(aims.gains(bundle, before.time, before.room if stays else None))
-        best.append(tuple(map(max, zip(*gains, strict=True))))
+        most = list(map(max, zip(*gains, strict=True)))
+        if len(bundle.sections) > 1 or not bundle.time_points(time):
+            most[Aim.NEAR] = max(aims.nearness.at(bundle, other) for other in times)
+        best.append(tuple(most))
         for section in bundle.sections:
-            points[section.department] += max(map(section.time_weight, times))
+            points[section.department] += max(map(section.time_weight, wanted))
     bound = [sum(column) for column in zip(*best, strict=True)] or [0] * len(Aim)
-    bound[Aim.TIMES] += aims.lowest_weight * aims.lowest(points)
+    bound[Aim.TIMES] += aims.lowest_weight * aims.lowest(points) + aims.most_penalty
     bound[Aim.FEW_DAYS] = aims.tops[Aim.FEW_DAYS]
-    return tuple(bound)
+    bound[Aim.SEATED] = count_seatable(aims.problem, [*options.pinned, *options.times])
+    return Aims.ranked(bound)

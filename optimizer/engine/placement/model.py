@@ -5,19 +5,21 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from optimizer.engine.placement._rule_rows import Places, RuleRows
 from optimizer.engine.placement.options import Family, Options
 from optimizer.engine.program import Program, Terms, ones
 from optimizer.schedule.aims import Aim, Aims
 from optimizer.schedule.policies import count_prime
-from optimizer.schedule.timetable import Seating, list_placements
+from optimizer.schedule.timetable import Enrolment, Seating, list_placements
+from optimizer.term._rule_kinds import as_meeting
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part
-from optimizer.term.school import MAX_CHOICES
+from optimizer.term.school import MAX_CHOICES, NO_ROOM
 from optimizer.term.settings import Settings
 
 
 class Candidate(NamedTuple):
-    """With no room, a candidate stands for any room that is open to the bundle then."""
+    """With a room of None, a candidate stands for any room that is open to the bundle then."""
 
     bundle: Bundle
     time: MeetingTime
@@ -25,10 +27,21 @@ class Candidate(NamedTuple):
 
 
 class PlacementModel:
-    """Chooses among candidates, none of which may clash with `fixed`. Variable i is candidate i."""
+    """Chooses among candidates, none of which may clash with `fixed`. Variable i is candidate i.
+
+    Unless the options are `plain`, each candidate must name its room. A `relaxed` model has no students, and no rules
+    but those that keep bundles apart.
+    """
 
     def __init__(
-        self, options: Options, aims: Aims, settings: Settings, candidates: Sequence[Candidate], fixed: Seating
+        self,
+        options: Options,
+        aims: Aims,
+        settings: Settings,
+        candidates: Sequence[Candidate],
+        fixed: Seating,
+        *,
+        relaxed: bool = False,
     ) -> None:
         self.options, self.aims, self.settings = options, aims, settings
         self.candidates, self.fixed = candidates, fixed
@@ -48,11 +61,12 @@ class PlacementModel:
             count_teaching_days,
         ):
             add(self)
+        self._rule_rows = None if relaxed or options.plain else _add_rules_and_students(self)
 
     def maximize(self, weights: Sequence[float]) -> None:
-        """Take one weight for each aim."""
+        """Take one weight for each aim. Those at the end may be left out."""
         objective: Terms = defaultdict(int)
-        for weight, terms in zip(weights, self.terms, strict=True):
+        for weight, terms in zip(weights, self.terms, strict=False):
             for variable, gain in terms.items() if weight else ():
                 objective[variable] += weight * gain
         self.program.objective = dict(objective)
@@ -62,21 +76,28 @@ class PlacementModel:
 
         Returns False if the last aims had to be dropped to keep the objective inside 64 bits.
         """
-        reach = []
-        for terms in self.terms:
-            best: dict[Bundle | int, float] = defaultdict(int)
-            for variable, gain in terms.items():
-                owner = self.candidates[variable].bundle if variable < len(self.candidates) else variable
-                best[owner] = max(best[owner], gain * self.program.upper[variable])
-            reach.append(int(sum(best.values())) + 1)
+        order = Aim.in_order()
+        reach = [self._reach(self.terms[aim]) + 1 for aim in order]
         for counted in range(len(Aim), 0, -1):
-            self.maximize([math.prod(reach[aim + 1 : counted]) if aim < counted else 0 for aim in Aim])
-            if sum(weight * self.program.upper[v] for v, weight in self.program.objective.items()) < 2**61:
+            weights = {aim: math.prod(reach[rank + 1 : counted]) for rank, aim in enumerate(order[:counted])}
+            self.maximize([weights.get(aim, 0) for aim in Aim])
+            if sum(abs(weight) * self.program.upper[v] for v, weight in self.program.objective.items()) < 2**61:
                 break
         return counted == len(Aim)
 
+    def _reach(self, terms: Terms) -> int:
+        """By how much the terms can differ between two solutions."""
+        best: dict[Bundle | int, float] = defaultdict(int)
+        for variable, gain in terms.items():
+            owner = self.candidates[variable].bundle if variable < len(self.candidates) else variable
+            best[owner] = max(best[owner], abs(gain) * self.program.upper[variable])
+        return int(sum(best.values()))
+
     def chosen(self, values: Sequence[float]) -> list[Candidate]:
         return [candidate for x, candidate in self.x if values[x] > 0.5]
+
+    def enrolments(self, values: Sequence[float]) -> list[Enrolment]:
+        return self._rule_rows.enrolments(values) if self._rule_rows else []
 
 
 def place_each_once(model: PlacementModel) -> None:
@@ -88,10 +109,13 @@ def place_each_once(model: PlacementModel) -> None:
 
 
 def forbid_clashes(model: PlacementModel) -> None:
-    """At each moment, a room, an instructor or a no-overlap group serves one bundle."""
-    users: dict[tuple[str, str], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    """At each moment, a room serves one bundle. So does an instructor, and any other rule that keeps bundles apart."""
+    problem = model.options.problem
+    bundles = {candidate.bundle for candidate in model.candidates}
+    apart = {bundle: [tie for tie in problem.ties.of(bundle) if tie.keeps_apart] for bundle in bundles}
+    users: dict[object, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for x, (bundle, time, room) in model.x:
-        for resource in [("room", room), *bundle.resources] if room else bundle.resources:
+        for resource in (*problem.campus.spaces[room or NO_ROOM], *apart[bundle]):
             at = users[resource]
             for moment in model.options.moments[time, bundle.part]:
                 at[moment].append(x)
@@ -113,7 +137,7 @@ def leave_enough_rooms(model: PlacementModel) -> None:
     program, options = model.program, model.options
     needs: dict[tuple[Family, MeetingTime, Part], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for x, (bundle, time, room) in model.x:
-        if room is None:
+        if room is None and options.rooms(bundle, time)[-1].name != NO_ROOM:
             needs[options.family(bundle), time, bundle.part][options.rooms(bundle, time)[0].capacity].append(x)
     if not needs:
         return
@@ -147,6 +171,18 @@ def leave_enough_rooms(model: PlacementModel) -> None:
                 drawn[kind_of[room], moment].append(x)
     for (kind, _), variables in drawn.items():
         program.at_most(ones(variables), supply[kind])
+
+
+def _add_rules_and_students(model: PlacementModel) -> RuleRows:
+    options, problem = model.options, model.options.problem
+    free: dict[Bundle, Places] = defaultdict(dict)
+    for x, (bundle, time, room) in model.x:
+        free[bundle].setdefault(as_meeting(time, bundle.part, room or NO_ROOM), []).append(x)
+    rows = RuleRows(model.program, model.terms, model.aims, dict(free), options.obstacles | model.fixed)
+    for tie in dict.fromkeys(tie for bundle in free for tie in problem.ties.of(bundle)):
+        rows.add_tie(tie)
+    rows.add_students()
+    return rows
 
 
 def cap_prime_time(model: PlacementModel) -> None:

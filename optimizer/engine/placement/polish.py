@@ -17,6 +17,7 @@ from optimizer.schedule.policies import check_prime_time
 from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Seating, Slot, Timetable, list_placements
 from optimizer.term.bundles import Bundle
+from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
 
 FIRST_SIZE, LEAST_SIZE, MOST_SIZE = 30, 10, 200
@@ -34,12 +35,12 @@ class _Polisher:
     def __init__(self, options: Options, aims: Aims, settings: Settings, search: Search, best: Incumbent) -> None:
         self.options, self.aims, self.settings, self.search, self.best = options, aims, settings, search, best
         self.draw = random.Random(settings.seed)
-        self.size = float(FIRST_SIZE)
-        self.best_points = {b: max(b.time_points(time) for time in times) for b, times in options.times.items()}
+        self.size = float(FIRST_SIZE if options.plain or len(options.times) <= FIRST_SIZE else LEAST_SIZE)
+        self.best_points = {b: max(map(b.time_points, options.wanted(b)), default=0) for b in options.times}
 
     @property
     def done(self) -> bool:
-        return not self.search.remaining or self.best.proven or 0 < self.best.gap <= self.settings.gap
+        return not self.search.remaining or self.best.is_within(self.settings.gap)
 
     def run(self) -> None:
         running: dict[Future[Solution], PlacementModel] = {}
@@ -96,11 +97,13 @@ class _Polisher:
             * (1 if room.capacity >= centre.seats else 2)
             for room in options.problem.rooms
         }
-        by_time, resources = draw.random() < 0.5, set(centre.resources)
+        distance[NO_ROOM] = spread
+        by_time = draw.random() < 0.5
+        tied = {member for tie in options.problem.ties.of(centre) for member in tie.members}
 
         def nearness(bundle: Bundle) -> tuple[bool, float]:
             slot = seating.get(bundle)
-            if bundle is centre or not resources.isdisjoint(bundle.resources):
+            if bundle is centre or bundle in tied:
                 return False, -2
             if slot is None:
                 return False, spread * draw.random() / 2
@@ -147,7 +150,7 @@ class _Polisher:
 
     def _solve(self, model: PlacementModel, seconds: float, effort: Effort) -> Solution:
         seating = self.best.working
-        hint = {x: seating.get(b) == Slot(room or "", time, b.part) for x, (b, time, room) in model.x}
+        hint = {x: seating.get(b) == Slot(room or NO_ROOM, time, b.part) for x, (b, time, room) in model.x}
         seed = self.draw.getrandbits(30)
         return optimize(model.program, self.search, seconds, effort=effort, seed=seed, hint=hint)
 
@@ -156,16 +159,16 @@ class _Polisher:
         if solution.values is None:
             return
         problem, freed = self.options.problem, {candidate.bundle for candidate in model.candidates}
-        moves: Seating = {b: Slot(room or "", time, b.part) for b, time, room in model.chosen(solution.values)}
-        if all(moves.get(bundle) == self.best.working.get(bundle) for bundle in freed):
+        moves: Seating = {b: Slot(room or NO_ROOM, time, b.part) for b, time, room in model.chosen(solution.values)}
+        if not problem.students and all(moves.get(bundle) == self.best.working.get(bundle) for bundle in freed):
             return
-        board = Board(problem, {b: slot for b, slot in self.best.working.items() if b not in freed})
-        for bundle, slot in moves.items():
-            if not board.allows(bundle, slot):
-                return
-            board.add(bundle, slot)
+        staying = {bundle: slot for bundle, slot in self.best.working.items() if bundle not in freed}
+        board = Board(problem, self.options.obstacles | staying)
+        if board.check_together(moves) or any(board.check_runs(freed)):
+            return
+        seating = staying | moves
         if self.settings.prime_share is not None:
-            timetable = Timetable((), tuple(list_placements(board.seating, self.options.pinned)))
+            timetable = Timetable((), tuple(list_placements(seating, self.options.pinned)))
             if any(check_prime_time(problem, timetable, self.settings)):
                 return
-        self.best.offer(board.seating)
+        self.best.offer(seating, model.enrolments(solution.values))

@@ -1,10 +1,14 @@
-"""Place sections: a quick first seating, then times, then rooms, then polishing."""
+"""Place sections: a quick first seating, then the LP's times and rooms or the annealer, then polishing."""
 
 import random
 from collections import defaultdict
+from collections.abc import Iterable
+from functools import partial
 
 from optimizer.engine.cpsat import Effort, optimize
 from optimizer.engine.lp import TOLERANCE, Relaxation, relax
+from optimizer.engine.placement._quick_bound import bound_times
+from optimizer.engine.placement._rule_rows import count_combinations
 from optimizer.engine.placement.greedy import seat_greedily
 from optimizer.engine.placement.incumbent import Incumbent
 from optimizer.engine.placement.model import Candidate, PlacementModel
@@ -12,7 +16,7 @@ from optimizer.engine.placement.options import Options
 from optimizer.engine.placement.polish import polish
 from optimizer.engine.search import Search
 from optimizer.schedule.aims import ROOM_POINTS, Aim, Aims, Value
-from optimizer.schedule.timetable import Seating, Slot
+from optimizer.schedule.timetable import Enrolment, Seating, Slot
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime
 from optimizer.term.settings import Settings
@@ -30,18 +34,60 @@ MOST_ROUNDING_SECONDS = 12
 PLACED_WEIGHT = 1_000
 # Building and translating a model takes about this long for each candidate, and cannot be interrupted.
 SECONDS_PER_CANDIDATE = 8e-5
+# CP-SAT solves a small term alone. That has this many bundles at most, and its students this many timetables.
+_SMALL_UP_TO, _MOST_COMBINATIONS = 60, 5_000
+# The LP steps beat the annealer on a plain term with up to this many open times in all, given this long for each.
+_LP_UP_TO, _LP_SECONDS_PER_TIME = 20_000, 0.0009
+_LEAST_ANNEALING_SECONDS = 0.5
+_NEARLY_BEST = 0.99
+_POLISHING_SHARE = 0.3
+# In the LP, a step of nearness is worth this many room points.
+_NEAR_WEIGHT = 5
 
 
 def place(
-    options: Options, aims: Aims, settings: Settings, search: Search, start: Seating, shown_bound: Value | None = None
+    options: Options,
+    aims: Aims,
+    settings: Settings,
+    search: Search,
+    start: Seating,
+    shown_bound: Value | None = None,
+    enrolments: Iterable[Enrolment] = (),
 ) -> Incumbent:
     search.begin("Finding a first schedule")
-    best = Incumbent(options, aims, search, seat_greedily(options, aims, settings, start), shown_bound)
-    if not best.proven:
+    best = Incumbent(options, aims, search, seat_greedily(options, aims, settings, start), shown_bound, enrolments)
+    small = len(options.times) <= _SMALL_UP_TO and count_combinations(options.problem) <= _MOST_COMBINATIONS
+    open_times = sum(map(len, options.times.values()))
+    lp_in_reach = open_times <= min(_LP_UP_TO, search.remaining / _LP_SECONDS_PER_TIME)
+    with_lp = options.plain and (small or lp_in_reach or bool(aims.earlier))
+    if with_lp and not best.proven:
         _Steps(options, aims, settings, search, best).run()
-    search.begin("Improving")
-    polish(options, aims, settings, search, best)
+    can_polish = small or not options.problem.students
+    if not small and not (with_lp and (aims.earlier or _is_nearly_best(best))):
+        polishing = _POLISHING_SHARE * search.remaining if can_polish and (with_lp or aims.earlier) else 0
+        with search.reserving(polishing):
+            _anneal(options, aims, settings, search, best)
+    if can_polish and search.remaining:
+        search.begin("Improving")
+        polish(options, aims, settings, search, best)
     return best
+
+
+def _is_nearly_best(best: Incumbent) -> bool:
+    """Then the annealer would not find better, and exact polishing may."""
+    value, bound = best.value, best.bound
+    return value[Aim.PLACED] == bound[Aim.PLACED] and value[Aim.TIMES] >= _NEARLY_BEST * bound[Aim.TIMES]
+
+
+def _anneal(options: Options, aims: Aims, settings: Settings, search: Search, best: Incumbent) -> None:
+    if best.is_within(settings.gap) or search.remaining < _LEAST_ANNEALING_SECONDS:
+        return
+    # Importing numba takes a while, and a small term should not wait for it.
+    from optimizer.engine.placement._annealing.rounds import anneal
+
+    find_bound = partial(bound_times, options, aims, settings, search, best)
+    anneal(options, aims, settings, search, best, find_bound)
+    best.return_to_best()
 
 
 class _Steps:
@@ -75,7 +121,10 @@ class _Steps:
         times, before = self.options.times[bundle], self.aims.earlier.get(bundle)
         wanted = {time for time in times if bundle.time_points(time) or (before and before.time == time)}
         others = [time for time in times if time not in wanted]
-        wanted.update(draw.sample(others, min(len(others), max(OTHER_TIMES, LEAST_TIMES - len(wanted)))))
+        count = min(len(others), max(OTHER_TIMES, LEAST_TIMES - len(wanted)))
+        draw.shuffle(others)
+        others.sort(key=lambda time: self.aims.nearness.at(bundle, time), reverse=True)
+        wanted.update(draw.sample(others[: max(count, 2 * len(others) // 3)], count))
         return [time for time in times if time in wanted]
 
     def _time_candidates(self, times: dict[Bundle, list[MeetingTime]], *, with_favourites: bool) -> list[Candidate]:
@@ -120,7 +169,7 @@ class _Steps:
             Candidate(bundle, slot.time, slot.room) for bundle, slot in quick.items() if bundle in self.options.times
         ]
         for bundle, time, room in timed:
-            rooms = [room] if room else []
+            rooms = [] if room is None else [room]
             rooms += self._offer_rooms(bundle, time, offered // 4 if room else offered, draw)
             candidates += [Candidate(bundle, time, name) for name in rooms]
         distinct = list(dict.fromkeys(candidates))
@@ -128,7 +177,7 @@ class _Steps:
             self._complete(self._round(*relaxed, share=0.15), timed)
 
     def _complete(self, roomed: list[Candidate], timed: list[Candidate]) -> Seating:
-        wishes = {bundle: Slot(room, time, bundle.part) for bundle, time, room in roomed if room}
+        wishes = {bundle: Slot(room, time, bundle.part) for bundle, time, room in roomed if room is not None}
         seating = seat_greedily(self.options, self.aims, self.settings, wishes, {c.bundle: c.time for c in timed})
         self.best.work_on(seating)
         return seating
@@ -171,7 +220,7 @@ class _Steps:
         seconds = min(MOST_ROUNDING_SECONDS, share * self.search.remaining)
         tolerance = ROOM_POINTS[-1] * self.weights[Aim.ROOMS]
         likely = {c for x, c in relaxed.x if values[x] > 0.5 + TOLERANCE}
-        hint = {x: c in likely for x, c in model.x} if all(c.room for c in candidates) else None
+        hint = {x: c in likely for x, c in model.x} if all(c.room is not None for c in candidates) else None
         for effort in Effort:
             solution = optimize(
                 model.program,
@@ -195,14 +244,18 @@ class _Steps:
 def _lp_weights(aims: Aims) -> list[float]:
     """Weights in the order of the aims, as far apart as an LP solver can bear.
 
-    The aims after the second are together worth less than one step of it, which keeps the bound sharp.
+    The aims after the second are together worth less than one step of it, which keeps the bound sharp. There is no
+    room for one more level, so NEAR shares that of ROOMS.
     """
-    weights, in_play = [0.0] * len(Aim), [aim for aim in Aim if aims.tops[aim]][1:]
+    tops = list(aims.tops)
+    tops[Aim.ROOMS] += _NEAR_WEIGHT * tops[Aim.NEAR]
+    weights, in_play = [0.0] * len(Aim), [aim for aim in Aim.in_order() if tops[aim] and aim is not Aim.NEAR][1:]
     weights[Aim.PLACED] = PLACED_WEIGHT
     for rank, aim in enumerate(in_play):
-        one_section = aims.tops[aim] / aims.tops[Aim.PLACED]
+        one_section = tops[aim] / tops[Aim.PLACED]
         if rank == 0:
             weights[aim] = 1 / max(1, one_section / 6)
         else:
-            weights[aim] = weights[in_play[rank - 1]] / (2 * aims.tops[aim] if rank == 1 else 8 * one_section + 8)
+            weights[aim] = weights[in_play[rank - 1]] / (2 * tops[aim] if rank == 1 else 8 * one_section + 8)
+    weights[Aim.NEAR] = _NEAR_WEIGHT * weights[Aim.ROOMS]
     return weights

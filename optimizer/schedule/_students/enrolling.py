@@ -7,6 +7,7 @@ from itertools import islice
 from optimizer.schedule._students.clashes import Clashes
 from optimizer.schedule.timetable import Enrolment, Seating
 from optimizer.term._courses import Need, Way, follow
+from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
 
 MOST_WAYS_COMPARED = 40
@@ -32,6 +33,19 @@ def enrol(problem: Problem, seating: Seating, earlier: Iterable[Enrolment] = ())
         for entry in registrar.complete(cohort):
             merged[entry.group, tuple(sorted(entry.sections))] += entry.students
     return tuple(sorted(Enrolment(group, students, sections) for (group, sections), students in merged.items()))
+
+
+def count_seatable(problem: Problem, bundles: Iterable[Bundle]) -> int:
+    """With only these bundles placed, no more seats than this can be taken."""
+    seats = {section.name: section.seats for bundle in bundles for section in bundle.sections}
+    students: Counter[Need] = Counter()
+    for group in problem.students:
+        students.update(dict.fromkeys(problem.needs[group.name], group.students))
+    return sum(
+        min(count, sum(seats.get(section.name, 0) for section in kind))
+        for need, count in students.items()
+        for kind in need.kinds
+    )
 
 
 class _Registrar:

@@ -1,0 +1,1 @@
+"""Simulated annealing, compiled by numba. Only large terms import it."""
