@@ -10,7 +10,7 @@ MISSED: list[str] = []
 
 
 def describe_machine() -> str:
-    versions = f"Python {platform.python_version()}, OR-Tools {version('ortools')}"
+    versions = f"Python {platform.python_version()}, OR-Tools {version('ortools')}, numba {version('numba')}"
     return f"{os.cpu_count()} cores ({platform.machine()}), {versions}"
 
 

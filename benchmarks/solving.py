@@ -13,18 +13,26 @@ from tests.processes import FAIRSLOT, SHARED
 
 
 def workbook(name: str) -> Path:
-    return SHARED / "data" / ("report" if name == "toy" else "bench") / f"{name}.xlsx"
+    files = (SHARED / "data" / folder / f"{name}.xlsx" for folder in ("bench", "real", "report"))
+    return next(file for file in files if file.exists())
 
 
-def solve(name: str, limit: float, *options: str, model: tuple[str, ...] = ()) -> dict[str, Any]:
-    """The result, with the checker's figures and the peak memory in `mebibytes`. `model` goes to the checker too."""
+def solve(
+    name: str, limit: float, *options: str, model: tuple[str, ...] = (), file: Path | None = None
+) -> dict[str, Any]:
+    """The result, with the checker's figures and the peak memory in `mebibytes`. `model` goes to the checker too.
+
+    A `file` stands in for the named workbook, and is of the same kind.
+    """
+    script = "check_full_term.py" if workbook(name).parent.name == "real" else "check_result.py"
+    file = file or workbook(name)
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "result.json"
-        command = [*FAIRSLOT, "solve", workbook(name), "--time-limit", str(limit), "--json", out, *options, *model]
+        command = [*FAIRSLOT, "solve", file, "--time-limit", str(limit), "--json", out, *options, *model]
         _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
         if status:
             raise SystemExit(f"fairslot solve failed on {name}")
-        checker = [sys.executable, SHARED / "check_result.py", workbook(name), out, *model]
+        checker = [sys.executable, SHARED / script, file, out, *model]
         figures = json.loads(subprocess.run(checker, capture_output=True, text=True).stdout.splitlines()[-1])
         result: dict[str, Any] = json.loads(out.read_text()) | figures
     require(not figures["faults"], f"{name}: no fault")

@@ -6,6 +6,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from functools import partial
 from typing import TypeVar
 
@@ -23,7 +24,7 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from optimizer.engine.matching import find_matches
-from optimizer.engine.search import Search
+from optimizer.engine.search import Progress, Search
 from optimizer.engine.solve import solve
 from optimizer.errors import InvalidInputError, NoAllocationError
 from optimizer.schedule.job import Result
@@ -83,6 +84,9 @@ def _execute(run: Run, ours: QuerySet[Run]) -> None:
         alive = ours.update(
             heartbeat_at=timezone.now(), stage=progress.stage, objective=progress.objective, bound=progress.bound
         )
+        if progress.stage == Progress.COMPILING:
+            # The page counts the time used from here.
+            ours.update(started_at=timezone.now() - timedelta(seconds=search.elapsed))
         if not alive or ours.filter(stop_requested=True).exists():
             search.stop()
 

@@ -4,11 +4,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import ClassVar
 
 from msgspec import Struct, structs
 
 
 class Progress(Struct, frozen=True):
+    # The one stage during which the clock stands still.
+    COMPILING: ClassVar[str] = "Compiling the search"
+
     stage: str = "Starting"
     objective: float | None = None
     bound: float | None = None

@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 from msgspec import structs
 
-from optimizer.engine.search import Search
+from optimizer.engine.search import Progress, Search
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
 from optimizer.schedule.job import Job, Result
@@ -32,7 +32,6 @@ from surveys.scoring import with_scores
 MOST_UNPLACED_SHOWN = 20
 _MOST_PAIRS_SHOWN = 5
 _MOST_NOTES_SHOWN = 10
-_COMPILING = "Compiling the search"
 
 
 def omega(text: str) -> float | None:
@@ -141,8 +140,9 @@ def _solve(job: Job, options: argparse.Namespace, title: str, details: TermDetai
 def _watch(future: Future[Result], search: Search) -> None:
     """Wait for the result, and explain the one long pause that there can be."""
     while wait([future], timeout=0.2).not_done:
-        if search.progress.stage == _COMPILING:
-            print(f"{_COMPILING}. This happens once, and is not part of the time limit.", file=sys.stderr, flush=True)
+        if search.progress.stage == Progress.COMPILING:
+            message = f"{Progress.COMPILING}. This happens once, and is not part of the time limit."
+            print(message, file=sys.stderr, flush=True)
             wait([future])
 
 

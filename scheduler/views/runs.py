@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
+from optimizer.engine.search import Progress
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
 from optimizer.schedule.job import Job, Result
@@ -90,6 +91,7 @@ def _progress(run: Run) -> dict[str, Any]:
         "run": run,
         "elapsed": elapsed,
         "limit": limit,
+        "compiling": run.stage == Progress.COMPILING,
         "worker_alive": pulse.is_alive("worker"),
         "ahead": Run.objects.filter(status__in=Run.ACTIVE, pk__lt=run.pk).count(),
     }

@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from datetime import timedelta
 
 import pytest
@@ -124,3 +125,20 @@ def test_the_dean_is_told_when_no_worker_is_alive(school, dean, run):
     assert all("No worker is running" in dean.get(page).text for page in pages)
     pulse.show_life("worker")
     assert not any("No worker is running" in dean.get(page).text for page in pages)
+
+
+def test_compiling_is_explained_and_does_not_count_as_time_used(school, dean, run, monkeypatch):
+    beats, pages, solve = [], [], tasks.solve
+
+    def compile_for_a_minute(job, search):
+        Run.objects.update(started_at=timezone.now() - timedelta(minutes=1))
+        search.begin("Compiling the search")
+        beats[0]()
+        pages.append(dean.get(f"/runs/{run.pk}/"))
+        return solve(job, search)
+
+    monkeypatch.setattr(tasks, "_repeating", lambda beat, seconds: nullcontext(beats.append(beat)))
+    monkeypatch.setattr(tasks, "solve", compile_for_a_minute)
+    tasks.execute_run(run.pk)
+    assert "This happens once" in pages[0].text
+    assert pages[0].context["elapsed"] < run.settings.time_limit

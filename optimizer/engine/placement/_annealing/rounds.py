@@ -13,11 +13,10 @@ from optimizer.engine.placement._annealing.tables import Tables
 from optimizer.engine.placement._annealing.walker import Snapshot, Walker
 from optimizer.engine.placement.incumbent import Incumbent
 from optimizer.engine.placement.options import Options
-from optimizer.engine.search import Search
+from optimizer.engine.search import Progress, Search
 from optimizer.schedule.aims import Aim, Aims
 from optimizer.term.settings import Settings
 
-COMPILING = "Compiling the search"
 # A round that is this many times shorter comes first, so that an early stop has a good schedule to keep.
 ROUND_RATIO, SHORTEST_ROUND = 14, 1.0
 # Judging a schedule without the solver takes about this long for each section, and for each seat of a student.
@@ -69,7 +68,7 @@ def _compile(tables: Tables, start: Snapshot, search: Search) -> bool:
     with search.pausing():
         while wait([first_walk], timeout=0.05).not_done and not search.stopped:
             if _is_compiling():
-                search.begin(COMPILING)
+                search.begin(Progress.COMPILING)
     if not _is_compiling():
         search.charge(time.monotonic() - began)
     if not first_walk.done():
