@@ -24,7 +24,7 @@ HOMES: dict[str, tuple[str, ...]] = {
     "optimizer.engine.incumbent": ("optimizer.engine.placement.incumbent",),
     "optimizer.engine.offers": ("optimizer.engine.allocation.offers",),
     "optimizer.engine.options": ("optimizer.engine.placement.options", "optimizer.engine.lottery"),
-    "optimizer.engine.placement": ("optimizer.engine.placement.steps",),
+    "optimizer.engine.placement": ("optimizer.engine.placement.steps", "optimizer.engine.placement._plan"),
     "optimizer.engine.placement_model": ("optimizer.engine.placement.model",),
     "optimizer.engine.polish": ("optimizer.engine.placement.polish",),
     "optimizer.engine.shortfall": ("optimizer.engine.allocation.shortfall",),

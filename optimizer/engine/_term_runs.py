@@ -1,12 +1,12 @@
 """The five kinds of run that place a term's sections. Each says what may move and who holds what, then concludes."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 
 from optimizer.engine._verifying import verify
 from optimizer.engine.allocation._stages import add_spares, allocate, as_allocations
+from optimizer.engine.placement._plan import place
 from optimizer.engine.placement.incumbent import bound_without_rivals
 from optimizer.engine.placement.options import Options
-from optimizer.engine.placement.steps import place
 from optimizer.engine.search import Search
 from optimizer.schedule._blame import find_blamed
 from optimizer.schedule._reasons.notes import list_notes
@@ -19,7 +19,7 @@ from optimizer.schedule.job import Job, Result
 from optimizer.schedule.openings import Openings
 from optimizer.schedule.policies import check_pins, check_prime_time
 from optimizer.schedule.review import Review
-from optimizer.schedule.rules import Board, Ledger, check_known, find_broken_rules
+from optimizer.schedule.rules import Board, BrokenRule, Ledger, check_known, find_broken_rules
 from optimizer.schedule.timetable import (
     Allocation,
     Seating,
@@ -94,10 +94,9 @@ def _solve_around(job: Job, earlier: Timetable, held_fast: Container[Bundle], se
     seating = best.seating | untouched
     used = _slots_in_use(problem, seating)
     held = used + _keep_spares(problem, earlier, used)
-    timetable = Timetable.of(held, list_placements(seating, pins), enrol(problem, seating, best.enrolments))
-    blamed = find_blamed(Review(problem, timetable, settings))
-    verify(fault for fault, bundles in blamed.items() if not bundles or not left_alone.issuperset(bundles))
-    verify(check_prime_time(problem, timetable, settings))
+    timetable = Timetable.of(held, list_placements(seating, pins), best.enrolments)
+    verify(_find_new_faults(job, timetable, before, untouched))
+    verify(check_prime_time(problem, Timetable((), tuple(list_placements(seating, [*fixed, *untouched]))), settings))
     verify(check_pins(timetable, earlier))
     return ending.conclude(timetable, aims, best.value, best.bound, fixed=fixed)
 
@@ -119,11 +118,11 @@ def place_one_department(job: Job, earlier: Timetable, search: Search) -> Result
     seating = best.seating | untouched
     faulty = {problem.bundle_of.get(name) for fault in inherited for name in fault.sections}
     was_sound = faulty <= others
-    enrolments, enrolled_before = enrol(problem, seating, best.enrolments), enrol(problem, before, earlier.enrolments)
+    enrolments, enrolled_before = best.enrolments, enrol(problem, before, earlier.enrolments)
     if was_sound and aims.value(before, enrolled_before) >= aims.value(seating, enrolments):
         seating, enrolments = before, enrolled_before
     timetable = Timetable.of(earlier.allocations, list_placements(seating, pins), enrolments)
-    verify(fault for fault in find_broken_rules(problem, timetable) if fault not in inherited)
+    verify(fault for fault in _find_new_faults(job, timetable, before, untouched) if fault not in inherited)
     verify(check_pins(timetable, earlier))
     return ending.conclude(timetable, aims, best.value, best.bound, fixed=fixed)
 
@@ -168,6 +167,15 @@ class _Ending:
 def _verify_whole(job: Job, timetable: Timetable) -> None:
     verify(find_broken_rules(job.problem, timetable))
     verify(check_prime_time(job.problem, timetable, job.settings))
+
+
+def _find_new_faults(job: Job, timetable: Timetable, before: Seating, untouched: Seating) -> Iterator[BrokenRule]:
+    """A fault is not the run's if it concerns a section that had to be left alone, and none that has moved."""
+    review = Review(job.problem, timetable, job.settings)
+    for fault, bundles in find_blamed(review).items():
+        moved = any(review.seating.get(bundle) != before.get(bundle) for bundle in bundles)
+        if moved or untouched.keys().isdisjoint(bundles):
+            yield fault
 
 
 def _soundly_placed(problem: Problem, timetable: Timetable) -> set[Bundle]:

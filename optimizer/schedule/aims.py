@@ -151,17 +151,20 @@ class Aims:
         everyone = self.askers.total()
         return min((everyone * points.get(name, 0) // count for name, count in self.askers.items()), default=0)
 
-    def value(self, seating: Seating, enrolments: Sequence[Enrolment] | None = None) -> Value:
-        """Without `enrolments`, the students are divided by `enrol`."""
+    def value(
+        self, seating: Seating, enrolments: Sequence[Enrolment] | None = None, beside: Seating | None = None
+    ) -> Value:
+        """Without `enrolments`, the students are divided by `enrol`. Those `beside` count for students and wishes."""
+        everyone = beside | seating if beside else seating
         gains = [self.gains(bundle, slot.time, slot.room) for bundle, slot in seating.items()]
         totals = [sum(column) for column in zip(*gains, strict=True)] or [0] * len(Aim)
         points = self.department_points((bundle, slot.time) for bundle, slot in seating.items())
         totals[Aim.TIMES] += self.lowest_weight * self.lowest(points) + self.most_penalty
-        for tie, breaches in count_breaches(self.problem, seating):
+        for tie, breaches in count_breaches(self.problem, everyone):
             totals[Aim.TIMES] -= self.wish_weights[tie] * breaches
         if self.problem.students:
-            enrolments = enrol(self.problem, seating) if enrolments is None else enrolments
-            clashes = Clashes(self.problem, seating)
+            enrolments = enrol(self.problem, everyone) if enrolments is None else enrolments
+            clashes = Clashes(self.problem, everyone)
             totals[Aim.SEATED] = clashes.count_seated(enrolments)
             totals[Aim.TIMES] -= self.clash_weight * clashes.count(enrolments)
         if self.few_days:
@@ -171,7 +174,7 @@ class Aims:
 
     def objective(self, value: Value) -> float:
         """One number in the same order as the aims: the sections placed, plus less than 1 for the rest."""
-        rest = Fraction()
+        value, rest = (*value, *[0] * (len(Aim) - len(value))), Fraction()
         for aim in reversed(Aim.in_order()[1:]):
             rest = self._share(aim, value[aim] + rest)
         return float(value[Aim.PLACED] + rest)

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec import structs
 
-from optimizer.engine.placement import _annealing
+from optimizer.engine.placement import _annealing, _plan
 from optimizer.engine.placement._annealing import rounds
 from optimizer.engine.placement._annealing.kernel import compiling
 from optimizer.engine.search import Search
@@ -28,9 +28,10 @@ from optimizer.term.school import Block, StudentGroup
 from optimizer.term.settings import Settings
 from tests.optimizer.annealing import read, start_walker
 from tests.optimizer.brute_force import enrolments_are_sound, every_seating
+from tests.optimizer.test_solving_rules import programme
 from tests.processes import ROOT
 from tests.rich import rich_terms
-from tests.tiny import places, section, term, when
+from tests.tiny import places, section, solved, term, when
 
 HOURS = [when(f"{days} {hour:02}:00-{hour:02}:50") for days in ("Mon/Wed", "Tue/Thu") for hour in range(8, 18)]
 
@@ -154,6 +155,16 @@ def test_compiling_is_a_stage_during_which_the_clock_stands_still(monkeypatch, s
     assert len(result.history) == (1 if stopping else 2)
 
 
+@pytest.mark.parametrize("compiled", [False, True])
+def test_a_tiny_term_that_is_not_proven_at_once_is_annealed_only_if_that_costs_no_wait(monkeypatch, compiled):
+    annealed = []
+    monkeypatch.setattr(_plan, "FIRST_TRY_SECONDS", 0)
+    monkeypatch.setattr(rounds, "is_compiled", lambda: compiled)
+    monkeypatch.setattr(rounds, "anneal", lambda *given, **named: annealed.append(given))
+    assert solved(programme(3)).status == "optimal"
+    assert len(annealed) == compiled
+
+
 def test_a_small_term_and_a_score_workbook_never_load_the_compiler():
     program = """
 import sys
@@ -194,7 +205,9 @@ def double(number):
 
 
 def test_a_read_only_install_keeps_the_machine_code_in_a_private_folder(unwritable, tmp_path):
+    assert not compiling.is_stored("double")
     assert compiling.entry_point(double)(2) == 4
+    assert compiling.is_stored("double")
     again = compiling.entry_point(double)
     assert (again(2), len(again.stats.cache_hits)) == (4, 1)
     assert stat.S_IMODE((tmp_path / f"fairslot-{os.getuid()}").stat().st_mode) == 0o700

@@ -3,24 +3,57 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import combinations, permutations, product
 
+from optimizer.engine.placement.options import Options
 from optimizer.engine.program import Program, Terms, ones
 from optimizer.schedule._students.clashes import can_attend_both
 from optimizer.schedule.aims import Aim, Aims
 from optimizer.schedule.timetable import Enrolment, Seating
-from optimizer.term._rule_kinds import BACK_TO_BACK, MOST_DAYS, MOST_MINUTES, Meeting, as_meeting, follows
+from optimizer.term._rule_kinds import (
+    BACK_TO_BACK,
+    MOST_DAYS,
+    MOST_MINUTES,
+    SAME_ROOM,
+    Meeting,
+    as_meeting,
+    follows,
+    leave_gap,
+)
 from optimizer.term._ties import Tie
 from optimizer.term._weeks import LAST_WEEK
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import EVERY_DAY
-from optimizer.term.problem import Problem
+
+# A model is given no more timetables of students than this.
+MOST_TIMETABLES = 5_000
+TERMS_PER_TIMETABLE, SECONDS_PER_TERM = 30, 2e-6
 
 # For each meeting that a bundle could have, the variables that give it that one.
 Places = dict[Meeting, list[int]]
 # Some variables of one bundle and some of another, where any one of each would break a rule.
 Conflict = list[int]
+
+
+def _time_alone(meeting: Meeting) -> Meeting:
+    return meeting._replace(room="")
+
+
+def _room_alone(meeting: Meeting) -> Meeting:
+    return Meeting(0, 0, 0, 0, 0, meeting.room)
+
+
+def _flatten(places: Places) -> list[int]:
+    return [x for variables in places.values() for x in variables]
+
+
+def _pair_off(ours: Places, theirs: Places, holds: Callable[[Meeting, Meeting], bool]) -> list[Conflict]:
+    by_rivals: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    for meeting, variables in ours.items():
+        if rivals := tuple(x for at, others in theirs.items() if not holds(meeting, at) for x in others):
+            by_rivals[rivals] += variables
+    return [[*variables, *rivals] for rivals, variables in by_rivals.items()]
 
 
 class RuleRows:
@@ -32,19 +65,21 @@ class RuleRows:
         self._program, self._terms, self._aims = program, terms, aims
         self._free, self._fixed = free, fixed
         self._places = dict(free)
+        self._grouped = cache(self._group)
         self._enrolled: dict[int, tuple[str, tuple[str, ...]]] = {}
 
-    def _places_of(self, bundle: Bundle, *, with_rooms: bool = False) -> Places:
+    def _places_of(self, bundle: Bundle) -> Places:
         if bundle not in self._places:
             self._places[bundle] = {}
             if slot := self._fixed.get(bundle):
                 self._places[bundle][as_meeting(slot.time, slot.part, slot.room)] = [self._program.variable(1, 1)]
-        if with_rooms:
-            return self._places[bundle]
-        by_time: Places = defaultdict(list)
-        for meeting, variables in self._places[bundle].items():
-            by_time[meeting._replace(room="")] += variables
-        return by_time
+        return self._places[bundle]
+
+    def _group(self, bundle: Bundle, key: Callable[[Meeting], Meeting]) -> dict[Meeting, Places]:
+        groups: dict[Meeting, Places] = defaultdict(dict)
+        for meeting, variables in self._places_of(bundle).items():
+            groups[key(meeting)][meeting] = variables
+        return groups
 
     def _where(self, bundle: Bundle, test: Callable[[Meeting], object] = bool) -> list[int]:
         return [x for meeting, variables in self._places_of(bundle).items() if test(meeting) for x in variables]
@@ -65,20 +100,34 @@ class RuleRows:
         if not moving or (moving == 2 and tie.keeps_apart and not tie.amount and not tie.travel):
             # The model's rows for each moment keep those two apart.
             return
-        conflicts = self._find_conflicts(one, other, lambda a, b: tie.holds(one, a, other, b), tie.needs_rooms)
+        key = _room_alone if tie.kind is SAME_ROOM else _time_alone
+        conflicts = self._find_conflicts(one, other, lambda a, b: tie.holds(one, a, other, b), key)
+        if tie.travel:
+            conflicts += self._find_too_far(one, other)
         broken = {self._penalty(self._aims.wish_weights[tie], 1): -1} if conflicts and not tie.required else {}
         for conflict in conflicts:
             self._program.at_most(ones(conflict) | broken, 1)
 
     def _find_conflicts(
-        self, one: Bundle, other: Bundle, holds: Callable[[Meeting, Meeting], bool], with_rooms: bool
+        self,
+        one: Bundle,
+        other: Bundle,
+        holds: Callable[[Meeting, Meeting], bool],
+        key: Callable[[Meeting], Meeting] = _time_alone,
     ) -> list[Conflict]:
-        theirs = self._places_of(other, with_rooms=with_rooms)
-        by_rivals: dict[tuple[int, ...], list[int]] = defaultdict(list)
-        for meeting, variables in self._places_of(one, with_rooms=with_rooms).items():
-            if rivals := tuple(x for at, others in theirs.items() if not holds(meeting, at) for x in others):
-                by_rivals[rivals] += variables
-        return [[*ours, *rivals] for rivals, ours in by_rivals.items()]
+        """`key` keeps of a meeting only what the test looks at, so that it runs once for many candidates."""
+        ours, theirs = ({at: _flatten(its) for at, its in self._grouped(b, key).items()} for b in (one, other))
+        return _pair_off(ours, theirs, holds)
+
+    def _find_too_far(self, one: Bundle, other: Bundle) -> list[Conflict]:
+        """Where the two do not overlap, but their rooms are farther apart than their times."""
+        problem, conflicts = self._aims.problem, []
+        theirs = self._grouped(other, _time_alone)
+        for time, ours in self._grouped(one, _time_alone).items():
+            tight = (at for at in theirs if not leave_gap(time, at, problem.campus.longest_travel))
+            close = {meeting: xs for at in tight if leave_gap(time, at, 0) for meeting, xs in theirs[at].items()}
+            conflicts += _pair_off(ours, close, partial(can_attend_both, problem))
+        return conflicts
 
     def _penalty(self, weight: int, most: int) -> int:
         variable = self._program.variable(0, most)
@@ -112,7 +161,7 @@ class RuleRows:
             runs[link] = -1
             links["out", first].append(link)
             links["in", second].append(link)
-            for conflict in self._find_conflicts(first, second, partial(follows, minutes=tie.amount), False):
+            for conflict in self._find_conflicts(first, second, partial(follows, minutes=tie.amount)):
                 self._program.at_most(ones([*conflict, link]), 2)
         for (_, member), its_links in links.items():
             self._program.at_most(ones(its_links) | dict.fromkeys(self._where(member), -1), 0)
@@ -148,9 +197,12 @@ class RuleRows:
         return seats
 
     def _add_clashes(self, one: Bundle, other: Bundle, shared: Iterable[int], most: int) -> None:
-        problem = self._aims.problem
-        test, with_rooms = partial(can_attend_both, problem), problem.campus.has_travel
-        if one is not other and (conflicts := self._find_conflicts(one, other, test, with_rooms)):
+        if one is other:
+            return
+        conflicts = self._find_conflicts(one, other, partial(leave_gap, minutes=0))
+        if self._aims.problem.campus.has_travel:
+            conflicts += self._find_too_far(one, other)
+        if conflicts:
             clashing = self._program.variable(0, 1)
             for conflict in conflicts:
                 self._program.at_most(ones(conflict) | {clashing: -1}, 1)
@@ -166,6 +218,20 @@ def _is_on(day: int, meeting: Meeting) -> bool:
     return bool(meeting.days >> day & 1)
 
 
-def count_combinations(problem: Problem) -> int:
-    """The variables that `add_students` would add."""
-    return sum(math.prod(len(need.ways) for need in needs) for needs in problem.needs.values())
+def seconds_to_write(options: Options) -> float:
+    """About how long these rows would take for the whole term. That cannot be interrupted."""
+    problem = options.problem
+    timetables = sum(math.prod(len(need.ways) for need in needs) for needs in problem.needs.values())
+    if options.plain or timetables > MOST_TIMETABLES:
+        return 0 if options.plain else math.inf
+    groups = [tie.members for tie in problem.ties.all if not tie.keeps_apart or tie.amount or tie.travel]
+    for needs in dict.fromkeys(map(tuple, problem.needs.values())):
+        groups.append(tuple(problem.bundle_of[name] for need in needs for name in need.names))
+    places = {b: sum(len(options.rooms(b, time)) for time in times) for b, times in options.times.items()}
+    pairs = {frozenset(pair) for group in groups for pair in combinations(places.keys() & set(group), 2)}
+    terms = TERMS_PER_TIMETABLE * timetables
+    for one, other in pairs:
+        terms += len(options.times[one]) * len(options.times[other]) + places[one] + places[other]
+        if problem.campus.has_travel:
+            terms += places[one] * places[other] // max(len(options.times[one]), len(options.times[other]))
+    return SECONDS_PER_TERM * terms

@@ -55,7 +55,7 @@ class _Seater:
         self.options, self.aims, self.settings = options, aims, settings
         self.seating = dict(options.pinned)
         self._busy = Busy(options, self.seating)
-        self._prime = count_prime(options.problem, list_placements(self.seating), settings)
+        self._prime = count_prime(options.problem, list_placements(options.obstacles | self.seating), settings)
         self._in_room: dict[str, dict[Bundle, int]] = defaultdict(dict)
         self._board = None if options.plain else Board(options.problem, options.obstacles | options.pinned)
 

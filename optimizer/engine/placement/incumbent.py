@@ -28,8 +28,9 @@ class Incumbent:
         enrolments: Iterable[Enrolment] = (),
     ) -> None:
         self._aims, self._search, self._shown_bound = aims, search, shown_bound
-        self.seating, self.enrolments = seating, enrol(aims.problem, seating, enrolments)
-        self.value = aims.value(seating, self.enrolments)
+        self._obstacles = options.obstacles
+        self.seating = seating
+        self.value, self.enrolments = self._judge(seating, enrolments)
         self.working: Seating = seating
         self._working_value: Value = self.value
         self._ceiling = self.bound = bound_without_rivals(options, aims)
@@ -51,13 +52,15 @@ class Incumbent:
 
         Without `enrolments`, students stay where they are as far as they can.
         """
-        completed = enrol(self._aims.problem, seating, self.enrolments if enrolments is None else enrolments)
-        self._take(seating, self._aims.value(seating, completed), completed)
+        self._take(seating, *self._judge(seating, self.enrolments if enrolments is None else enrolments))
+
+    def _judge(self, seating: Seating, enrolments: Iterable[Enrolment]) -> tuple[Value, tuple[Enrolment, ...]]:
+        completed = enrol(self._aims.problem, self._obstacles | seating, enrolments)
+        return self._aims.value(seating, completed, self._obstacles), completed
 
     def work_on(self, seating: Seating) -> None:
         """Polish this one from now on if it is better, or better but for a few sections still to be placed."""
-        enrolments = enrol(self._aims.problem, seating, self.enrolments)
-        value = self._aims.value(seating, enrolments)
+        value, enrolments = self._judge(seating, self.enrolments)
         if_all_placed = Aims.ranked((self._working_value[Aim.PLACED], *value[1:]))
         promising = value[Aim.PLACED] >= 0.99 * self.value[Aim.PLACED] and if_all_placed > self._working_value
         self._take(seating, value, enrolments)
@@ -118,5 +121,5 @@ def bound_without_rivals(options: Options, aims: Aims) -> Value:
     bound = [sum(column) for column in zip(*best, strict=True)] or [0] * len(Aim)
     bound[Aim.TIMES] += aims.lowest_weight * aims.lowest(points) + aims.most_penalty
     bound[Aim.FEW_DAYS] = aims.tops[Aim.FEW_DAYS]
-    bound[Aim.SEATED] = count_seatable(aims.problem, [*options.pinned, *options.times])
+    bound[Aim.SEATED] = count_seatable(aims.problem, [*options.obstacles, *options.pinned, *options.times])
     return Aims.ranked(bound)

@@ -189,7 +189,7 @@ def cap_prime_time(model: PlacementModel) -> None:
     settings, problem = model.settings, model.options.problem
     if settings.prime_share is None:
         return
-    taken = count_prime(problem, list_placements(model.fixed), settings)
+    taken = count_prime(problem, list_placements(model.options.obstacles | model.fixed), settings)
     prime: dict[str, Terms] = defaultdict(lambda: defaultdict(int))
     for x, (bundle, time, _) in model.x:
         if time.overlaps(settings.prime_time):

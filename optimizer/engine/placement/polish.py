@@ -6,8 +6,10 @@ is a proof.
 
 import random
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import cached_property
 
 from optimizer.engine.cpsat import Effort, Solution, optimize
+from optimizer.engine.placement._rule_rows import seconds_to_write
 from optimizer.engine.placement.incumbent import Incumbent
 from optimizer.engine.placement.model import Candidate, PlacementModel
 from optimizer.engine.placement.options import Busy, Options
@@ -35,8 +37,12 @@ class _Polisher:
     def __init__(self, options: Options, aims: Aims, settings: Settings, search: Search, best: Incumbent) -> None:
         self.options, self.aims, self.settings, self.search, self.best = options, aims, settings, search, best
         self.draw = random.Random(settings.seed)
-        self.size = float(FIRST_SIZE if options.plain or len(options.times) <= FIRST_SIZE else LEAST_SIZE)
+        self.size = float(FIRST_SIZE)
         self.best_points = {b: max(map(b.time_points, options.wanted(b)), default=0) for b in options.times}
+
+    @cached_property
+    def seconds_to_write(self) -> float:
+        return seconds_to_write(self.options)
 
     @property
     def done(self) -> bool:
@@ -65,7 +71,7 @@ class _Polisher:
         if self.size < len(options.times):
             return False
         count = sum(len(options.rooms(bundle, time)) for bundle, times in options.times.items() for time in times)
-        return count <= WHOLE_UP_TO_CANDIDATES
+        return count <= WHOLE_UP_TO_CANDIDATES and self.seconds_to_write < self.search.remaining
 
     def _solve_whole(self) -> None:
         self.best.return_to_best()
@@ -166,9 +172,9 @@ class _Polisher:
         board = Board(problem, self.options.obstacles | staying)
         if board.check_together(moves) or any(board.check_runs(freed)):
             return
-        seating = staying | moves
+        fixed = [*self.options.obstacles, *self.options.pinned]
         if self.settings.prime_share is not None:
-            timetable = Timetable((), tuple(list_placements(seating, self.options.pinned)))
+            timetable = Timetable((), tuple(list_placements(board.seating, fixed)))
             if any(check_prime_time(problem, timetable, self.settings)):
                 return
-        self.best.offer(seating, model.enrolments(solution.values))
+        self.best.offer(staying | moves, model.enrolments(solution.values))

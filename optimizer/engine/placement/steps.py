@@ -1,22 +1,17 @@
-"""Place sections: a quick first seating, then the LP's times and rooms or the annealer, then polishing."""
+"""Place a plain term's sections with the LP: times, then rooms, and a bound."""
 
 import random
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import partial
 
 from optimizer.engine.cpsat import Effort, optimize
 from optimizer.engine.lp import TOLERANCE, Relaxation, relax
-from optimizer.engine.placement._quick_bound import bound_times
-from optimizer.engine.placement._rule_rows import count_combinations
 from optimizer.engine.placement.greedy import seat_greedily
 from optimizer.engine.placement.incumbent import Incumbent
 from optimizer.engine.placement.model import Candidate, PlacementModel
 from optimizer.engine.placement.options import Options
-from optimizer.engine.placement.polish import polish
 from optimizer.engine.search import Search
-from optimizer.schedule.aims import ROOM_POINTS, Aim, Aims, Value
-from optimizer.schedule.timetable import Enrolment, Seating, Slot
+from optimizer.schedule.aims import ROOM_POINTS, Aim, Aims
+from optimizer.schedule.timetable import Seating, Slot
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime
 from optimizer.term.settings import Settings
@@ -34,60 +29,8 @@ MOST_ROUNDING_SECONDS = 12
 PLACED_WEIGHT = 1_000
 # Building and translating a model takes about this long for each candidate, and cannot be interrupted.
 SECONDS_PER_CANDIDATE = 8e-5
-# CP-SAT solves a small term alone. That has this many bundles at most, and its students this many timetables.
-_SMALL_UP_TO, _MOST_COMBINATIONS = 60, 5_000
-# The LP steps beat the annealer on a plain term with up to this many open times in all, given this long for each.
-_LP_UP_TO, _LP_SECONDS_PER_TIME = 20_000, 0.0009
-_LEAST_ANNEALING_SECONDS = 0.5
-_NEARLY_BEST = 0.99
-_POLISHING_SHARE = 0.3
 # In the LP, a step of nearness is worth this many room points.
 _NEAR_WEIGHT = 5
-
-
-def place(
-    options: Options,
-    aims: Aims,
-    settings: Settings,
-    search: Search,
-    start: Seating,
-    shown_bound: Value | None = None,
-    enrolments: Iterable[Enrolment] = (),
-) -> Incumbent:
-    search.begin("Finding a first schedule")
-    best = Incumbent(options, aims, search, seat_greedily(options, aims, settings, start), shown_bound, enrolments)
-    small = len(options.times) <= _SMALL_UP_TO and count_combinations(options.problem) <= _MOST_COMBINATIONS
-    open_times = sum(map(len, options.times.values()))
-    lp_in_reach = open_times <= min(_LP_UP_TO, search.remaining / _LP_SECONDS_PER_TIME)
-    with_lp = options.plain and (small or lp_in_reach or bool(aims.earlier))
-    if with_lp and not best.proven:
-        _Steps(options, aims, settings, search, best).run()
-    can_polish = small or not options.problem.students
-    if not small and not (with_lp and (aims.earlier or _is_nearly_best(best))):
-        polishing = _POLISHING_SHARE * search.remaining if can_polish and (with_lp or aims.earlier) else 0
-        with search.reserving(polishing):
-            _anneal(options, aims, settings, search, best)
-    if can_polish and search.remaining:
-        search.begin("Improving")
-        polish(options, aims, settings, search, best)
-    return best
-
-
-def _is_nearly_best(best: Incumbent) -> bool:
-    """Then the annealer would not find better, and exact polishing may."""
-    value, bound = best.value, best.bound
-    return value[Aim.PLACED] == bound[Aim.PLACED] and value[Aim.TIMES] >= _NEARLY_BEST * bound[Aim.TIMES]
-
-
-def _anneal(options: Options, aims: Aims, settings: Settings, search: Search, best: Incumbent) -> None:
-    if best.is_within(settings.gap) or search.remaining < _LEAST_ANNEALING_SECONDS:
-        return
-    # Importing numba takes a while, and a small term should not wait for it.
-    from optimizer.engine.placement._annealing.rounds import anneal
-
-    find_bound = partial(bound_times, options, aims, settings, search, best)
-    anneal(options, aims, settings, search, best, find_bound)
-    best.return_to_best()
 
 
 class _Steps:

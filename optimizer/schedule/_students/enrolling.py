@@ -1,16 +1,18 @@
 """Divide students among the placed sections, without a solver. The solvers do better, and this completes their work."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
-from optimizer.schedule._students.clashes import Clashes
+from optimizer.schedule._students.clashes import Clashes, count_wanted
 from optimizer.schedule.timetable import Enrolment, Seating
 from optimizer.term._courses import Need, Way, follow
 from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
 
 MOST_WAYS_COMPARED = 40
+# Where students need more seats than this, looking for ways without clashes is left to the annealer.
+MOST_SEATS_WITH_CARE = 50_000
 
 
 def enrol(problem: Problem, seating: Seating, earlier: Iterable[Enrolment] = ()) -> tuple[Enrolment, ...]:
@@ -53,6 +55,10 @@ class _Registrar:
         self._problem = problem
         self._clashes = Clashes(problem, seating)
         self._free = Counter({name: problem.section_named[name].seats for name in self._clashes.meetings})
+        self._careful = count_wanted(problem) <= MOST_SEATS_WITH_CARE
+        # For each need, the first of its ways that may still have seats.
+        self._first_open: Counter[Need] = Counter()
+        self._settled: set[tuple[Need, frozenset[str]]] = set()
         self._ways: dict[Need, set[frozenset[str]]] = {}
 
     def keep(self, entry: Enrolment, most: int) -> Enrolment | None:
@@ -80,30 +86,40 @@ class _Registrar:
 
     def _meet(self, cohort: Enrolment, need: Need) -> Iterator[Enrolment]:
         had = need.names.intersection(cohort.sections)
-        if len(had) == len(need.kinds):
+        if len(had) == len(need.kinds) or (need, had) in self._settled:
             yield cohort
             return
         others = tuple(name for name in cohort.sections if name not in had)
         left = cohort.students
-        self._take(had, -left)
+        if had:
+            self._take(had, -left)
+            self._first_open[need] = 0
         while left:
             way = self._choose(need, others)
             students = min([left, *(self._free[name] for name in way)])
             self._take(way, students)
             left -= students
+            if len(way) == len(had):
+                # Nothing fuller is left for anyone else who has these.
+                self._settled.add((need, had))
             yield Enrolment(cohort.group, students, others + way)
 
     def _choose(self, need: Need, others: Way) -> Way:
-        """The fullest way that has seats, and among those one with few clashes."""
-        best, fewest = None, 0
-        for way in islice(filter(self._has_seats, need.ways), MOST_WAYS_COMPARED):
-            if best is not None and (len(way) < len(best) or not fewest):
+        """The fullest way that has seats, and among the next few the one with the fewest clashes."""
+        ways, first = need.ways, self._first_open[need]
+        while not self._has_seats(ways[first]):
+            first += 1
+        self._first_open[need] = first
+        best, fewest = ways[first], math.inf
+        for way in ways[first : first + MOST_WAYS_COMPARED] if self._careful else ():
+            if len(way) < len(best) or not fewest:
                 break
-            clashes = sum(self._clashes.between(name, other) for name in way for other in others)
-            clashes += len(self._clashes.within(way))
-            if best is None or clashes < fewest:
-                best, fewest = way, clashes
-        return best or ()
+            if self._has_seats(way):
+                clashes = sum(self._clashes.between(name, other) for name in way for other in others)
+                clashes += len(self._clashes.within(way))
+                if clashes < fewest:
+                    best, fewest = way, clashes
+        return best
 
     def _ways_of(self, need: Need) -> set[frozenset[str]]:
         if need not in self._ways:

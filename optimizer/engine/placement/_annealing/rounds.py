@@ -7,6 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from optimizer.engine.placement._annealing.cooling import cool
+from optimizer.engine.placement._annealing.kernel.compiling import is_stored
 from optimizer.engine.placement._annealing.kernel.walking import load, walk
 from optimizer.engine.placement._annealing.prices import choose_cooling, find_prices
 from optimizer.engine.placement._annealing.tables import Tables
@@ -36,7 +37,8 @@ def anneal(
     """Use all the time that is left. `meanwhile` is called beside the last round, and told how long that takes."""
     tables = Tables(options, aims, settings, find_prices(aims))
     start = Snapshot.of(tables, best.seating, best.enrolments)
-    if not _compile(tables, start, search):
+    has_choice = options.times or len(tables.students.find_choosers(start.ways))
+    if not has_choice or not _compile(tables, start, search):
         return
     search.begin("Improving")
     judging = 0.03 + SECONDS_PER_SECTION * aims.tops[Aim.PLACED] + SECONDS_PER_SEAT * aims.tops[Aim.SEATED]
@@ -49,6 +51,10 @@ def anneal(
         found = cool(tables, start, cooling, min(seconds, search.remaining - judging), search, seed, beside)
         best.offer(found.to_seating(tables), tables.students.to_enrolments(found.ways))
         start = found
+
+
+def is_compiled() -> bool:
+    return _ready.is_set() or is_stored(walk.__name__)
 
 
 def _list_shorter_rounds(seconds: float) -> list[float]:

@@ -13,9 +13,10 @@ from optimizer.engine.placement._annealing.rule_tables import RuleTables
 from optimizer.engine.placement._annealing.student_tables import StudentTables
 from optimizer.engine.placement.options import Family, Options
 from optimizer.schedule.aims import FULL_ROOM_POINTS, Aim, Aims
+from optimizer.term._rule_kinds import as_meeting
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part
-from optimizer.term.school import MAX_CHOICES
+from optimizer.term.school import MAX_CHOICES, NO_ROOM
 from optimizer.term.settings import Settings
 
 
@@ -36,6 +37,7 @@ class Tables:
         self.department_number = {name: number for number, name in enumerate(problem.departments)}
         self.periods = list(dict.fromkeys([*options.moments, *((s.time, s.part) for s in self.fixed.values())]))
         self._period_number = {period: number for number, period in enumerate(self.periods)}
+        self._times = list(dict.fromkeys(time for time, _ in self.periods))
         self._lists = Lists()
         self._room_sets: dict[bytes, int] = {}
         self._set_of_list: dict[int, int] = {}
@@ -48,7 +50,7 @@ class Tables:
 
     def _build(self) -> Term:
         sections = np.zeros(len(self.bundles) + 1, arrays.SECTION)
-        rules = RuleTables(self.aims, self.prices, self.number, self.periods, self._lists)
+        rules = RuleTables(self.aims, self.prices, self.number, self._times, self._lists)
         rules.fill(sections)
         self.students.fill(sections)
         widest = max(map(len, self.problem.times_by_format.values()), default=1)
@@ -59,7 +61,7 @@ class Tables:
         return Term(
             sections=sections,
             options=options,
-            periods=self._list_periods(rules),
+            periods=self._list_periods(),
             rooms=self._list_rooms(),
             edges=rules.edges,
             limits=rules.limits,
@@ -88,7 +90,7 @@ class Tables:
                 its, its_points, saved = self._fixed_option(bundle)
             else:
                 its, its_points, saved = self._free_options(bundle)
-                option_at[number, its["time"]] = np.arange(first, first + len(its))
+                option_at[number, its["place"]] = np.arange(first, first + len(its))
                 saved += self._describe_rooms(bundle, section, room_costs[number])
                 saved += self._describe_home(bundle, section, option_at[number])
             options[first : first + len(its)] = its
@@ -115,7 +117,7 @@ class Tables:
         slot = self.fixed[bundle]
         option = np.zeros(1, arrays.OPTION)
         option["period"] = self._period_number[slot.time, slot.part]
-        option["in_prime_time"] = self._in_prime_time(slot.time) and bundle in self.options.pinned
+        option["in_prime_time"] = self._in_prime_time(slot.time)
         gains = self.aims.gains(bundle, slot.time, slot.room)
         saved = sum(self.prices[aim] * gains[aim] for aim in Aim if aim is not Aim.PLACED)
         return option, self._points(bundle, {slot.time: 0}), saved
@@ -146,9 +148,9 @@ class Tables:
         key = family, bundle.format, bundle.part
         if key not in self._columns:
             self._columns[key] = np.zeros(len(times), arrays.OPTION)
-            self._columns[key]["time"] = NONE
+            self._columns[key]["place"] = NONE
         known = self._columns[key]
-        for place in chosen[known["time"][chosen] == NONE].tolist():
+        for place in chosen[known["place"][chosen] == NONE].tolist():
             time = times[place]
             room_set = self._find_room_set(family, time, bundle.part)
             known[place] = 0.0, self._period_number[time, bundle.part], room_set, place, self._in_prime_time(time)
@@ -220,15 +222,13 @@ class Tables:
             department["prime_cap"] = self.settings.prime_cap(self.problem.section_counts[name]) or 0
         return departments
 
-    def _list_periods(self, rules: RuleTables) -> Array:
-        periods = np.zeros(len(self.periods) + 1, arrays.PERIOD)
-        for name in ("days", "start", "end", "weeks"):
-            periods[name][:-1] = getattr(rules.meetings, name)
-        for number, period in enumerate(self.periods):
-            periods[number]["first_moment"], periods[number]["end_moment"] = self._lists.add(
-                self.options.moments.get(period, ())
-            )
-        return periods
+    def _list_periods(self) -> Array:
+        time_number = {time: number for number, time in enumerate(self._times)}
+        periods = []
+        for time, part in self.periods:
+            moments, at = self._lists.add(self.options.moments.get((time, part), ())), as_meeting(time, part)
+            periods.append((*moments, time_number[time], at.days, at.start, at.end, at.weeks))
+        return np.array([*periods, (0,) * 7], arrays.PERIOD)
 
     def _list_rooms(self) -> Array:
         kin = self.problem.campus.kin
@@ -236,7 +236,16 @@ class Tables:
         return np.array(ranges, arrays.ROOM)
 
     def _list_travel(self) -> Array:
-        campus, rooms = self.problem.campus, self.room_number
-        if not campus.has_travel:
-            return np.zeros((len(rooms), len(rooms)), np.int16)
-        return np.array([[campus.travel(one, other) for other in rooms] for one in rooms], np.int16)
+        """The rooms of a building that have no entry of their own are alike, so few pairs need looking up."""
+        campus, rooms = self.problem.campus, self.options.all_rooms
+        named = {NO_ROOM, *(end for trip in self.problem.travel for end in (trip.origin, trip.destination))}
+        alike = defaultdict(list)
+        for room in rooms:
+            alike[room.building, room.name if room.name in named else None].append(room.name)
+        kinds = list(alike.values())
+        minutes = np.array([[campus.travel(one[0], other[-1]) for other in kinds] for one in kinds], np.int16)
+        kind_of = {name: kind for kind, names in enumerate(kinds) for name in names}
+        in_order = [kind_of[room.name] for room in rooms]
+        travel: Array = np.ascontiguousarray(minutes[np.ix_(in_order, in_order)])
+        np.fill_diagonal(travel, [campus.travel(room.name, room.name) for room in rooms])
+        return travel

@@ -35,10 +35,10 @@ SECTION = _record(
     "unplaced_cost moving_cost",
     ("favourites", np.int32, (FAVOURITES,)),
 )
-# A time that a section could take. Each section's are in order of cost. `time` counts within the format.
-OPTION = _record("period room_set time in_prime_time", "cost")
-# A meeting time in some weeks. The last one is that of an unplaced section, and overlaps nothing.
-PERIOD = _record("first_moment end_moment days start end", "", ("weeks", np.int64))
+# A time that a section could take, each section's in order of cost. `place` is the time's among those of its format.
+OPTION = _record("period room_set place in_prime_time", "cost")
+# A meeting time in some weeks. The last one is that of an unplaced section, and has no weeks.
+PERIOD = _record("first_moment end_moment time days start end", "", ("weeks", np.int64))
 # `kin` are the rooms that it clashes with, itself first. No room at all is the last, and has none.
 ROOM = _record("first_kin end_kin")
 # A rule between one section and another. For `BY_TABLE`, `amount` is a bit of `Term.fails`.
@@ -53,7 +53,7 @@ DEMAND = _record("need place first_place end_place")
 LISTING = _record("section seats")
 
 # `urgency` steers the search toward a section that stays unplaced, and is no part of the cost.
-SEAT = _record("period room option mark students queue_place", "urgency")
+SEAT = _record("period time room option mark students queue_place", "urgency")
 DEPARTMENT = _record("points target in_prime_time prime_cap first_member end_member")
 # A section that a move has lifted, and where it was.
 STEP = _record("section option room")
@@ -71,7 +71,7 @@ class Students(NamedTuple):
 
 
 class Term(NamedTuple):
-    """`gaps` has the minutes between two periods, and `fails` a bit for each other test that they fail.
+    """`gaps` has the minutes between two times, and `fails` a bit for each other test that they fail.
 
     `points` has an option's time points for each department of its section. `room_sets` has rooms as bits.
     The first `movable` sections are the ones that may move.

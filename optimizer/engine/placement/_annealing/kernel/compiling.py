@@ -56,6 +56,12 @@ def entry_point(function: F) -> F:
         numba.config.CACHE_DIR = usual
 
 
+def is_stored(name: str) -> bool:
+    """Whether an entry point has been compiled before."""
+    folder = _find_cache()
+    return folder is not None and any(folder.glob(f"*/*.{name}-*.nbc"))
+
+
 def _find_cache() -> Path | None:
     """numba notices a change to an entry point's own file only, so the folder is named after all the files."""
     sources = b"".join(file.read_bytes() for file in sorted(_HERE.glob("*.py")))

@@ -192,7 +192,7 @@ def _find_free_place(term: Term, state: State, index: int, budget: float) -> tup
             option = state.steps[index].option
         elif turn == -1:
             same_format = left.option != NONE and term.sections[left.section].format == about.format
-            option = term.option_at[section, term.options[left.option].time] if same_format else NONE
+            option = term.option_at[section, term.options[left.option].place] if same_format else NONE
         else:
             option = about.first_option + (turn + offset if turn + offset < count else turn + offset - count)
         if option == NONE:

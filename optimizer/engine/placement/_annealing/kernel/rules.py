@@ -20,9 +20,15 @@ LAST_WEEK = 53
 
 
 @inlined
+def _are_within(term: Term, period: int, seat: Any, minutes: int) -> bool:
+    ours = term.periods[period]
+    return bool(term.gaps[ours.time, seat.time] < minutes and ours.weeks & term.periods[seat.period].weeks)
+
+
+@inlined
 def clash(term: Term, period: int, room: int, seat: Any) -> bool:
     """Whether one person could not attend both."""
-    return bool(term.gaps[period, seat.period] < term.travel[room, seat.room])
+    return _are_within(term, period, seat, term.travel[room, seat.room])
 
 
 @inlined
@@ -31,10 +37,12 @@ def breaks_edge(term: Term, edge: Any, period: int, room: int, seat: Any) -> boo
     if edge.test == BY_TRAVEL:
         return clash(term, period, room, seat)
     if edge.test == BY_GAP:
-        return bool(term.gaps[period, seat.period] < edge.amount)
+        return _are_within(term, period, seat, edge.amount)
+    if seat.period == len(term.periods) - 1:
+        return False
     if edge.test == BY_ROOM:
-        return bool(room != seat.room and seat.period != len(term.periods) - 1)
-    return bool(term.fails[period, seat.period, edge.amount >> 3] >> (edge.amount & 7) & 1)
+        return bool(room != seat.room)
+    return bool(term.fails[term.periods[period].time, seat.time, edge.amount >> 3] >> (edge.amount & 7) & 1)
 
 
 @compiled
@@ -108,7 +116,7 @@ def _count_breaks(periods: Array, met: Array, count: int, most: int) -> int:
 
 @inlined
 def keeps_edges(term: Term, state: State, section: int, period: int, room: int) -> bool:
-    """The required ones. With no room at all as `room`, travel is left out."""
+    """The required ones."""
     for index in range(term.sections[section].first_edge, term.sections[section].first_wish):
         edge = term.edges[index]
         if breaks_edge(term, edge, period, room, state.seats[edge.other]):

@@ -23,6 +23,7 @@ def set_seat(term: Term, state: State, section: int, option: int, room: int) -> 
         department.points += term.points[option, share] - term.points[old, share]
         department.in_prime_time += term.options[option].in_prime_time - term.options[old].in_prime_time
     seat.option, seat.room, seat.period = option, room, term.options[option].period
+    seat.time = term.periods[seat.period].time
 
 
 @inlined
