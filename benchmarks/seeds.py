@@ -5,14 +5,12 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from msgspec import structs
+import openpyxl
 
 from benchmarks.report import begin_table, require, row
 from benchmarks.solving import solve, workbook
-from optimizer.term.school import StudentGroup
 from surveys.reading.reader import read_workbook
 from surveys.reading.times import parse_clock
-from surveys.writing.workbooks import write_workbook
 
 SEEDS = range(5)
 # The cost that UniTime's CPSolver reached.
@@ -65,24 +63,23 @@ def _real_terms() -> None:
 
 
 def _many_students() -> None:
-    """Six times the students, seats and capacities. Each student keeps a random four fifths of their courses."""
-    problem, draw = read_workbook(workbook("nbi-spr18").read_bytes()).problem, random.Random(0)
-    students = [
-        StudentGroup(
-            f"{group.name}/{number}", 1, tuple(c for c in group.courses if draw.random() < 0.8) or group.courses
-        )
-        for group in problem.students
-        for number in range(6 * group.students)
-    ]
-    larger = structs.replace(
-        problem,
-        rooms=tuple(structs.replace(room, capacity=6 * room.capacity) for room in problem.rooms),
-        sections=tuple(structs.replace(section, seats=6 * section.seats) for section in problem.sections),
-        students=tuple(students),
-    )
+    """Six times the students, seats and capacities. Each student keeps about four fifths of their courses."""
+    book, draw = openpyxl.load_workbook(workbook("nbi-spr18")), random.Random(0)
+    for sheet, title in (("Rooms", "Capacity"), ("Sections", "Seats")):
+        (column,) = (cells for cells in book[sheet].columns if cells[0].value == title)
+        for cell in column[1:]:
+            cell.value *= 6
+    header, *groups = book["Students"].values
+    students = [(name, courses.split("; ")) for name, count, courses in groups for _ in range(6 * count)]
+    del book["Students"]
+    sheet = book.create_sheet("Students")
+    sheet.append(header)
+    for number, (name, courses) in enumerate(students):
+        kept = [course for course in courses if draw.random() < 0.8] or courses
+        sheet.append((f"{name}/{number}", 1, "; ".join(kept)))
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "larger.xlsx"
-        file.write_bytes(write_workbook(larger))
+        book.save(file)
         result = _solve_real("nbi-spr18", 0, file)
     begin_table("Many students", "Placed", "Students", "Unseated", "With a clash", "Seconds", "MiB")
     troubled, seconds = result["students_with_a_clash"], f"{result['seconds']:.1f} of 30"

@@ -34,6 +34,8 @@ from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
 from optimizer.term.school import NO_ROOM
 
+SECONDS_FOR_CONTRADICTIONS = 0.4
+
 
 def solve_sections_first(job: Job, search: Search) -> Result:
     """Place every section in the whole school, then hand out spares among the slots that are left."""
@@ -132,7 +134,9 @@ class _Ending:
 
     def __init__(self, job: Job, search: Search) -> None:
         self._job, self._search = job, search
-        work = len(job.problem.sections) / 2_500 + count_wanted(job.problem) / 50_000
+        work = len(job.problem.sections) / 2_500 + count_wanted(job.problem) / 70_000
+        if any(tie.required for tie in job.problem.ties.stated):
+            work += SECONDS_FOR_CONTRADICTIONS
         self.seconds = min(search.remaining / 4, 0.15 + work)
 
     def conclude(

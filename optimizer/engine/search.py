@@ -73,7 +73,10 @@ class Search:
         self.progress = structs.replace(self.progress, stage=stage)
 
     def report(self, objective: float, bound: float) -> None:
+        """A better schedule can have an objective that is lower in its last digits. It then replaces those above."""
         if objective != self.progress.objective:
+            while self.history and self.history[-1][1] >= objective:
+                self.history.pop()
             self.history.append((round(self.elapsed, 3), objective))
         self.progress = Progress(self.progress.stage, objective, bound)
 

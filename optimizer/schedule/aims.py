@@ -173,10 +173,14 @@ class Aims:
         return self.ranked(totals)
 
     def objective(self, value: Value) -> float:
-        """One number in the same order as the aims: the sections placed, plus less than 1 for the rest."""
-        value, rest = (*value, *[0] * (len(Aim) - len(value))), Fraction()
+        """One number in the same order as the aims: the sections placed, plus less than 1 for the rest.
+
+        NEAR is left out, so that a schedule keeps the number that release 1.0.0 gave it.
+        """
+        rest = Fraction()
         for aim in reversed(Aim.in_order()[1:]):
-            rest = self._share(aim, value[aim] + rest)
+            if aim is not Aim.NEAR and aim < len(value):
+                rest = self._share(aim, value[aim] + rest)
         return float(value[Aim.PLACED] + rest)
 
     def _share(self, aim: Aim, amount: Fraction) -> Fraction:
@@ -192,8 +196,8 @@ class Aims:
     def distance(self, value: Value, bound: Value) -> float:
         """What `Settings.gap` is held against: how far a value is from a bound, in sections.
 
-        It is the difference of their objectives, except that the sheer number of students, of possible clashes and of
-        near misses does not make the aims after them seem small.
+        It is the difference of their objectives, except that near misses count, and that the sheer number of students
+        and of possible clashes does not make the aims after them seem small.
         """
         short = [most - reached for reached, most in zip(value, bound, strict=True)]
         tops = list(self.tops)

@@ -85,6 +85,9 @@ class Incumbent:
             if aim < len(weights) and weights[aim]:
                 bound[aim] = min(bound[aim], math.floor(most / weights[aim]))
                 most -= weights[aim] * bound[aim]
+            if aim is Aim.NEAR and self.value[aim] < bound[aim]:
+                # The objective leaves this aim out, so what would follow from reaching its bound must not be shown.
+                break
         self._ceiling = (bound[Aim.PLACED], *self._ceiling[1:])
         self.bound = max(self.value, min(self.bound, Aims.ranked(bound)))
         self._report()

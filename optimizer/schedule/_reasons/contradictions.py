@@ -100,7 +100,7 @@ class _Inquiry:
     def try_each(self, circles: Iterable[Circle], most_steps: int, has_time: Callable[[], bool]) -> list[Circle]:
         """Returns those that needed more steps."""
         undecided: dict[frozenset[Bundle], Circle] = {}
-        last_step = self._judge.steps + STEPS_PER_ROUND
+        last_step, self._judge.has_time = self._judge.steps + STEPS_PER_ROUND, has_time
         for circle in circles:
             if self._judge.steps > last_step or not has_time():
                 break

@@ -23,6 +23,8 @@ from optimizer.term.problem import Problem
 
 # A step is one test of two meetings. These take about as long as so many steps.
 STEPS_TO_SET_UP, STEPS_TO_CHOOSE, STEPS_TO_COUNT = 30, 4, 15
+# A trial looks at the clock this often.
+STEPS_BETWEEN_LOOKS = 10_000
 
 # A pair test, its amount, and whether it takes the two meetings the other way round.
 Test = tuple[Callable[[Meeting, Meeting, int], bool], int, bool]
@@ -53,10 +55,12 @@ class _Times:
 
 
 class Judge:
-    """`steps` counts the work of all its trials."""
+    """`steps` counts the work of all its trials. A long one ends early once `has_time` fails."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.steps, self._last_step = problem, 0, 0
+        self.has_time: Callable[[], bool] = lambda: True
+        self._next_look = 0
         self._shared_times = cache(_Times)
         self.times = cache(self._find_times)
         self.rooms = cache(self._find_rooms)
@@ -64,6 +68,7 @@ class Judge:
     def is_impossible(self, trial: Trial, most_steps: int) -> bool | None:
         """None if the steps ran out before it could tell."""
         self._last_step = self.steps + most_steps
+        self._next_look = self.steps + min(most_steps, STEPS_BETWEEN_LOOKS)
         try:
             return not _Search(self, trial).succeeds()
         except _OutOfStepsError:
@@ -71,8 +76,10 @@ class Judge:
 
     def spend(self, steps: int) -> None:
         self.steps += steps
-        if self.steps > self._last_step:
-            raise _OutOfStepsError
+        if self.steps > self._next_look:
+            if self.steps > self._last_step or not self.has_time():
+                raise _OutOfStepsError
+            self._next_look = min(self._last_step, self.steps + STEPS_BETWEEN_LOOKS)
 
     def _find_times(self, bundle: Bundle, freed: bool) -> _Times:
         times = self.problem.times_of(bundle.format) if freed else open_times(self.problem, bundle)

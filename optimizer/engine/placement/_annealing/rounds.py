@@ -21,7 +21,7 @@ from optimizer.term.settings import Settings
 # A round that is this many times shorter comes first, so that an early stop has a good schedule to keep.
 ROUND_RATIO, SHORTEST_ROUND = 14, 1.0
 # Judging a schedule without the solver takes about this long for each section, and for each seat of a student.
-SECONDS_PER_SECTION, SECONDS_PER_SEAT = 5e-5, 2e-5
+SECONDS_PER_SECTION, SECONDS_PER_SEAT = 5e-5, 1.5e-5
 
 _ready = threading.Event()
 
