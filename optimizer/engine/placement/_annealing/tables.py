@@ -1,22 +1,22 @@
 """Turn a term's options and aims into the annealer's arrays."""
 
-from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from optimizer.engine.placement._annealing.kernel import arrays
-from optimizer.engine.placement._annealing.kernel.arrays import FAVOURITES, NONE, Array, Term
+from optimizer.engine.placement._annealing.kernel.arrays import NONE, Array, Term
 from optimizer.engine.placement._annealing.lists import Lists
+from optimizer.engine.placement._annealing.room_tables import RoomTables
 from optimizer.engine.placement._annealing.rule_tables import RuleTables
 from optimizer.engine.placement._annealing.student_tables import StudentTables
 from optimizer.engine.placement.options import Family, Options
-from optimizer.schedule.aims import FULL_ROOM_POINTS, Aim, Aims
+from optimizer.schedule.aims import Aim, Aims
 from optimizer.term._rule_kinds import as_meeting
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part
-from optimizer.term.school import MAX_CHOICES, NO_ROOM
+from optimizer.term.school import MAX_CHOICES
 from optimizer.term.settings import Settings
 
 
@@ -33,17 +33,13 @@ class Tables:
         self.fixed = options.obstacles | options.pinned
         self.bundles = [*options.times, *self.fixed]
         self.number = {bundle: number for number, bundle in enumerate(self.bundles)}
-        self.room_number = {room.name: number for number, room in enumerate(options.all_rooms)}
         self.department_number = {name: number for number, name in enumerate(problem.departments)}
         self.periods = list(dict.fromkeys([*options.moments, *((s.time, s.part) for s in self.fixed.values())]))
         self._period_number = {period: number for number, period in enumerate(self.periods)}
         self._times = list(dict.fromkeys(time for time, _ in self.periods))
         self._lists = Lists()
-        self._room_sets: dict[bytes, int] = {}
-        self._set_of_list: dict[int, int] = {}
+        self.rooms = RoomTables(options, aims, prices[Aim.ROOMS], self._lists)
         self._columns: dict[tuple[Family, object, Part], Array] = {}
-        self._family_rooms: dict[Family, tuple[int, int]] = {}
-        self._capacities = np.array([room.capacity for room in options.all_rooms])
         self._draw = np.random.default_rng(settings.seed)
         self.students = StudentTables(problem, self.number, aims.clash_weight * self.prices[Aim.TIMES], self.prices)
         self.term = self._build()
@@ -55,25 +51,25 @@ class Tables:
         self.students.fill(sections)
         widest = max(map(len, self.problem.times_by_format.values()), default=1)
         option_at = np.full((len(sections), widest), NONE, np.int32)
-        room_costs = np.zeros((len(sections), len(self.room_number)))
+        room_costs = np.zeros((len(sections), len(self.rooms.number)))
         options, points = self._list_options(sections, option_at, room_costs)
         self.departments = self._list_departments()
         return Term(
             sections=sections,
             options=options,
             periods=self._list_periods(),
-            rooms=self._list_rooms(),
+            rooms=self.rooms.list_kin(),
             edges=rules.edges,
             limits=rules.limits,
             lists=self._lists.to_array(),
             movable=len(self.options.times),
             option_at=option_at,
             points=points,
-            room_sets=np.array([np.frombuffer(bits, np.uint64) for bits in self._room_sets]),
+            room_sets=self.rooms.list_sets(),
             room_costs=room_costs,
             gaps=rules.gaps,
             fails=rules.fails,
-            travel=self._list_travel(),
+            travel=self.rooms.list_travel(),
             students=self.students.arrays,
         )
 
@@ -82,7 +78,6 @@ class Tables:
         total = sum(map(len, self.options.times.values())) + len(self.fixed)
         options, points = np.zeros(total + 1, arrays.OPTION), np.zeros((total + 1, shares), np.int8)
         options[NONE]["period"] = len(self.periods)
-        self._number_room_set([])
         first = 0
         for number, bundle in enumerate(self.bundles):
             section = sections[number]
@@ -91,7 +86,8 @@ class Tables:
             else:
                 its, its_points, saved = self._free_options(bundle)
                 option_at[number, its["place"]] = np.arange(first, first + len(its))
-                saved += self._describe_rooms(bundle, section, room_costs[number])
+                section["movable"] = True
+                saved += self.rooms.describe(bundle, section, room_costs[number])
                 saved += self._describe_home(bundle, section, option_at[number])
             options[first : first + len(its)] = its
             points[first : first + len(its), : len(bundle.sections)] = its_points
@@ -152,7 +148,7 @@ class Tables:
         known = self._columns[key]
         for place in chosen[known["place"][chosen] == NONE].tolist():
             time = times[place]
-            room_set = self._find_room_set(family, time, bundle.part)
+            room_set = self.rooms.find_set(family, time, bundle.part)
             known[place] = 0.0, self._period_number[time, bundle.part], room_set, place, self._in_prime_time(time)
         described: Array = known[chosen]
         return described
@@ -160,47 +156,13 @@ class Tables:
     def _in_prime_time(self, time: MeetingTime) -> bool:
         return self.settings.prime_share is not None and time.overlaps(self.settings.prime_time)
 
-    def _find_room_set(self, family: Family, time: MeetingTime, part: Part) -> int:
-        # The options keep each list, and use the same one wherever nothing is closed.
-        rooms = self.options.open_rooms(family, time, part)
-        if id(rooms) not in self._set_of_list:
-            self._set_of_list[id(rooms)] = self._number_room_set(self.room_number[room.name] for room in rooms)
-        return self._set_of_list[id(rooms)]
-
-    def _number_room_set(self, rooms: Iterable[int]) -> int:
-        bits = sum(1 << room for room in rooms).to_bytes(8 * (len(self.room_number) // 64 + 1), "little")
-        return self._room_sets.setdefault(bits, len(self._room_sets))
-
-    def _describe_rooms(self, bundle: Bundle, section: np.void, costs: Array) -> float:
-        """Returns the worth of the best room, from which the costs count."""
-        family = self.options.family(bundle)
-        suiting = self.options.family_rooms(family)
-        if family not in self._family_rooms:
-            self._family_rooms[family] = self._lists.add(self.room_number[room.name] for room in suiting)
-        too_small = bisect_left(suiting, bundle.seats, key=lambda room: room.capacity)
-        first, end = self._family_rooms[family]
-        section["first_room"], section["end_room"] = first + too_small, end
-        section["smallest_room"] = smallest = self.room_number[suiting[too_small].name]
-        section["movable"] = True
-        asked = [room for member in bundle.sections for room in member.rooms]
-        fill = np.round(FULL_ROOM_POINTS * bundle.seats / np.maximum(self._capacities, max(1, bundle.seats)))
-        points = len(bundle.sections) * fill
-        for room in (*asked, suiting[-1].name):
-            points[self.room_number[room]] = self.aims.room_points(bundle, room)
-        best = points[smallest:].max()
-        costs[:] = self.prices[Aim.ROOMS] * (best - points)
-        before = self.aims.earlier.get(bundle)
-        favourites = [self.room_number[room] for room in dict.fromkeys([before.room, *asked] if before else asked)]
-        section["favourites"] = [*favourites, *[NONE] * FAVOURITES][:FAVOURITES]
-        return float(self.prices[Aim.ROOMS] * best)
-
     def _describe_home(self, bundle: Bundle, section: np.void, option_at: Array) -> float:
         """Returns the worth of staying there."""
         before = self.aims.earlier.get(bundle)
         if not before or not self.options.offers(bundle, before.time, before.room):
             return 0.0
         section["home_option"] = option_at[self._places(bundle)[before.time]]
-        section["home_room"] = self.room_number[before.room]
+        section["home_room"] = self.rooms.number[before.room]
         section["moving_cost"] = self.prices[Aim.KEPT] * len(bundle.sections)
         return float(section["moving_cost"])
 
@@ -229,23 +191,3 @@ class Tables:
             moments, at = self._lists.add(self.options.moments.get((time, part), ())), as_meeting(time, part)
             periods.append((*moments, time_number[time], at.days, at.start, at.end, at.weeks))
         return np.array([*periods, (0,) * 7], arrays.PERIOD)
-
-    def _list_rooms(self) -> Array:
-        kin = self.problem.campus.kin
-        ranges = [self._lists.add(self.room_number[other] for other in kin[name]) for name in self.room_number]
-        return np.array(ranges, arrays.ROOM)
-
-    def _list_travel(self) -> Array:
-        """The rooms of a building that have no entry of their own are alike, so few pairs need looking up."""
-        campus, rooms = self.problem.campus, self.options.all_rooms
-        named = {NO_ROOM, *(end for trip in self.problem.travel for end in (trip.origin, trip.destination))}
-        alike = defaultdict(list)
-        for room in rooms:
-            alike[room.building, room.name if room.name in named else None].append(room.name)
-        kinds = list(alike.values())
-        minutes = np.array([[campus.travel(one[0], other[-1]) for other in kinds] for one in kinds], np.int16)
-        kind_of = {name: kind for kind, names in enumerate(kinds) for name in names}
-        in_order = [kind_of[room.name] for room in rooms]
-        travel: Array = np.ascontiguousarray(minutes[np.ix_(in_order, in_order)])
-        np.fill_diagonal(travel, [campus.travel(room.name, room.name) for room in rooms])
-        return travel

@@ -37,7 +37,7 @@ class Snapshot(NamedTuple):
         for bundle, slot in (seating | tables.fixed).items():
             number = tables.number[bundle]
             options[number] = tables.find_option(bundle, slot.time)
-            rooms[number] = tables.room_number[slot.room]
+            rooms[number] = tables.rooms.number[slot.room]
         return cls(options, rooms, tables.students.to_ways(enrolments))
 
     def to_seating(self, tables: Tables) -> Seating:
