@@ -18,7 +18,7 @@ from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, TimeChoice, TimeSet
 from optimizer.term.problem import Problem
 from optimizer.term.school import MAX_CHOICES, NO_ROOM, Section
-from optimizer.term.settings import Settings
+from optimizer.term.settings import Method, Settings
 from optimizer.wording import counted, listed
 
 _MOST_SLOTS_JUDGED, _MOST_TIMES_EXPLAINED = 12, 3
@@ -56,6 +56,9 @@ def explain_unplaced(
         else:
             finding = _explain_crowded_out(openings, bundle, capped, contradictions.get(bundle), has_time())
         cause, reason, remedy, rivals = finding
+        if cause is Cause.NO_SLOT and settings.method == Method.DEPARTMENTS_FIRST:
+            reason += " Departments first hands out rooms of a section's own size class only, and knows no rules."
+            remedy += " Or solve with sections first."
         lost_to = tuple(rival.name for rival in rivals)
         unplaced += [Unplaced(section.name, cause, reason, remedy, lost_to) for section in bundle.sections]
     return unplaced
@@ -126,15 +129,26 @@ def _name_rules(openings: Openings, bundle: Bundle, slots: Sequence[Slot]) -> st
         return ""
     empty = {slot.time: slot for slot in reversed(slots) if not openings.occupants(slot.room, slot.time, slot.part)}
     counts: Counter[Tie] = Counter()
+    walks: dict[Tie, str] = {}
     for slot in islice(reversed(empty.values()), _MOST_SLOTS_JUDGED):
         for tie, others in board.broken_ties(bundle, slot.time, slot.room):
             if tie.relation or not board.seating[others[0]].overlaps(slot):
                 counts[tie] += 1
+                if tie.travel and not board.seating[others[0]].overlaps(slot):
+                    walks.setdefault(tie, _describe_walk(problem, slot, board.seating[others[0]]))
     if not counts:
         return ""
-    sentences = [f"{tie.sentence}." for tie, _ in counts.most_common(2)]
-    who = "A rule keeps" if len(sentences) == 1 else "Rules keep"
-    return " ".join([f"{who} it from {'those times' if bundle.takes_no_room else 'rooms that are empty'}.", *sentences])
+    sentences = [f"{tie.sentence}{walks.get(tie, '')}." for tie, _ in counts.most_common(2)]
+    where = "At those times" if bundle.takes_no_room else "Where a room is empty"
+    return " ".join(
+        [f"{where}, {'this rule is' if len(sentences) == 1 else 'these rules are'} in the way.", *sentences]
+    )
+
+
+def _describe_walk(problem: Problem, one: Slot, other: Slot) -> str:
+    minutes = counted(problem.campus.travel(one.room, other.room), "minute")
+    gap = max(one.time.start - other.time.end, other.time.start - one.time.end)
+    return f": {one.room} is {minutes} from {other.room}, and {one.time} would leave {gap}"
 
 
 def _yield_something(openings: Openings, bundle: Bundle) -> str | None:

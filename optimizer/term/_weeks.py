@@ -56,16 +56,19 @@ def write_label(bits: int) -> str:
         raise InvalidInputError(f"Name at least one week, and only weeks from 1 to {LAST_WEEK}.")
     if bits in _WORDS:
         return f"{_WORDS[bits]} weeks"
+    weeks = from_bits(bits)
+    if len(weeks) > 4 and weeks == list(range(weeks[0], weeks[-1] + 1, 2)):
+        span = f"from {weeks[0]}" if weeks[-1] >= LAST_WEEK - 1 else f"{weeks[0]}-{weeks[-1]}"
+        return f"{'odd' if weeks[0] % 2 else 'even'} weeks {span}"
     return f"{'week' if bits.bit_count() == 1 else 'weeks'} {write_weeks(bits)}"
 
 
 def read_label(label: str) -> int:
     """The reverse of `write_label`, and 0 for any other text."""
-    for bits, word in _WORDS.items():
-        if label == f"{word} weeks":
-            return bits
+    spans = re.findall(r"([0-9]{1,2})(?:-([0-9]{1,2}))?", label) or [("1", str(LAST_WEEK))]
     bits = 0
-    for first, last in re.findall(r"([0-9]{1,2})(?:-([0-9]{1,2}))?", label):
-        bits |= sum(1 << week for week in range(int(first), int(last or first) + 1))
-    bits &= EVERY_WEEK
+    for first, last in spans:
+        end = LAST_WEEK if " from " in label else int(last or first)
+        bits |= sum(1 << week for week in range(int(first), end + 1))
+    bits &= next((weeks for weeks, word in _WORDS.items() if label.startswith(word)), EVERY_WEEK)
     return bits if bits and write_label(bits) == label else 0

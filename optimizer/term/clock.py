@@ -146,6 +146,11 @@ class MeetingTime(Struct, frozen=True, order=True, array_like=True, cache_hash=T
     def label(self) -> str:
         return f"{_DAY_LABELS[self.days]} {_hours_label(self.start, self.end)}"
 
+    @property
+    def brief(self) -> str:
+        """For a message, where whole days need no hours."""
+        return _DAY_LABELS[self.days] if (self.start, self.end) == (0, MINUTES_IN_DAY) else self.label
+
     def overlaps(self, other: "MeetingTime") -> bool:
         return self.start < other.end and other.start < self.end and _DAY_BITS[self.days] & _DAY_BITS[other.days] > 0
 
@@ -191,7 +196,7 @@ class TimeSet:
 
     @cached_property
     def _brief(self) -> str:
-        return listed(self.labels, 3)
+        return listed((label.removesuffix(" 00:00-24:00") for label in self.labels), 3)
 
     @property
     def brief(self) -> str:

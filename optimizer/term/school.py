@@ -106,7 +106,7 @@ class Block(Struct, frozen=True):
 
     @property
     def when(self) -> str:
-        return self.time.label + ("" if self.weeks is Part.FULL else f" ({self.weeks})")
+        return self.time.brief + ("" if self.weeks is Part.FULL else f" ({self.weeks})")
 
 
 class Travel(Struct, frozen=True):

@@ -14,6 +14,7 @@ from scheduler.operations._apps import APPS
 from scheduler.operations.data_dir import start_django
 
 BAD_INPUT, NO_ALLOCATION = 2, 3
+_INTERRUPTED = 130
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -37,6 +38,9 @@ def main(arguments: list[str] | None = None) -> int:
     except (InvalidInputError, NoAllocationError) as error:
         print(f"fairslot: {error}", file=sys.stderr)
         return NO_ALLOCATION if isinstance(error, NoAllocationError) else BAD_INPUT
+    except KeyboardInterrupt:
+        print("fairslot: Stopped.", file=sys.stderr)
+        return _INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

@@ -13,7 +13,7 @@ from msgspec import structs
 from optimizer.engine.search import Progress, Search
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
-from optimizer.schedule.job import Job, Result
+from optimizer.schedule.job import Cause, Job, Result
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.term.problem import Problem
@@ -92,7 +92,10 @@ def _print_notes(notes: list[Remark]) -> None:
 def _read_earlier(options: argparse.Namespace, problem: Problem) -> Timetable | None:
     earlier = read_timetable(read_file(options.earlier), problem) if options.earlier else Timetable()
     if missing := set(options.pin) - {placement.section for placement in earlier.placements}:
-        raise InvalidInputError(f"Cannot pin {min(missing)}: it has no place in a schedule given with --earlier.")
+        why = "it has no place in a schedule given with --earlier, or its room there is no longer in the workbook"
+        if min(missing) not in problem.section_named:
+            why = "it is not a section of this workbook"
+        raise InvalidInputError(f"Cannot pin {min(missing)}: {why}.")
     placements = (structs.replace(p, pinned=p.pinned or p.section in options.pin) for p in earlier.placements)
     return Timetable.of(earlier.allocations, placements, earlier.enrolments) if options.earlier else None
 
@@ -174,4 +177,6 @@ def _summarise(problem: Problem, result: Result) -> list[str]:
     ]
     if (more := len(result.unplaced) - MOST_UNPLACED_SHOWN) > 0:
         remarks.append(f"{more} more are not placed; --json and --xlsx give every reason.")
+    if any(u.cause is Cause.LOST for u in result.unplaced) and int(result.objective) < int(result.bound):
+        remarks.append("A longer --time-limit may place more.")
     return [*lines, "", *remarks] if remarks else lines

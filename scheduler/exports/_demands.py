@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from openpyxl.worksheet.worksheet import Worksheet
 
-from optimizer.schedule._students.figures import CoursePair, StudentFigures
+from optimizer.schedule._students.figures import CoursePair, Shortage, StudentFigures
 from optimizer.schedule._wishes import WishFigures
 from optimizer.schedule.figures import Figures
-from optimizer.wording import counted
+from optimizer.wording import counted, listed
 from surveys.reading.values import join_list
 from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, set_widths, write, write_header
 
@@ -48,12 +48,17 @@ def _write_students(sheet: Worksheet, students: StudentFigures) -> None:
         ("Unseated", students.unseated, "One student with no seat in one kind of a course, such as its lab"),
     ]
     pairs = [(*pair.courses, pair.clashes) for pair in students.worst_pairs]
-    shortages = [(shortage.course, shortage.unseated) for shortage in students.shortages]
+    shortages = [(shortage.course, shortage.unseated, _explain(shortage)) for shortage in students.shortages]
     row = _write_list(sheet, 1, "The whole school", ("Figure", "Count", "What is counted"), totals)
     row = _write_list(sheet, row, "Worst pairs of courses", ("Course", "Other course", "Clashes"), pairs)
-    _write_list(sheet, row, "Courses short of seats", ("Course", "Unseated"), shortages)
+    _write_list(sheet, row, "Courses short of seats", ("Course", "Unseated", "Why"), shortages)
     set_widths(sheet, [26, 26, 66])
     sheet.sheet_view.showGridLines = False
+
+
+def _explain(shortage: Shortage) -> str:
+    why = f"Too few seats in {listed(shortage.kinds)}." if shortage.kinds else "Too few seats."
+    return f"{why} Not placed: {listed(shortage.unplaced)}." if shortage.unplaced else why
 
 
 def _write_list(sheet: Worksheet, top: int, title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:

@@ -134,8 +134,8 @@ EVERY_FIELD = (
     SectionField("kind", "kind", LONG_TEXT, "Kind", stored=False),
     SectionField("goes_with", "goes_with", TEXT, "Goes with", stored=False),
     SectionField("weeks", "weeks", WEEKS, "Weeks", stored=False),
-    SectionField("only_at", "only_at", TIME_SET, "Only at", stored=False),
-    SectionField("only_in", "only_in", PLACES, "Only in", stored=False),
+    SectionField("only_at", "only_at", TIME_SET, "Only at|Only on|Only at times", stored=False),
+    SectionField("only_in", "only_in", PLACES, "Only in|Only in rooms", stored=False),
 )
 # Those that the database, the forms and the API have.
 SECTION_FIELDS = tuple(field for field in EVERY_FIELD if field.stored)

@@ -82,8 +82,8 @@ ROOMS = Layout(
         "building": _BUILDING,
         # Unlike Building, this never becomes a part of the room's name.
         "in_building": "In building",
-        "parts": "Parts",
-        "owners": "Owner|Owners",
+        "parts": "Parts|Made of",
+        "owners": "Owner|Owners|Owned by",
     },
     (("room",), ("capacity",)),
     rare=("in_building", "parts", "owners"),

@@ -12,10 +12,11 @@ from optimizer.term.school import DEFAULT_SIZE_CLASSES, Room, Section
 from optimizer.wording import name_key
 from surveys.errors import FieldError
 from surveys.reading import columns
+from surveys.reading._term_parts import doubts
 from surveys.reading._term_parts.blocks import read_blocks
 from surveys.reading._term_parts.halves import read_first_half
-from surveys.reading._term_parts.rooms import is_named_alone, link_rooms, merge_rows, read_travel
-from surveys.reading._term_parts.rules import note_unread_columns, read_rules
+from surveys.reading._term_parts.rooms import find_owners, is_named_alone, link_rooms, merge_rows, read_travel
+from surveys.reading._term_parts.rules import read_rules
 from surveys.reading._term_parts.sections import Roster, keep_meeting, link_goes_with, note_idle_times
 from surveys.reading._term_parts.students import find_tangled_courses, read_students
 from surveys.reading.days import Notation, detect_notation
@@ -37,6 +38,11 @@ from surveys.reading.values import parse_text, quoted, to_text
 REQUIRED_SHEETS = {"Rooms": columns.ROOMS, "Times": columns.TIMES, "Sections": columns.SECTIONS}
 OPTIONAL_SHEETS = {"Blocked": columns.BLOCKED, "Departments": columns.DEPARTMENTS, "Term": columns.TERM}
 _RARE_SHEETS = {"Travel": columns._TRAVEL, "Rules": columns._RULES, "Students": columns._STUDENTS}
+_OTHER_NAMES = {
+    "Travel": ("Travel time", "Travel times"),
+    "Rules": ("Rule",),
+    "Students": ("Student", "Student groups", "Student group"),
+}
 _TIME_LISTS = ("not_at", "only_at", *TIME_FIELDS)
 
 
@@ -80,7 +86,9 @@ def read_term_workbook(sheets: list[Sheet], notation: Notation | None = None) ->
 
     table = tables["Sections"]
     rows = {row: structs.replace(s, department=spell(s.department)) for row, s in read_sections(table, catalogue)}
-    rooms = [structs.replace(room, owners=tuple(map(spell, room.owners))) for room in rooms]
+    departments = {code: names.get(code, "") for code in spelling.values()}
+    rooms = [structs.replace(room, owners=tuple(map(spell, find_owners(room, departments)))) for room in rooms]
+    doubts.note_idle_owners(tables["Rooms"], rooms, departments)
     row_of = {section.name: row for row, section in rows.items()}
     note_idle_times(table, rows, catalogue)
     first_half_weeks = read_first_half(tables, details, rows.values())
@@ -89,7 +97,7 @@ def read_term_workbook(sheets: list[Sheet], notation: Notation | None = None) ->
         if not found and not tables[name].remarks and "Term" not in tables:
             tables[name].remark(0, "", "This sheet has no rows.")
     roster = Roster(table, sections)
-    blocks = read_blocks(tables, catalogue, spelling, roster, details) if "Blocked" in tables else ()
+    blocks = read_blocks(tables, catalogue, rooms, spelling, roster, details) if "Blocked" in tables else ()
     problem = Problem(
         departments=tuple(sorted(spelling.values())),
         rooms=tuple(rooms),
@@ -102,7 +110,12 @@ def read_term_workbook(sheets: list[Sheet], notation: Notation | None = None) ->
     problem = _add_rare_sheets(problem, tables, roster)
     for name, message in find_tangled_courses(problem):
         table.remark(row_of[name], "goes_with", message)
+    doubts.note_odd_kinds(table, problem, row_of)
+    for each in tables.values():
+        doubts.check_last_week(each, details)
+        doubts.note_unread_columns(each)
     remarks = [remark for table in tables.values() for remark in table.remarks]
+    remarks += doubts.note_unread_sheets(sheets, tables.values(), REQUIRED_SHEETS | OPTIONAL_SHEETS | _RARE_SHEETS)
     given = {name: set(_find_settings(table) if name == "Term" else table.columns) for name, table in tables.items()}
     return Workbook(problem, remarks, row_of, details, names, given)
 
@@ -143,7 +156,7 @@ def _add_rare_sheets(problem: Problem, tables: Mapping[str, Table], roster: Rost
 def _find_tables(sheets: list[Sheet]) -> dict[str, Table]:
     tables, faults = {}, []
     for name, layout in (REQUIRED_SHEETS | OPTIONAL_SHEETS | _RARE_SHEETS).items():
-        sheet = find_sheet(sheets, name)
+        sheet = next(filter(None, (find_sheet(sheets, title) for title in (name, *_OTHER_NAMES.get(name, ())))), None)
         if sheet and (name in REQUIRED_SHEETS or any(to_text(cell) for row in sheet.rows for cell in row)):
             table = tables[name] = find_table(sheet, layout)
             if name in _RARE_SHEETS and len(table.columns) < 2 and not {"rule", "courses"} & set(table.columns):
@@ -154,8 +167,6 @@ def _find_tables(sheets: list[Sheet]) -> dict[str, Table]:
                 faults.append(Remark(table.header_row, "", table.describe_missing(), sheet.name))
             elif name == "Sections" and "department" not in table.columns:
                 faults.append(Remark(table.header_row, "", "No column was found for Department.", sheet.name))
-            elif name == "Rules":
-                note_unread_columns(table)
         elif name in REQUIRED_SHEETS:
             faults.append(Remark(0, "", f"A term workbook needs a sheet named {name}."))
     if faults:

@@ -176,3 +176,16 @@ def test_the_example_in_the_api_guide_goes_from_upload_to_excel(tmp_path):
         "10001",
         "10002",
     ]
+
+
+def test_ctrl_c_before_the_search_ends_in_one_line(run, monkeypatch):
+    def interrupt(data):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("scheduler.commands.solving.read_workbook", interrupt)
+    code, _, said = run("solve", write_workbook(FULL_TERM))
+    assert (code, said.strip()) == (130, "fairslot: Stopped.")
+
+
+def test_a_pin_of_no_section_says_so(run):
+    assert "it is not a section of this workbook" in run("solve", write_workbook(FULL_TERM), "--pin", "gone")[2]

@@ -132,7 +132,7 @@ def test_a_section_kept_out_by_a_rule_is_told_which():
     )
     entry = why_unplaced(problem, a=("R1", TUESDAY_NINE))["b"]
     assert entry.cause == Cause.LOST
-    assert entry.reason.endswith("A rule keeps it from rooms that are empty. a and b must meet on the same days.")
+    assert entry.reason.endswith("Where a room is empty, this rule is in the way. a and b must meet on the same days.")
     assert entry.remedy == "Move a to R1 on Mon/Wed 09:00-09:50, and give it R1 on Mon/Wed 10:00-10:50."
 
 

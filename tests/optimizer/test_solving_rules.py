@@ -163,7 +163,7 @@ def test_the_figures_name_the_courses_that_clash_or_lack_seats_and_the_wishes_th
         "students_with_a_clash": 15,
         "unseated": 10,
         "worst_pairs": ({"courses": ("a", "b"), "clashes": 15},),
-        "shortages": ({"course": "a", "unseated": 5}, {"course": "b", "unseated": 5}),
+        "shortages": tuple({"course": name, "unseated": 5, "kinds": (), "unplaced": ()} for name in "ab"),
     }
     assert [(wish.message, wish.cost) for wish in figures.wishes.broken] == [
         ("a (a) and b (b) should not overlap.", 2.5)
@@ -219,3 +219,33 @@ def test_every_kind_of_run_keeps_the_rules_and_the_seats(problem, run, data):
     assert find_broken_rules(problem, result.timetable) == []
     assert enrolments_are_sound(problem, places(result), result.timetable.enrolments)
     assert sorted([*places(result), *(entry.section for entry in result.unplaced)]) == sorted(problem.section_named)
+
+
+def reason(*sections, method="sections-first", **fields):
+    entry = solved(term(*sections, **fields), method=method).unplaced[0]
+    return f"{entry.reason} {entry.remedy}"
+
+
+def test_a_reason_gives_the_numbers_that_are_to_blame():
+    north = section("a", only_at=only(NINE), only_in=("North",), times=[NINE], **TAUGHT)
+    south = section("b", only_at=only(TEN), only_in=("South",), **TAUGHT)
+    walk = reason(north, south, rooms=TWO_ROOMS, travel=FAR)
+    assert "R2 is 15 minutes from R1, and Mon/Wed 10:00-10:50 would leave 10." in walk
+    one_day = Relation("most days", ("a",), amount=1)
+    assert "meets twice a week for 50 minutes, which by itself" in reason(section("a"), relations=(one_day,))
+    assert "has ruled out Mon." in reason(section("a", not_at=(when("Mon"),)))
+    assert "Or solve with sections first." in reason(section("a"), rooms=[("R1", 80)], method="departments-first")
+
+
+def test_a_shortage_names_its_kind_and_the_section_that_is_not_placed():
+    sections = section("a", course="X", kind="lecture"), section("b", seats=99, course="X", kind="lab")
+    (shortage,) = solved(term(*sections, students=(StudentGroup("Year 1", 5, ("X",)),))).figures.students.shortages
+    assert (shortage.unseated, shortage.kinds, shortage.unplaced) == (5, ("lab",), ("b",))
+
+
+@pytest.mark.parametrize(
+    ("weeks", "label"),
+    [(range(8, 54, 2), "even weeks from 8"), (range(1, 16, 2), "odd weeks 1-15"), ((1, 3, 4), "weeks 1; 3-4")],
+)
+def test_weeks_have_a_short_label_that_reads_back(weeks, label):
+    assert (Part.in_weeks(weeks), Part(label).weeks) == (label, list(weeks))

@@ -179,10 +179,10 @@ def test_what_changes_nothing_gets_a_note():
 @pytest.mark.parametrize(
     ("cells", "blocked"),
     [
-        ({"Dates": datetime(2027, 1, 18)}, ["Mon 00:00-24:00 (week 2)"]),
-        ({"Dates": "2027-01-01 to 2027-01-14"}, ["Wed/Thu 00:00-24:00 (week 1)"]),
-        ({"Dates": "2027-01-17-2027-01-18, 2027-02-01"}, ["Mon 00:00-24:00 (weeks 2; 4)", "Sun 00:00-24:00 (week 1)"]),
-        ({"Dates": "Jan 18, 2027 – Jan 31, 2027", "Days": "Fri"}, ["Fri 00:00-24:00 (weeks 2-3)"]),
+        ({"Dates": datetime(2027, 1, 18)}, ["Mon (week 2)"]),
+        ({"Dates": "2027-01-01 to 2027-01-14"}, ["Wed/Thu (week 1)"]),
+        ({"Dates": "2027-01-17-2027-01-18, 2027-02-01"}, ["Mon (weeks 2; 4)", "Sun (week 1)"]),
+        ({"Dates": "Jan 18, 2027 – Jan 31, 2027", "Days": "Fri"}, ["Fri (weeks 2-3)"]),
     ],
 )
 def test_blocked_dates_become_weeks_and_days(cells, blocked):
@@ -258,3 +258,45 @@ def test_a_fault_is_reported_once_with_its_sheet_row_column_and_cause(sheets, fa
     with pytest.raises(BadWorkbookError, match=fault) as refusal:
         workbook(**sheets)
     assert len(refusal.value.remarks) == 1
+
+
+def notes(**changes):
+    return " ".join(map(str, workbook(**changes).remarks))
+
+
+def test_nothing_that_a_workbook_holds_is_dropped_without_a_word():
+    assert "Not read: “Labs only”" in notes(Sections=[{"Labs only": "yes", "Empty": ""}])
+    assert "Empty" not in notes(Sections=[{"Labs only": "yes", "Empty": ""}])
+    assert "Sheet Constraints: This sheet was not read" in notes(Constraints=[{"Rule": "apart"}])
+    assert workbook(Rule=[USUAL["Rules"]]).problem.relations == (Relation("apart", ("101", "X")),)
+    assert workbook(Rooms=[{"Made of": "JKP 212"}]).problem.rooms[0].parts == ("JKP 212",)
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"Term": DATES, "Blocked": [{"Dates": "2027-01-18"}]}, "Do not list holidays"),
+        ({"Term": DATES, "Sections": [{"Weeks": "10-20"}]}, "The term ends in week 16"),
+        ({"Rooms": [{"Owner": "Estate"}]}, "“Estate” owns Hall, but has no sections"),
+        ({"Rules": [{"Rule": "day within", "Amount": 6}]}, "The amount is in minutes"),
+        ({"Students": [{}], "Sections": [{}, {"Kind": "Lec"}]}, "one section of each of these: “Lecture” and “Lec”"),
+        ({"Students": [{}], "Sections": [{}, {"Kind": ""}]}, "“Lecture” and no kind"),
+    ],
+)
+def test_a_likely_slip_gets_a_note(changes, said):
+    assert said in notes(**changes)
+
+
+@pytest.mark.parametrize("sheet", ["Sections", "Blocked"])
+def test_weeks_after_the_term_are_refused(sheet):
+    assert notes(Term=DATES, **{sheet: [{"Weeks": "odd"}]}) == ""
+    with pytest.raises(BadWorkbookError, match="ends in week 16"):
+        workbook(Term=DATES, **{sheet: [{"Weeks": "20-25"}]})
+
+
+def test_owners_go_by_code_or_name_and_a_building_can_be_blocked():
+    departments = [{"Department": "A", "Name": "Arts, old and new"}, {"Department": "B", "Name": "Biology"}]
+    rooms = [{"Owner": "a, biology"}, {"Owner": "Arts, old and new", "Building": "North"}]
+    problem = workbook(Rooms=rooms, Departments=departments, Blocked=[{"Room": "north"}]).problem
+    assert [room.owners for room in problem.rooms] == [("A", "B"), ("A",)]
+    assert [block.name for block in problem.blocks] == ["Hall", "North 212"]

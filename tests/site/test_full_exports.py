@@ -48,7 +48,7 @@ def test_excel_has_students_wishes_weeks_and_sections_with_no_room(review):
     summary = {row[0]: row[1] for row in book["Summary"].values}
     assert (summary["Student clashes"], summary["Broken wishes"]) == ("45", "1 of 2, at a cost of 2.5")
     assert summary["Broken rules"] == "None"
-    assert {("=C1", "C2", 25), ("=C1", "=C1", 20), ("=C1", 5, None)} <= set(book["Students"].values)
+    assert {("=C1", "C2", 25), ("=C1", "=C1", 20), ("=C1", 5, "Too few seats in lab.")} <= set(book["Students"].values)
     assert list(book["Wishes"].values)[1:] == [
         ("apart", "=C1 (lec) and C2 (web) should not overlap.", 1, 2.5, "lec; web")
     ]

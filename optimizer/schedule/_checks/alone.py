@@ -19,8 +19,8 @@ def check_time(problem: Problem, bundle: Bundle, time: MeetingTime) -> Iterator[
             yield BrokenRule(Rule.FORMAT, message, f"make {section.label} meet {time.format}", (section.name,))
         for hours in section.not_at:
             if hours.overlaps(time):
-                message = f"{section.label} has ruled out {hours}."
-                yield BrokenRule(Rule.RULED_OUT, message, f"let it meet during {hours}", (section.name,))
+                message = f"{section.label} has ruled out {hours.brief}."
+                yield BrokenRule(Rule.RULED_OUT, message, f"let it meet during {hours.brief}", (section.name,))
         if section.only_at and not section.only_at.matches(time):
             message = f"{section.label} may meet only at {section.only_at.brief}."
             yield BrokenRule(Rule.RULED_OUT, message, f"add {time} to its “Only at”", (section.name,))

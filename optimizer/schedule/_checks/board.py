@@ -193,7 +193,7 @@ class Board:
         if room is None:
             return BrokenRule(Rule.INSTRUCTOR_CLASH, f"{teaches} on {there.when}.", "give it another instructor", names)
         message = f"{teaches} in {there}, {self._distance(other, room)}."
-        return BrokenRule(Rule.TRAVEL, message, "give it another instructor", names)
+        return BrokenRule(Rule.TRAVEL, message, "shorten that travel or give it another instructor", names)
 
     def _distance(self, bundle: Bundle, room: str) -> str:
         minutes = self.problem.campus.travel(room, self.seating[bundle].room)

@@ -48,7 +48,7 @@ def describe_owners(
     room: Room, department: str, sections: tuple[str, ...] = (), slots: tuple[Slot, ...] = ()
 ) -> BrokenRule:
     message = f"Only {listed(room.owners)} may use {room.name}."
-    return BrokenRule(Rule.OWNER, message, f"make {department} an owner of {room.name}", sections, slots)
+    return BrokenRule(Rule.OWNER, message, f"add {department} to the room's owners", sections, slots)
 
 
 def describe_block(block: Block, sections: tuple[str, ...] = (), slots: tuple[Slot, ...] = ()) -> BrokenRule:

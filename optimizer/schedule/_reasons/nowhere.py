@@ -6,6 +6,7 @@ from optimizer.schedule._checks.alone import is_listed, listed_times
 from optimizer.schedule.rules import Board, BrokenRule, Rule, check_room, room_suits
 from optimizer.schedule.timetable import Slot
 from optimizer.term._campus import NOWHERE
+from optimizer.term._rule_kinds import as_meeting
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
@@ -23,9 +24,8 @@ def explain_nowhere(problem: Problem, bundle: Bundle) -> Answer:
     rooms = [room for room in (*problem.rooms, NOWHERE) if room_suits(problem, bundle, room)]
     if not rooms:
         return _explain_size(problem, bundle) or _explain_format(problem, bundle) or _explain_rooms(problem, bundle)
-    return (
-        _explain_format(problem, bundle) or _explain_only_at(problem, bundle) or _explain_slots(problem, bundle, rooms)
-    )
+    simple = _explain_format(problem, bundle) or _explain_only_at(problem, bundle) or _explain_limit(problem, bundle)
+    return simple or _explain_slots(problem, bundle, rooms)
 
 
 def _explain_size(problem: Problem, bundle: Bundle) -> Answer | None:
@@ -92,6 +92,15 @@ def _explain_only_at(problem: Problem, bundle: Bundle) -> Answer | None:
     fault = "they have no time in common" if len(kept) > 1 else f"no such meeting time is {bundle.format}"
     best = max(problem.times_of(bundle.format), key=bundle.time_points)
     return f"{'; '.join(kept)}, and {fault}.", f"Add a time such as {best} to its “Only at”."
+
+
+def _explain_limit(problem: Problem, bundle: Bundle) -> Answer | None:
+    anytime = as_meeting(problem.times_of(bundle.format)[0], bundle.part)
+    for tie in problem.ties.limits_of(bundle):
+        if tie.breaches({bundle: anytime}):
+            reason = f"It meets {bundle.format}, which by itself is more than a rule allows. {tie.sentence}."
+            return reason, f"Raise the amount of the rule “{tie.kind.name}”, or make it a wish."
+    return None
 
 
 def _explain_slots(problem: Problem, bundle: Bundle, rooms: list[Room]) -> Answer:

@@ -1,6 +1,6 @@
 """How a timetable treats its students."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from msgspec import Struct
 
@@ -8,6 +8,7 @@ from optimizer.schedule._students.clashes import Clashes, count_wanted
 from optimizer.schedule._students.enrolling import enrol
 from optimizer.schedule.timetable import Seating, Timetable
 from optimizer.term.problem import Problem
+from optimizer.term.school import Section
 
 MOST_PAIRS = 25
 
@@ -20,10 +21,15 @@ class CoursePair(Struct, frozen=True):
 
 
 class Shortage(Struct, frozen=True):
-    """`unseated` counts a student once for each kind of the course in which they have no seat."""
+    """`unseated` counts a student once for each kind of the course in which they have no seat.
+
+    `kinds` are those that lack seats, and `unplaced` their sections that have no place.
+    """
 
     course: str
     unseated: int
+    kinds: tuple[str, ...] = ()
+    unplaced: tuple[str, ...] = ()
 
 
 class StudentFigures(Struct, frozen=True):
@@ -40,6 +46,7 @@ def measure_students(problem: Problem, timetable: Timetable, seating: Seating) -
     course_of = {name: need.course for needs in problem.needs.values() for need in needs for name in need.names}
     by_pair: Counter[tuple[str, str]] = Counter()
     missing: Counter[str] = Counter()
+    short_kinds: dict[str, set[tuple[Section, ...]]] = defaultdict(set)
     troubled = 0
     for entry in enrolments:
         pairs = clashes.within(entry.sections)
@@ -48,7 +55,10 @@ def measure_students(problem: Problem, timetable: Timetable, seating: Seating) -
             first, second = sorted(course_of[name] for name in pair)
             by_pair[first, second] += entry.students
         for need in problem.needs[entry.group]:
-            missing[need.course] += entry.students * (len(need.kinds) - len(need.names.intersection(entry.sections)))
+            taken = need.names.intersection(entry.sections)
+            if len(taken) < len(need.kinds):
+                missing[need.course] += entry.students * (len(need.kinds) - len(taken))
+                short_kinds[need.course].update(k for k in need.kinds if taken.isdisjoint(s.name for s in k))
     worst = sorted(by_pair.items(), key=lambda item: (-item[1], item[0]))
     shortest = sorted((+missing).items(), key=lambda item: (-item[1], item[0]))
     return StudentFigures(
@@ -57,5 +67,10 @@ def measure_students(problem: Problem, timetable: Timetable, seating: Seating) -
         students_with_a_clash=troubled,
         unseated=count_wanted(problem) - clashes.count_seated(enrolments),
         worst_pairs=tuple(CoursePair(*item) for item in worst[:MOST_PAIRS]),
-        shortages=tuple(Shortage(*item) for item in shortest),
+        shortages=tuple(_describe(course, count, short_kinds[course], clashes) for course, count in shortest),
     )
+
+
+def _describe(course: str, unseated: int, kinds: set[tuple[Section, ...]], clashes: Clashes) -> Shortage:
+    unplaced = sorted(section.name for kind in kinds for section in kind if section.name not in clashes.meetings)
+    return Shortage(course, unseated, tuple(sorted(kind[0].kind for kind in kinds if kind[0].kind)), tuple(unplaced))

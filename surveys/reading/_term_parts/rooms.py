@@ -46,6 +46,13 @@ def merge_rows(first: Room, again: Room) -> Room:
     return structs.replace(first, building=first.building or again.building, parts=parts, owners=owners)
 
 
+def find_owners(room: Room, departments: Mapping[str, str]) -> list[str]:
+    """By code or by name. `departments` has the name of each code. Commas separate them too."""
+    known = Names("a department", departments, {name_key(name): code for code, name in departments.items() if name})
+    pieces = (piece.strip() for owner in room.owners for piece in ([owner] if known.get(owner) else owner.split(",")))
+    return list(dict.fromkeys(known.get(piece) or piece for piece in pieces if piece))
+
+
 def link_rooms(table: Table, rows: Mapping[int, Room]) -> list[Room]:
     """Spell each building in one way, and each part as its own row does."""
     names = name_rooms(list(rows.values()))

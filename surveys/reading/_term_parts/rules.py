@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 from optimizer.errors import InvalidInputError
 from optimizer.term._rule_kinds import IN_ORDER, KINDS, MOST_DAYS, MOST_MINUTES, Kind
 from optimizer.term.relations import _WEIGHTS, EVERY_INSTRUCTOR, Relation
+from optimizer.term.school import Section
 from optimizer.wording import listed, name_key
 from surveys.reading._term_parts.names import split_list
 from surveys.reading._term_parts.sections import Roster
@@ -23,21 +24,18 @@ _KINDS = {header_key(name): kind for name, kind in KINDS.items()} | {
     "mostminutesperday": MOST_MINUTES,
 }
 _EVERYONE = (EVERY_INSTRUCTOR, "allinstructors", "each", "everyone")
+_LONGER_THAN_A_MEETING = ("day within", MOST_MINUTES.name)
 _REQUIRED = ("", "required", "hard")
 
 
-def note_unread_columns(table: Table) -> None:
-    """With its Weight under another title, every wish would turn into a required rule."""
-    unread = [title for column, title in enumerate(table.header) if title and column not in table.columns.values()]
-    if unread and "weight" not in table.columns:
-        message = f"No column is titled Weight, so every rule is required. Not read: {listed(map(quoted, unread))}."
-        table.remark(table.header_row, "", message, "note")
-
-
-def read_rules(table: Table, roster: Roster, sound: Container[str]) -> Iterator[Relation]:
+def read_rules(table: Table, roster: Roster, sound: Mapping[str, Section]) -> Iterator[Relation]:
     """A rule is left out if a section of its own is not among the `sound`. That section's row has the error."""
-    for _, relations in table.parse(partial(_parse_rule, roster=roster)):
+    shortest = min((section.format.minutes for section in sound.values()), default=0)
+    for row, relations in table.parse(partial(_parse_rule, roster=roster)):
         yield from (relation for relation in relations if all(name in sound for name in relation.sections))
+        kind, amount = relations[0].kind, relations[0].amount
+        if kind in _LONGER_THAN_A_MEETING and amount is not None and amount < shortest:
+            table.remark(row, "amount", f"The amount is in minutes, and no meeting is as short as {amount}.", "note")
 
 
 def _parse_rule(cells: Cells, roster: Roster) -> list[Relation]:
