@@ -17,6 +17,7 @@ from scheduler.views import (
     switches,
     terms,
 )
+from scheduler.views._review import students
 from surveys.access import allow
 
 department = [
@@ -47,6 +48,7 @@ schedule = [
     path("week/", grid.week, name="week"),
     path("sections/", results.section_list, name="section-list"),
     path("reports/", results.charts, name="reports"),
+    path("students/", students.report, name="students"),
     path("fair-share/<path:code>/", results.fair_share, name="fair-share"),
     path("copy/", schedules.copy, name="copy"),
     path("repair/", schedules.repair, name="repair"),

@@ -7,6 +7,9 @@ const CONTEST = [["○", "quiet"], ["◐", "busy"], ["●", "contested"]];
 // The detail shows in the open list, and falls outside a closed select in the sheet.
 const BEYOND_THE_CELL = "\u2003".repeat(6);
 
+const SEVERAL = { value: "several", text: "Several times…" };
+
+const isSeveral = (select, value) => /^time_/.test(select.name || select.dataset.field) && /[;-]/.test(value);
 const key = (name) => name.replace(/\s/g, "").toLowerCase();
 
 function contestLevel([asked, rooms]) {
@@ -34,7 +37,8 @@ export function roomOptions(seats, features) {
 // A value that no longer suits stays, marked, until a person changes it. A closed select needs only its own
 // option, which keeps a sheet of a hundred sections light.
 export function fill(select, options, value, { blank = true, open = true } = {}) {
-  const chosen = options.find((option) => option.value === value) ?? (value && { value, text: `⚠ ${value}`, detail: "does not suit" });
+  const unlisted = isSeveral(select, value) ? { value, text: value } : { value, text: `⚠ ${value}`, detail: "does not suit" };
+  const chosen = options.find((option) => option.value === value) ?? (value && unlisted);
   const shown = open ? [...(chosen && !options.includes(chosen) ? [chosen] : []), ...options] : chosen ? [chosen] : [];
   select.replaceChildren(
     ...(blank ? [element("option", { value: "" }, "–")] : []),
@@ -42,13 +46,26 @@ export function fill(select, options, value, { blank = true, open = true } = {})
       element("option", { value, className }, open && detail ? text + BEYOND_THE_CELL + detail : text),
     ),
   );
-  select.value = value;
+  select.value = select.dataset.chosen = value;
   select.className = chosen?.className ?? "";
   select.title = chosen?.detail ?? "";
 }
 
 export function optionsFor(field, { format, seats, features }) {
-  if (field.startsWith("time_")) return timeOptions(format, Number(seats) || 0);
+  if (field.startsWith("time_")) return format in choices.times ? [...timeOptions(format, Number(seats) || 0), SEVERAL] : [];
   if (field.startsWith("room_")) return roomOptions(Number(seats) || 0, features);
   return choices.formats.map(([value, text]) => ({ value, text }));
 }
+
+// This runs before the page's own listeners, which then see what was typed as the select's value.
+function askForSeveral(event) {
+  const select = event.target;
+  if (!select.matches("select") || select.selectedOptions[0]?.text !== SEVERAL.text) return;
+  const question = "Times that rank the same, such as Mon/Wed 10:00; Tue/Thu 10:00, or a window such as Tue/Thu 10:00-14:00";
+  const typed = prompt(question, select.dataset.chosen)?.trim();
+  if (typed) select.prepend(element("option", { value: typed }, typed));
+  else event.stopPropagation();
+  select.value = typed || select.dataset.chosen;
+}
+
+document.addEventListener("change", askForSeveral, { capture: true });

@@ -7,12 +7,16 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 
 const byId = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
-const cardsOf = (query) => all(".card").filter((card) => sameQuery(card.dataset.pick, query));
-const sameQuery = (a, b) => String(new URLSearchParams(a)) === String(new URLSearchParams(b));
+const normalise = (query) => String(new URLSearchParams(query));
 let held = null;
 let loading = Promise.resolve();
 let editing = false;
 let drag = null;
+
+function cardsOf(query) {
+  const wanted = normalise(query);
+  return all(".card").filter((card) => normalise(card.dataset.pick) === wanted);
+}
 
 function announce(text) {
   byId("announce").textContent = text;
@@ -23,7 +27,7 @@ function putDown() {
   byId("panel").replaceChildren();
   byId("timeline").classList.remove("holding");
   all(".target").forEach((target) => target.remove());
-  all(".held").forEach((card) => card.classList.remove("held"));
+  all(".held, .linked").forEach((card) => card.classList.remove("held", "linked"));
   all(".days a, .pages a").forEach((link) => (link.hash = ""));
 }
 
@@ -40,6 +44,9 @@ function pickUp(query) {
     await openPanel(query);
     if (held !== query) return;
     cardsOf(query).forEach((card) => card.classList.add("held"));
+    for (const section of readJson("linked") ?? []) {
+      cardsOf(new URLSearchParams({ section })).forEach((card) => card.classList.add("linked"));
+    }
     all(".days a, .pages a").forEach((link) => (link.hash = query));
     lightTargets(readJson("targets") ?? []);
   });
@@ -50,12 +57,13 @@ function lightTargets(targets) {
   const opens = Number(byId("board").dataset.opens);
   const times = new Map(readJson("times").map(([label, ...when]) => [label, when]));
   const rows = new Map(all(".row[data-room]").map((row) => [row.dataset.room, row]));
-  for (const [room, time, effect, tone] of targets.toReversed()) {
+  for (const [room, time, effect, tone, detail, together] of targets.toReversed()) {
     const [days, start, end] = times.get(time) ?? [[]];
     for (const track of days.map((day) => rows.get(room)?.querySelector(`[data-day="${day}"]`)).filter(Boolean)) {
-      const label = `Move to ${room} on ${time}: ${effect}`;
-      const target = element("button", { type: "button", className: `target ${tone}`, title: label, ariaLabel: label }, `${TONES[tone]} ${effect.split(",")[0]}`);
-      Object.assign(target.dataset, { room, time });
+      const label = `Move to ${room || "no room"} on ${time}: ${effect}. ${detail}`.trim();
+      const text = `${TONES[tone]}${together ? "∞" : ""} ${effect.split(",")[0]}`;
+      const target = element("button", { type: "button", className: `target ${tone}`, title: label, ariaLabel: label }, text);
+      Object.assign(target.dataset, { room, time, together: together ? "1" : "" });
       Object.entries({ from: start - opens, span: end - start, "lane-at": 0 }).forEach(([name, value]) => target.style.setProperty(`--${name}`, value));
       track.append(target);
     }
@@ -83,8 +91,8 @@ async function edit(fields) {
   (button || (was && cardsOf(was)[0]) || byId("timeline")).focus({ preventScroll: true });
 }
 
-function move(room, time) {
-  return edit(`${held}&${new URLSearchParams({ action: "move", to_room: room, to_time: time })}`);
+function move({ room, time, together = "" }) {
+  return edit(`${held}&${new URLSearchParams({ action: "move", to_room: room, to_time: time, together })}`);
 }
 
 // The meeting time whose middle is nearest to a point on a track, among some labels.
@@ -102,10 +110,10 @@ async function drop(x, y) {
   await loading;
   const under = document.elementFromPoint(x, y);
   const [target, track] = [under?.closest(".target"), under?.closest(".track")];
-  if (target) return move(target.dataset.room, target.dataset.time);
+  if (target) return move(target.dataset);
   if (!track || !byId("move") || under.closest(".held")) return;
   const time = timeAt(track, x, all("#to-time option").map((option) => option.value));
-  if (time) move(track.parentElement.dataset.room, time);
+  if (time) move({ room: track.parentElement.dataset.room, time });
 }
 
 function nearest(from, candidates, [dx, dy] = [0, 0]) {
@@ -123,7 +131,7 @@ document.addEventListener("click", async (event) => {
   const { target } = event;
   const [card, slot, button] = ["[data-pick]", "button[data-time]", "button[data-edit]"].map((selector) => target.closest(selector));
   if (drag?.ghost) return;
-  if (slot) move(slot.dataset.room, slot.dataset.time);
+  if (slot) move(slot.dataset);
   else if (button) edit(button.dataset.edit);
   else if (target.closest("[data-close]")) putDown();
   else if (target.closest("[data-open]")) {
@@ -133,7 +141,7 @@ document.addEventListener("click", async (event) => {
     await pickUp(card.dataset.pick);
     const byKeyboard = event.detail === 0;
     if (byKeyboard) (nearest(card, all(".target")) ?? byId("panel").querySelector("button"))?.focus();
-  } else if (target.matches(".track") && document.querySelector("[data-open]")) {
+  } else if (target.matches(".track") && target.parentElement.dataset.room && document.querySelector("[data-open]")) {
     if (held && !held.startsWith("give")) return putDown();
     const department = new URLSearchParams(location.search).get("department") ?? "";
     openPanel(String(new URLSearchParams({ give: 1, department, room: target.parentElement.dataset.room, time: timeAt(target, event.clientX) ?? "" })));
@@ -182,13 +190,17 @@ document.addEventListener("pointerdown", ({ target, button, clientX, clientY }) 
 document.addEventListener("pointermove", ({ clientX: x, clientY: y }) => {
   if (!drag || (!drag.ghost && Math.hypot(x - drag.x, y - drag.y) < DRAG_AFTER_PIXELS)) return;
   if (!drag.ghost) {
-    drag.ghost = document.body.appendChild(element("div", { className: `${drag.card.className} ghost` }, drag.card.textContent));
+    const effect = element("span", { id: "effect" });
+    drag.ghost = element("div", { className: `${drag.card.className} ghost` }, drag.card.textContent, effect);
+    document.body.append(drag.ghost);
     pickUp(drag.card.dataset.pick);
   }
   drag.ghost.style.setProperty("--x", `${x}px`);
   drag.ghost.style.setProperty("--y", `${y}px`);
   document.querySelector(".over")?.classList.remove("over");
-  document.elementFromPoint(x, y)?.closest(".target")?.classList.add("over");
+  const over = document.elementFromPoint(x, y)?.closest(".target");
+  over?.classList.add("over");
+  drag.ghost.lastChild.textContent = over?.title ?? "";
   const box = byId("timeline").getBoundingClientRect();
   const push = (at, low, high) => (at > high - 12 ? 14 : at < low + 12 ? -14 : 0);
   byId("timeline").scrollBy(push(x, box.left + 100, box.right), push(y, box.top + 20, box.bottom));

@@ -31,6 +31,19 @@ document.addEventListener("change", ({ target }) => {
   }
 });
 
+document.addEventListener("input", ({ target }) => {
+  if (!target.matches("[data-filter]")) return;
+  const text = target.value.trim().toLowerCase();
+  for (const label of target.nextElementSibling.children) {
+    label.hidden = !label.control.checked && !label.textContent.toLowerCase().includes(text);
+  }
+});
+
+// Enter in a list's search box must not send the form around it.
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target.matches("[data-filter]")) event.preventDefault();
+});
+
 document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) print();
   if (target.closest("[data-back]")) history.back();

@@ -98,7 +98,7 @@ const selected = () => rows.filter((row) => row.tick.checked && !row.element.hid
 function search() {
   const words = byId("search").value.toLowerCase().split(/\s+/);
   for (const row of rows) {
-    const text = Object.keys(LABELS).map((name) => row.values[name]).join(" ").toLowerCase();
+    const text = [...Object.keys(LABELS), "title", "more"].map((name) => row.values[name]).join(" ").toLowerCase();
     row.element.hidden = !words.every((word) => text.includes(word));
   }
   showBulk();
@@ -123,6 +123,8 @@ function showBulk() {
   const button = form.querySelector("button");
   button.disabled = !chosen.length;
   button.textContent = `Apply to ${chosen.length || ""} selected`;
+  byId("add-rule").hidden = !chosen.length;
+  byId("add-rule").search = new URLSearchParams(chosen.map((row) => ["section", row.values.section]));
 }
 
 function applyToSelected(event) {

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from optimizer.term.clock import MeetingTime, Part
 from optimizer.term.school import DEFAULT_SIZE_CLASSES
+from surveys.reading._term_parts.date_lists import load_dates
 from surveys.reading.term_details import TermDetails, parse_size_classes, size_classes_label
 from surveys.reading.values import MAX_NAME, MAX_TEXT
 from surveys.scoring import ScoreSettings
@@ -70,12 +71,15 @@ class Term(models.Model):
     changes that reach published events without a new version: dates, the time zone and names.
 
     A term made from a score workbook has no rooms, times or sections of its own: `stated_problem` holds it all.
+    `first_half_weeks` is set where a workbook stated that, and holds until the term gets other dates.
     """
 
     name = models.CharField(max_length=MAX_NAME, unique=True)
     starts_on = models.DateField(null=True, blank=True)
     second_half_on = models.DateField(null=True, blank=True)
     ends_on = models.DateField(null=True, blank=True)
+    holidays = models.TextField(blank=True)
+    first_half_weeks = models.PositiveSmallIntegerField(null=True, blank=True)
     time_zone = models.CharField(max_length=MAX_NAME, blank=True)
     size_classes = models.TextField(default=size_classes_label(DEFAULT_SIZE_CLASSES))
     epsilon = models.FloatField(default=ScoreSettings().epsilon)
@@ -110,16 +114,23 @@ class Term(models.Model):
     def details(self) -> TermDetails:
         scoring = ScoreSettings(self.epsilon, self.beta, self.history_weight, self.draw_seed)
         dates = self.starts_on, self.second_half_on, self.ends_on
-        return TermDetails(self.name, *dates, self.time_zone, parse_size_classes(self.size_classes), scoring)
+        size_classes = parse_size_classes(self.size_classes)
+        return TermDetails(self.name, *dates, self.time_zone, size_classes, scoring, load_dates(self.holidays))
 
 
 class Room(models.Model):
-    """The rooms of no term are the school's own list, from which new terms start."""
+    """The rooms of no term are the school's own list, from which new terms start.
+
+    `parts` has the names of rooms, and `owners` the codes of departments.
+    """
 
     term = models.ForeignKey(Term, models.CASCADE, null=True, blank=True, related_name="rooms")
     name = models.CharField(max_length=MAX_NAME)
     capacity = models.PositiveIntegerField()
     features = models.TextField(blank=True)
+    building = models.TextField(blank=True)
+    parts = models.TextField(blank=True)
+    owners = models.JSONField(default=list, blank=True)
 
     class Meta:
         ordering = ("name",)
@@ -130,6 +141,21 @@ class Room(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Travel(models.Model):
+    """Each end is the name of a room or of a building."""
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="travel")
+    origin = models.TextField()
+    destination = models.TextField()
+    minutes = models.PositiveSmallIntegerField()
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"between {self.origin} and {self.destination}"
 
 
 class Weekly(models.Model):
@@ -165,13 +191,18 @@ class TermTime(Weekly):
 
 
 class BlockedTime(Weekly):
-    """Exactly one of room, department and instructor is set. A block with no `owner` is the deans'."""
+    """Exactly one of room, department and instructor is set. A block with no `owner` is the deans'.
+
+    Only a room's has `dates`, and then it closes the room on just those.
+    """
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="blocks")
     room = models.ForeignKey(Room, models.CASCADE, null=True, blank=True)
     department = models.ForeignKey(Department, models.CASCADE, null=True, blank=True)
     instructor = models.CharField(max_length=MAX_NAME, blank=True)
     reason = models.CharField(max_length=MAX_TEXT, blank=True)
+    weeks = models.TextField(blank=True)
+    dates = models.TextField(blank=True)
     owner = models.ForeignKey(Department, models.SET_NULL, null=True, blank=True, related_name="+")
 
     class Meta:
@@ -227,9 +258,9 @@ class Section(models.Model):
     minutes = models.PositiveSmallIntegerField()
     part = models.CharField(max_length=20, choices=PART_CHOICES, default=Part.FULL.value)
     instructor = models.TextField(blank=True)
-    time_1 = models.CharField(max_length=40, blank=True)
-    time_2 = models.CharField(max_length=40, blank=True)
-    time_3 = models.CharField(max_length=40, blank=True)
+    time_1 = models.TextField(blank=True)
+    time_2 = models.TextField(blank=True)
+    time_3 = models.TextField(blank=True)
     room_1 = models.ForeignKey(Room, models.SET_NULL, null=True, blank=True, related_name="+")
     room_2 = models.ForeignKey(Room, models.SET_NULL, null=True, blank=True, related_name="+")
     room_3 = models.ForeignKey(Room, models.SET_NULL, null=True, blank=True, related_name="+")
@@ -237,6 +268,13 @@ class Section(models.Model):
     not_at = models.TextField(blank=True)
     meets_with = models.TextField(blank=True)
     no_overlap = models.TextField(blank=True)
+    title = models.TextField(blank=True)
+    kind = models.TextField(blank=True)
+    goes_with = models.CharField(max_length=MAX_NAME, blank=True)
+    elsewhere = models.CharField(max_length=MAX_NAME, blank=True)
+    weeks = models.TextField(blank=True)
+    only_at = models.TextField(blank=True)
+    only_in = models.TextField(blank=True)
     version = models.PositiveIntegerField(default=1)
 
     class Meta:
@@ -245,6 +283,41 @@ class Section(models.Model):
 
     def __str__(self) -> str:
         return f"{self.course} ({self.name})" if self.course else self.name
+
+
+class Rule(models.Model):
+    """`sections` has ids, in the rule's order. One with a `weight` is a wish, and one with no `owner` is the deans'."""
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="rules")
+    kind = models.CharField(max_length=40)
+    sections = models.JSONField(default=list, blank=True)
+    instructor = models.TextField(blank=True)
+    amount = models.PositiveSmallIntegerField(null=True, blank=True)
+    weight = models.FloatField(null=True, blank=True)
+    owner = models.ForeignKey(Department, models.SET_NULL, null=True, blank=True, related_name="+")
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.kind
+
+
+class Programme(models.Model):
+    """Some students who take the same courses. `from_enrolments` marks those that the next such file replaces."""
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="programmes")
+    name = models.CharField(max_length=MAX_NAME)
+    students = models.PositiveIntegerField()
+    courses = models.JSONField(default=list)
+    from_enrolments = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (models.UniqueConstraint(fields=("term", "name"), name="one_programme_per_name"),)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Removal(models.Model):

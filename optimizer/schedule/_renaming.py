@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from msgspec import structs
 
-from optimizer.schedule.timetable import Allocation, Enrolment, Placement, Slot, Timetable
+from optimizer.schedule.timetable import Allocation, Enrolment, Placement, Relocation, Slot, Timetable
 from optimizer.term.problem import Problem
 from optimizer.term.relations import Relation
 from optimizer.term.school import Block, Room, ScoreTable, Section, Travel
@@ -23,8 +23,8 @@ def match_names(old_ids: Mapping[str, int], new_ids: Mapping[str, int], others: 
 
 def find_namesakes(old: Problem, new: Problem) -> set[str]:
     """Section names that another department has now. A new section of such a name inherits nothing."""
-    now = new.section_named
-    return {s.name for s in old.sections if s.name in now and now[s.name].department != s.department}
+    now = {section.name: section.department for section in new.every_section}
+    return {s.name for s in old.every_section if now.get(s.name, s.department) != s.department}
 
 
 def find_renamed(
@@ -67,6 +67,7 @@ class Renaming:
             (Allocation(held.department, self.slot(held.slot)) for held in timetable.allocations),
             (Placement(self.section(p.section), self.room(p.room), p.time, p.pinned) for p in timetable.placements),
             map(self._enrolment, timetable.enrolments),
+            (Relocation(self.section(r.section), r.date, self.room(r.room)) for r in timetable.relocations),
         )
 
     def problem(self, problem: Problem) -> Problem:
@@ -78,6 +79,8 @@ class Renaming:
             scores={department: self._scores(table) for department, table in problem.scores.items()},
             travel=tuple(Travel(self.room(t.origin), self.room(t.destination), t.minutes) for t in problem.travel),
             relations=tuple(map(self._relation, problem.relations)),
+            untimed=tuple(map(self._section, problem.untimed)),
+            closures=tuple(structs.replace(closure, room=self.room(closure.room)) for closure in problem.closures),
         )
 
     def _room(self, room: Room) -> Room:

@@ -27,7 +27,6 @@ class Change(Struct, frozen=True):
         return Change(self.added, self.removed)
 
     def apply(self, problem: Problem, timetable: Timetable) -> Timetable:
-        """The enrolments stay as they are. No change has any."""
         rooms = {held.slot.room for held in self.added.allocations}
         rooms |= {placement.room for placement in self.added.placements} - {NO_ROOM}
         sections = {placement.section for placement in self.added.placements}
@@ -35,8 +34,7 @@ class Change(Struct, frozen=True):
         if not known or _without(self.removed, timetable) != Timetable():
             raise InvalidInputError("That edit no longer applies, because a room or a section in it has changed.")
         rest = _without(timetable, self.removed)
-        allocations, placements = rest.allocations + self.added.allocations, rest.placements + self.added.placements
-        return Timetable.of(allocations, placements, timetable.enrolments)
+        return timetable.rearranged(rest.allocations + self.added.allocations, rest.placements + self.added.placements)
 
 
 def _without(timetable: Timetable, other: Timetable) -> Timetable:

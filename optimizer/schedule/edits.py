@@ -79,7 +79,7 @@ class Draft:
     def timetable(self) -> Timetable:
         untouched = [p for p in self._before.placements if self.problem.bundle_of[p.section] not in self._touched]
         seated = {bundle: self.seating[bundle] for bundle in self._touched if bundle in self.seating}
-        return Timetable.of(self.allocations, untouched + list_placements(seated, self.pinned), self._before.enrolments)
+        return self._before.rearranged(self.allocations, untouched + list_placements(seated, self.pinned))
 
     def finish(self, *, advise: bool = True) -> Timetable:
         after = self.timetable()
@@ -162,6 +162,8 @@ class Vacancies:
 
 
 def _find_bundle(problem: Problem, section: str) -> Bundle:
+    if any(other.name == section for other in problem.untimed):
+        raise InvalidInputError(f"Section {section} has no set time, so it takes no slot.")
     if section not in problem.bundle_of:
         raise InvalidInputError(f"The term has no section {section}.")
     return problem.bundle_of[section]

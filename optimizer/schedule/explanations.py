@@ -190,7 +190,7 @@ def explain_miss(openings: Openings, section: Section) -> list[str]:
         if broken := next(board.check_slot(bundle, first), None):
             reasons.append(broken.message)
         else:
-            cost = openings.costs.describe(bundle, first)
+            cost = openings.effects.of({bundle: first}).harm
             reasons.append(f"No section is in {first} now" + (f", but a move there would {cost}." if cost else "."))
     return reasons
 
@@ -234,7 +234,7 @@ def _explain_empty(openings: Openings, bundle: Bundle, empty: list[Slot]) -> str
     allowed = [slot for slot in empty if not opponents(slot.room)]
     if not allowed:
         return next(openings.board.check_slot(bundle, empty[0])).message
-    costs = {slot.room: openings.costs.describe(bundle, slot) for slot in allowed}
+    costs = {slot.room: openings.effects.of({bundle: slot}).harm for slot in allowed}
     free = [room for room, cost in costs.items() if not cost]
     if not free:
         return f"On {time} it would {costs[allowed[0].room]}."

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import islice
 
 from optimizer.schedule._checks.alone import open_times, suitable_rooms
-from optimizer.schedule._reasons.costs import Costs
+from optimizer.schedule._moves.effects import Effects
 from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Seating, Slot, Timetable, find_pinned, find_seating
 from optimizer.term.bundles import Bundle
@@ -23,7 +23,7 @@ class Openings:
         self.problem = problem
         self.board = Board(problem, find_seating(problem, timetable))
         self.pinned = find_pinned(problem, timetable)
-        self.costs = Costs(problem, self.board.seating, timetable.enrolments)
+        self.effects = Effects(problem, self.board.seating, timetable.enrolments)
         self._held: dict[str, list[Slot]] = defaultdict(list)
         for allocation in timetable.allocations:
             self._held[allocation.department].append(allocation.slot)

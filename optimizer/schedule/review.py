@@ -4,13 +4,16 @@ import time
 from dataclasses import dataclass
 from functools import cached_property
 
+from optimizer.schedule._moves.relocating import relocate
+from optimizer.schedule._students.enrolling import enrol
+from optimizer.schedule._students.programmes import Fate, find_fates
 from optimizer.schedule.edits import Vacancies
 from optimizer.schedule.explanations import explain_unplaced
 from optimizer.schedule.figures import Figures, measure
 from optimizer.schedule.job import Unplaced
 from optimizer.schedule.openings import Openings
 from optimizer.schedule.rules import BrokenRule, find_broken_rules
-from optimizer.schedule.timetable import Allocation, Seating, Timetable, find_spares
+from optimizer.schedule.timetable import Allocation, Relocation, Seating, Timetable, find_spares
 from optimizer.term.problem import Problem
 from optimizer.term.settings import Settings
 
@@ -42,6 +45,15 @@ class Review:
     @cached_property
     def figures(self) -> Figures:
         return measure(self.problem, self.timetable, self.settings)
+
+    @cached_property
+    def fates(self) -> list[Fate]:
+        """Of the student groups, the worst first."""
+        return find_fates(self.problem, self.seating, enrol(self.problem, self.seating, self.timetable.enrolments))
+
+    @cached_property
+    def relocations(self) -> tuple[Relocation, ...]:
+        return relocate(self.problem, self.seating, self.timetable.relocations)
 
     @cached_property
     def broken(self) -> list[BrokenRule]:

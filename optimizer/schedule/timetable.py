@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from datetime import date
 
 from msgspec import Struct
 
@@ -53,10 +54,19 @@ class Enrolment(Struct, frozen=True, order=True, gc=False):
     sections: tuple[str, ...]
 
 
+class Relocation(Struct, frozen=True, order=True, gc=False):
+    """A section's own room is closed on this date, so it meets in `room`. That is `NO_ROOM` if none is free."""
+
+    section: str
+    date: date
+    room: str
+
+
 class Timetable(Struct, frozen=True):
     allocations: tuple[Allocation, ...] = ()
     placements: tuple[Placement, ...] = ()
     enrolments: tuple[Enrolment, ...] = ()
+    relocations: tuple[Relocation, ...] = ()
 
     @classmethod
     def of(
@@ -64,8 +74,15 @@ class Timetable(Struct, frozen=True):
         allocations: Iterable[Allocation],
         placements: Iterable[Placement] = (),
         enrolments: Iterable[Enrolment] = (),
+        relocations: Iterable[Relocation] = (),
     ) -> "Timetable":
-        return cls(tuple(sorted(allocations)), tuple(sorted(placements)), tuple(sorted(enrolments)))
+        return cls(
+            tuple(sorted(allocations)), tuple(sorted(placements)), tuple(sorted(enrolments)), tuple(sorted(relocations))
+        )
+
+    def rearranged(self, allocations: Iterable[Allocation], placements: Iterable[Placement]) -> "Timetable":
+        """Enrolments and relocations are mended when they are read, so they can stay as they are."""
+        return Timetable.of(allocations, placements, self.enrolments, self.relocations)
 
 
 Seating = dict[Bundle, Slot]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from optimizer.term._weeks import from_bits
 from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime, Part
+from optimizer.wording import counted
 
 
 class Meeting(NamedTuple):
@@ -118,27 +119,30 @@ class Kind:
     usual_amount: int | None = None
     separates: bool = False
 
+    def say(self, who: str, amount: int | None, *, required: bool) -> str:
+        amount = (self.usual_amount or 0) if amount is None else amount
+        span = counted(amount // 60, "hour") if amount and not amount % 60 else counted(amount, "minute")
+        return f"{who} {'must' if required else 'should'} {self.words.format(amount=amount, span=span)}"
+
 
 _MINUTES = (0, MINUTES_IN_DAY)
 
 APART = Kind("apart", "not overlap", leave_gap, separates=True)
 # Its amount is the travel between the two rooms.
 SAME_PEOPLE = Kind("same people", "not overlap, and leave time to travel between them", leave_gap, separates=True)
-GAP = Kind("gap", "leave at least {amount} minutes between them", leave_gap, amounts=_MINUTES, separates=True)
+GAP = Kind("gap", "leave at least {span} between them", leave_gap, amounts=_MINUTES, separates=True)
 SAME_ROOM = Kind("same room", "meet in the same room", _share_room)
 IN_ORDER = Kind("in order", "meet in that order", _come_in_order, separates=True)
 BACK_TO_BACK = Kind(
     "back to back",
-    "meet back to back, at most {amount} minutes apart",
+    "meet back to back, at most {span} apart",
     count=_count_breaks,
     amounts=_MINUTES,
     usual_amount=20,
     separates=True,
 )
 MOST_DAYS = Kind("most days", "meet on at most {amount} of the week's days", count=_count_extra_days, amounts=(1, 7))
-MOST_MINUTES = Kind(
-    "most minutes a day", "meet for at most {amount} minutes a day", count=_count_long_days, amounts=_MINUTES
-)
+MOST_MINUTES = Kind("most minutes a day", "meet for at most {span} a day", count=_count_long_days, amounts=_MINUTES)
 
 KINDS = {
     kind.name: kind
@@ -146,7 +150,7 @@ KINDS = {
         APART,
         SAME_PEOPLE,
         GAP,
-        Kind("day within", "fit within {amount} minutes on any day that they share", _lie_within, amounts=_MINUTES),
+        Kind("day within", "fit within {span} on any day that they share", _lie_within, amounts=_MINUTES),
         Kind("same days", "meet on the same days", _share_days),
         Kind("different days", "meet on different days", _share_no_day, separates=True),
         Kind("same hours", "meet at the same hours", _share_hours),

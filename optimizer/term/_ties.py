@@ -57,7 +57,7 @@ class Tie:
         who = listed(member.label for member in self.members)
         if self.instructor:
             who = f"The sections of {self.instructor}"
-        return f"{who} {'must' if self.required else 'should'} {self.kind.words.format(amount=self.amount)}"
+        return self.kind.say(who, self.amount, required=self.required)
 
     @cached_property
     def _place(self) -> dict[str, int]:

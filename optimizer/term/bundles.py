@@ -81,13 +81,20 @@ class Bundle:
         return points
 
 
+def _find_halves(first_half_weeks: int) -> tuple[Part, Part]:
+    """As slots have them."""
+    if first_half_weeks == USUAL_FIRST_HALF:
+        return Part.FIRST, Part.SECOND
+    return Part.from_bits(up_to(first_half_weeks)), Part.from_bits(EVERY_WEEK & ~up_to(first_half_weeks))
+
+
 def _find_part(section: Section, first_half_weeks: int) -> Part:
     if section.part is Part.FULL:
         return section.weeks
     if section.weeks is Part.FULL and first_half_weeks == USUAL_FIRST_HALF:
         return section.part
-    halves = {Part.FIRST: up_to(first_half_weeks), Part.SECOND: EVERY_WEEK & ~up_to(first_half_weeks)}
-    bits = halves.get(section.part, section.part.bits) & section.weeks.bits
+    halves = dict(zip((Part.FIRST, Part.SECOND), _find_halves(first_half_weeks), strict=True))
+    bits = halves.get(section.part, section.part).bits & section.weeks.bits
     if not bits:
         raise InvalidInputError(f"Section {section.name} never meets: the {section.part} has none of {section.weeks}.")
     return Part.from_bits(bits)

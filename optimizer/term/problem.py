@@ -8,6 +8,7 @@ from functools import cached_property
 from msgspec import Struct, structs
 
 from optimizer.errors import InvalidInputError
+from optimizer.term._calendar import Calendar, Closure
 from optimizer.term._campus import NOWHERE, Campus
 from optimizer.term._courses import Need, find_needs, follow
 from optimizer.term._ties import Ties
@@ -46,6 +47,8 @@ class Problem(Struct, frozen=True, dict=True):
     """A problem has either `sections`, from which demand follows, or a `stated_demand`.
 
     `first_half_weeks` says how the halves of the term meet numbered weeks, where any are named.
+    No solver looks at the rest: the `untimed` sections, which are only listed, and the `closures`, with the `calendar`
+    that they need.
     """
 
     departments: tuple[str, ...]
@@ -60,13 +63,16 @@ class Problem(Struct, frozen=True, dict=True):
     relations: tuple[Relation, ...] = ()
     students: tuple[StudentGroup, ...] = ()
     first_half_weeks: int = USUAL_FIRST_HALF
+    untimed: tuple[Section, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    calendar: Calendar | None = None
 
     def __post_init__(self) -> None:
         names = {
             "departments": list(self.departments),
             "rooms": [room.name for room in self.rooms],
             "meeting times": [time.label for time in self.times],
-            "sections": [section.name for section in self.sections],
+            "sections": [section.name for section in self.every_section],
             "student groups": [group.name for group in self.students],
         }
         for kind, items in names.items():
@@ -77,10 +83,9 @@ class Problem(Struct, frozen=True, dict=True):
         classes = [size_class.name for size_class in self.size_classes]
         _require("size classes", (room.size_class for room in self.rooms if room.size_class), classes)
         _require("size classes", (demand.group.size_class for demand in self.stated_demand), classes)
-        _require("departments", (section.department for section in self.sections), self.departments)
+        _require("departments", (section.department for section in self.every_section), self.departments)
         _require("departments", (demand.department for demand in self.stated_demand), self.departments)
         _require("rooms", (room for section in self.sections for room in section.rooms), names["rooms"])
-        _require("sections", (other for s in self.sections for other in s.meets_with), names["sections"])
         self._check_places()
         self._check_rules_and_students()
 
@@ -93,6 +98,9 @@ class Problem(Struct, frozen=True, dict=True):
         _require("departments", (owner for room in self.rooms for owner in room.owners), self.departments)
         _require("rooms or buildings", (place for s in self.sections for place in s.only_in), [*places, NO_ROOM])
         _require("rooms or buildings", (end for t in self.travel for end in (t.origin, t.destination)), places)
+        _require("rooms", (closure.room for closure in self.closures), rooms)
+        if self.closures and not self.calendar:
+            raise InvalidInputError("A room can be closed on dates only in a term that has dates.")
         if any(room.parts for room in self.rooms):
             Campus(self.rooms, ())
 
@@ -102,6 +110,7 @@ class Problem(Struct, frozen=True, dict=True):
         if not 1 <= self.first_half_weeks < LAST_WEEK:
             raise InvalidInputError(f"The first half of the term must have from 1 to {LAST_WEEK - 1} weeks.")
         sections = {section.name: section for section in self.sections}
+        _require("sections", (other for section in self.sections for other in section.meets_with), sections)
         _require("sections", (name for relation in self.relations for name in relation.sections), sections)
         _require("sections", (section.goes_with for section in self.sections if section.goes_with), sections)
         courses = {name_key(section.course) for section in self.sections if section.course}
@@ -118,6 +127,10 @@ class Problem(Struct, frozen=True, dict=True):
         scored = structs.replace(self, scores=scores)
         vars(scored).update(vars(self))
         return scored
+
+    @property
+    def every_section(self) -> tuple[Section, ...]:
+        return self.sections + self.untimed
 
     @cached_property
     def room_named(self) -> dict[str, Room]:
@@ -138,7 +151,12 @@ class Problem(Struct, frozen=True, dict=True):
 
     @cached_property
     def bundles(self) -> list[Bundle]:
-        return bundle_sections(self.sections, self.first_half_weeks if self._names_weeks else USUAL_FIRST_HALF)
+        return bundle_sections(self.sections, self._weeks_in_first_half)
+
+    @property
+    def _weeks_in_first_half(self) -> int:
+        """As slots have it. Where no weeks are named, the halves go by their own names."""
+        return self.first_half_weeks if self._names_weeks else USUAL_FIRST_HALF
 
     @cached_property
     def _names_weeks(self) -> bool:
@@ -165,7 +183,7 @@ class Problem(Struct, frozen=True, dict=True):
         bits = whole.bits & ~used
         if bits == whole.bits:
             return whole
-        usual_halves = not self._names_weeks or self.first_half_weeks == USUAL_FIRST_HALF
+        usual_halves = self._weeks_in_first_half == USUAL_FIRST_HALF
         if usual_halves and (half := next((part for part in Part if part.bits == bits), None)):
             return half
         return Part.from_bits(bits) if bits & self.term_weeks else None

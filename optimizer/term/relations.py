@@ -1,5 +1,7 @@
 """A rule as a school states it."""
 
+from collections.abc import Callable
+
 from msgspec import Struct
 
 from optimizer.errors import InvalidInputError
@@ -33,6 +35,14 @@ class Relation(Struct, frozen=True, omit_defaults=True):
         if self.weight is not None and not _WEIGHTS[0] <= self.weight <= _WEIGHTS[1]:
             raise InvalidInputError(f"A wish's weight must be from {_WEIGHTS[0]} to {_WEIGHTS[1]:,}.")
         self._check_amount()
+
+    def sentence(self, label: Callable[[str], str] = str, most: int = 4) -> str:
+        """Without its full stop. `label` words a section's name."""
+        who = listed(map(label, self.sections), most)
+        if self.instructor:
+            everyone = self.instructor == EVERY_INSTRUCTOR
+            who = "Each instructor's sections" if everyone else f"The sections of {self.instructor}"
+        return KINDS[self.kind].say(who, self.amount, required=self.weight is None)
 
     def _check_amount(self) -> None:
         kind = KINDS[self.kind]

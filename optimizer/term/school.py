@@ -49,6 +49,7 @@ class Section(Struct, frozen=True, omit_defaults=True):
 
     It meets in those of its `weeks` that lie in its `part` of the term. `only_in` names rooms, buildings or `NO_ROOM`.
     A student takes one section of each `kind` of a course, and with it the section that it `goes_with`.
+    `elsewhere` says where one with no room is, such as online. One with no meetings a week has no set time.
     """
 
     name: str
@@ -70,6 +71,7 @@ class Section(Struct, frozen=True, omit_defaults=True):
     weeks: Part = Part.FULL
     only_at: TimeSet | None = None
     only_in: tuple[str, ...] = ()
+    elsewhere: str = ""
 
     def __post_init__(self) -> None:
         if not 0 <= self.seats <= MAX_SEATS:
@@ -80,6 +82,10 @@ class Section(Struct, frozen=True, omit_defaults=True):
     @property
     def label(self) -> str:
         return f"{self.course} ({self.name})" if self.course else self.name
+
+    @property
+    def has_set_time(self) -> bool:
+        return self.format.meetings > 0
 
     def time_weight(self, time: MeetingTime) -> int:
         """3, 2 or 1 at the first, second or third choice, and otherwise 0."""

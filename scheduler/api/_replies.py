@@ -1,11 +1,9 @@
-"""The shapes of replies that are built without a serializer. Only the schema reads them."""
+"""The shapes of replies that are built without a serializer. Most are read only by the schema."""
 
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
-
-from optimizer.term.clock import Part
 
 Reply = s.Serializer[Any]
 
@@ -50,14 +48,14 @@ class BadInputSerializer(RefusalSerializer):
 
 
 class RoomAndTimeSerializer(Reply):
-    room = s.CharField()
+    room = s.CharField(allow_null=True, help_text="Null for a section that takes no room.")
     days = _texts(help_text="Such as Mon and Wed.")
     start = s.CharField(help_text="Such as 10:00.")
     end = s.CharField()
 
 
 class HeldSlotSerializer(RoomAndTimeSerializer):
-    part = s.ChoiceField([part.value for part in Part])
+    part = s.CharField(help_text="full, first half, second half, or weeks such as `weeks 1-7; 9`.")
 
 
 class AllocationSerializer(HeldSlotSerializer):
@@ -87,6 +85,33 @@ class FiguresSerializer(Reply):
     school = TallySerializer()
     departments = s.DictField(child=TallySerializer())
     report_objective = s.FloatField()
+    students = s.DictField(required=False, help_text="In a term with students: their clashes, and who lacks a seat.")
+    wishes = s.DictField(required=False, help_text="In a term with wishes: those that are broken, and their cost.")
+
+
+class ExceptionSerializer(Reply):
+    section, date = s.CharField(), s.DateField()
+    room = s.CharField(allow_null=True, help_text="Where it meets that day. Null if no room is free.")
+
+
+class EnrolmentSerializer(Reply):
+    group, students, sections = s.CharField(), s.IntegerField(), _texts()
+
+
+class FateSerializer(Reply):
+    group, students = s.CharField(), s.IntegerField()
+    troubled = s.IntegerField(help_text="Students with a clash, or without a seat.")
+    losses = _texts(help_text="Who cannot take what.")
+    obstacle = s.CharField(help_text="Empty unless there is no clash-free way through its courses.")
+
+
+class RoomUseSerializer(Reply):
+    name, seat_fill = s.CharField(), _share()
+    hours = s.FloatField(help_text="In an average week.")
+
+
+class BuildingUseSerializer(RoomUseSerializer):
+    rooms = RoomUseSerializer(many=True)
 
 
 class _SeatingSerializer(Reply):
@@ -98,9 +123,12 @@ class _SeatingSerializer(Reply):
 
 class TimetableSerializer(_SeatingSerializer):
     broken_rules = _texts()
+    exceptions = ExceptionSerializer(many=True, required=False, help_text="Meetings whose own room is closed.")
+    no_set_time = _texts(help_text="The sections that take no slot.")
 
 
 class ResultSerializer(_SeatingSerializer):
+    enrolments = EnrolmentSerializer(many=True, required=False)
     status = s.CharField()
     objective, bound, seconds = (s.FloatField() for _ in range(3))
     notes = _texts()
@@ -126,6 +154,8 @@ class PublishingPlanSerializer(ComparisonSerializer):
     stamp = s.CharField()
     broken_rules = _texts()
     departments_told = _texts()
+    room_changes = _texts(help_text="Single meetings that get another room, or their own back.")
+    blocked_programmes = FateSerializer(many=True, help_text="Those with no clash-free way through.")
 
 
 class StepSerializer(Reply):

@@ -11,7 +11,6 @@ from rest_framework.response import Response
 from scheduler.api._files import FileNegotiation
 from scheduler.api._input import BoundedFilters, ShallowJsonParser, check_query
 from scheduler.api._schema import FullSchema
-from surveys.domain._unstored import refuse_unstored_fields
 from surveys.models import Role
 
 
@@ -39,7 +38,6 @@ class Caller(viewsets.ViewSet):
         """The request's body, checked for its types. Its meaning is checked by the function that takes it."""
         reader = (shape or self.serializer_class)(data=self.request.data, partial=partial)  # type: ignore[attr-defined]
         reader.is_valid(raise_exception=True)
-        refuse_unstored_fields(self.request.data)
         return dict(reader.validated_data)
 
 

@@ -14,9 +14,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from optimizer.errors import InvalidInputError
+from optimizer.schedule._students.programmes import Fate
 from optimizer.schedule.job import Result
 from optimizer.schedule.timetable import Timetable, find_pinned, list_placements
-from optimizer.term.clock import Part
 from optimizer.term.settings import CapScope, Method, Settings
 from scheduler.access import get_schedule, visible_runs, visible_schedules
 from scheduler.api import _replies
@@ -30,7 +30,9 @@ from scheduler.domain.actions import VERBS, Action
 from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.switches import launch_matching
 from scheduler.downloads import export_input, export_schedule
+from scheduler.exports._demands import with_own_wishes
 from scheduler.exports._registry import EXPORTS
+from scheduler.exports._room_use import measure_use
 from scheduler.exports.result_json import describe_result, describe_slot, describe_timetable
 from scheduler.models import Run, RunKind, Schedule
 from surveys.access import EVERYONE, PLANNERS, codes_of, get_survey, is_dean
@@ -44,7 +46,7 @@ OBJECT = OpenApiTypes.OBJECT
 class SettingsSerializer(Shape):
     method = s.ChoiceField([method.value for method in Method], required=False)
     cap_scope = s.ChoiceField([scope.value for scope in CapScope], required=False)
-    fairness_weight, time_limit, gap = (s.FloatField(required=False) for _ in range(3))
+    fairness_weight, time_limit, gap, student_weight = (s.FloatField(required=False) for _ in range(4))
     omega, prime_share = (s.FloatField(required=False, allow_null=True) for _ in range(2))
     seed, few_days = s.IntegerField(required=False), s.BooleanField(required=False)
     prime_time = s.CharField(required=False, help_text="Such as Mon/Tue/Wed/Thu 10:00-16:00.")
@@ -145,7 +147,8 @@ class ScheduleSerializer(Model):
 
 
 class MoveSerializer(Shape):
-    section, room, time = s.CharField(), s.CharField(), s.CharField()
+    section, time = s.CharField(), s.CharField()
+    room = s.CharField(allow_blank=True, help_text="Empty is no room.")
 
 
 class EditSerializer(Shape):
@@ -153,7 +156,8 @@ class EditSerializer(Shape):
     action = s.ChoiceField(VERBS)
     section, other, department, room, to_room = (optional_text() for _ in range(5))
     time, to_time = (optional_text(help_text="Such as Mon/Wed 10:00-11:50.") for _ in range(2))
-    part = s.ChoiceField([part.value for part in Part], required=False)
+    part = s.CharField(required=False, help_text="As the timetable has it.")
+    together = s.BooleanField(default=False, help_text="For `move` in a draft: tightly linked sections may follow.")
     moves = MoveSerializer(many=True, default=list, help_text="For `fit`.")
 
 
@@ -175,9 +179,13 @@ def _describe_movements(movements: list[Any]) -> list[dict[str, object]]:
     ]
 
 
+def _describe_fate(fate: Fate) -> dict[str, object]:
+    return fate._asdict() | {"group": fate.group.name, "students": fate.group.students}
+
+
 class Schedules(Resource):
     queryset, serializer_class, filterset_class = Schedule.objects.all(), ScheduleSerializer, ScheduleFilter
-    roles = may(EVERYONE, *READ, "timetable") | may(PLANNERS, "edits", "export")
+    roles = may(EVERYONE, *READ, "timetable", "room_use") | may(PLANNERS, "edits", "export", "programmes")
 
     def get_queryset(self) -> QuerySet[Schedule]:
         return visible_schedules(self.user).defer("timetable_json", "term__stated_problem")
@@ -198,10 +206,26 @@ class Schedules(Resource):
         review, mine = show_schedule(self.get_object()), codes_of(self.user)
         unplaced = [u for u in review.unplaced.values() if review.problem.section_named[u.section].department in mine]
         broken = [fault.message for fault in review.broken] if is_dean(self.user) else []
-        extras = msgspec.to_builtins({"unplaced": unplaced, "figures": review.figures, "broken_rules": broken})
+        figures = with_own_wishes(review, mine)
+        extras = msgspec.to_builtins({"unplaced": unplaced, "figures": figures, "broken_rules": broken})
+        extras["no_set_time"] = [section.name for section in review.problem.untimed]
         # Cross-listed sections that have come apart are listed together, as in the grid and the exports.
         placements = list_placements(review.seating, find_pinned(review.problem, review.timetable))
-        return Response(describe_timetable(Timetable.of(review.timetable.allocations, placements)) | extras)
+        shown = Timetable.of(review.timetable.allocations, placements, relocations=review.relocations)
+        return Response(describe_timetable(shown) | extras)
+
+    @extend_schema(responses=_replies.FateSerializer(many=True), filters=False)
+    @action(detail=True)
+    def programmes(self, request: Request, pk: str) -> Response:
+        """How each programme fares, the worst first."""
+        fates = self.paginate_queryset(show_schedule(self.get_object()).fates)
+        return self.get_paginated_response([_describe_fate(fate) for fate in fates or []])
+
+    @extend_schema(responses=_replies.BuildingUseSerializer(many=True), filters=False)
+    @action(detail=True, url_path="room-use", pagination_class=None)
+    def room_use(self, request: Request, pk: str) -> Response:
+        """The hours in use and the seat fill of each building and its rooms."""
+        return Response(_replies.BuildingUseSerializer(measure_use(show_schedule(self.get_object())), many=True).data)
 
     @extend_schema(request=EditSerializer)
     @action(detail=True, methods=["post"])
@@ -257,6 +281,8 @@ class Schedules(Resource):
                 "movements": _describe_movements(release.movements),
                 "broken_rules": [fault.message for fault in release.review.broken],
                 "departments_told": release.departments,
+                "room_changes": [line for _, line in release.room_changes],
+                "blocked_programmes": [_describe_fate(fate) for fate in release.review.fates if fate.obstacle],
             }
         )
 

@@ -16,6 +16,7 @@ from surveys.reading._section_fields import (
     SECTION_FIELDS,
     SectionField,
 )
+from surveys.reading.values import join_list
 
 
 def optional_text(**options: Any) -> s.CharField:
@@ -50,7 +51,7 @@ class TermSerializer(Model):
         model = Term
         read_only_fields = ("generated",)
         fields = (
-            *("id", "name", "starts_on", "second_half_on", "ends_on", "time_zone", "size_classes"),
+            *("id", "name", "starts_on", "second_half_on", "ends_on", "holidays", "time_zone", "size_classes"),
             *("epsilon", "beta", "history_weight", "draw_seed"),
             *("deadline", "survey_closed", "survey_open", "auto_approve", "generated"),
         )
@@ -94,9 +95,14 @@ class InvitationSerializer(Shape):
 class RoomSerializer(Model):
     term = a_term(allow_null=True, help_text="Null is the school's own list.")
     room = s.CharField(source="name")
+    parts = optional_text(help_text="The rooms that it is made of. Separate them with semicolons.")
+    owners = optional_text(help_text="The only departments that may use it. Separate them with semicolons.")
 
     class Meta:
-        model, fields = Room, ("id", "term", "room", "capacity", "features")
+        model, fields = Room, ("id", "term", "room", "capacity", "features", "building", "parts", "owners")
+
+    def to_representation(self, instance: Room) -> dict[str, Any]:
+        return super().to_representation(instance) | {"owners": join_list(instance.owners)}
 
     def get_uniqueness_extra_kwargs(self, *_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         return {}, {}
@@ -123,6 +129,8 @@ class BlockSerializer(TimeSerializer):
     department = optional_text(allow_null=True)
     instructor = optional_text(allow_null=True)
     reason = optional_text(help_text="Unless it is a room's, only its owner and the deans can read it.")
+    weeks = optional_text(help_text="Such as 1-7; 9. No section that meets in one of them can take the time.")
+    dates = optional_text(help_text="For a room, such as 2027-03-08 to 2027-03-12. Those meetings get other rooms.")
     owner = s.CharField(read_only=True, allow_null=True, help_text="The department that entered it. Null is a dean.")
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
@@ -156,7 +164,9 @@ class SectionSerializer(Shape):
     term = a_term()
     department = a_department()
     section = s.CharField(source="name")
-    seats, meetings, minutes = s.IntegerField(), s.IntegerField(), s.IntegerField()
+    seats = s.IntegerField()
+    meetings = s.IntegerField(help_text="With 0, the section has no set time.")
+    minutes = s.IntegerField()
     time_1, time_2, time_3 = (optional_text(allow_null=True, help_text="Such as Mon/Wed 10:00.") for _ in range(3))
     room_1, room_2, room_3 = (optional_text(allow_null=True) for _ in range(3))
     cross_listed_with = s.SerializerMethodField(help_text="Its whole group, whichever of them names which.")

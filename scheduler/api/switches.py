@@ -1,5 +1,7 @@
 """Requests to switch, and the proposals that answer them."""
 
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -16,14 +18,15 @@ from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Model, SectionSerializer, Shape, a_department, a_term, optional_text
 from scheduler.api.survey import ByDepartment, section_fields
 from scheduler.domain import switch_requests, switches
-from scheduler.domain._proposals import withdraw_stale
+from scheduler.domain._proposals import describe_side_effects, withdraw_stale
+from scheduler.domain._published import InForce, open_in_force
 from scheduler.models import Proposal, RequestStatus, SwitchRequest
 from surveys.access import PLANNERS, get_survey
 from surveys.domain.term_data import catalogue_of
 from surveys.errors import FieldError
 from surveys.models import Section, Survey, Term
+from surveys.reading._term_parts.weeks import parse_slot_part
 from surveys.reading.times import parse_meeting
-from surveys.reading.values import parse_part
 
 
 class SlotSerializer(Shape):
@@ -103,7 +106,7 @@ class Requests(Resource):
 
 def _giving(survey: Survey, data: dict[str, Any]) -> Section | Slot:
     if spare := data.get("spare"):
-        return Slot(spare["room"], parse_meeting(spare["time"], None, None), parse_part(spare.get("part")))
+        return Slot(spare["room"], parse_meeting(spare["time"], None, None), parse_slot_part(spare.get("part")))
     if section := survey.term.sections.filter(department=survey.department, name=data.get("section", "")).first():
         return section
     raise FieldError({"section": f"Name one of the sections of {survey.department}, or a spare."})
@@ -119,9 +122,17 @@ class PartySerializer(Shape):
 
 class ProposalSerializer(Model):
     parties = PartySerializer(many=True)
+    side_effects = s.SerializerMethodField(help_text="While it is pending: the students' clashes that it adds.")
 
     class Meta:
-        model, fields = Proposal, ("id", "term", "status", "reason", "parties", "created_at")
+        model, fields = Proposal, ("id", "term", "status", "reason", "parties", "side_effects", "created_at")
+
+    def get_side_effects(self, proposal: Proposal) -> str:
+        return describe_side_effects(self._in_force(proposal.term_id), proposal) if proposal.pending else ""
+
+    @cached_property
+    def _in_force(self) -> Callable[[int], InForce]:
+        return cache(lambda term: open_in_force(Term.objects.get(pk=term)))
 
 
 class AnswerSerializer(Shape):

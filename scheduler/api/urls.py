@@ -2,7 +2,7 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
-from scheduler.api import schedules, setup, survey, switches
+from scheduler.api import _demands, schedules, setup, survey, switches
 from surveys.access import EVERYONE, allow
 
 router = DefaultRouter()
@@ -14,6 +14,9 @@ for prefix, resource in {
     "rooms": setup.Rooms,
     "times": setup.Times,
     "blocks": setup.Blocks,
+    "travel": _demands.Trips,
+    "rules": _demands.Rules,
+    "programmes": _demands.Programmes,
     "past-terms": setup.PastTerms,
     "log": setup.Log,
     "surveys": survey.Surveys,

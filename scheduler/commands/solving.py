@@ -22,6 +22,7 @@ from scheduler.commands.output import check_outputs, write_output
 from scheduler.domain._run_settings import Origin, build_settings
 from scheduler.exports._demands import describe_demands, describe_pair
 from scheduler.exports._registry import EXPORTS, Subject
+from scheduler.exports._room_changes import list_room_changes
 from scheduler.exports.result_json import describe_result, read_timetable
 from surveys.reading.files import read_file
 from surveys.reading.reader import read_workbook
@@ -132,12 +133,14 @@ def _solve(job: Job, options: argparse.Namespace, title: str, details: TermDetai
                 search.stop()
                 wait([future], timeout=0.1)
     result = future.result()
+    review = Review(job.problem, result.timetable, job.settings)
+    result = structs.replace(result, timetable=structs.replace(result.timetable, relocations=review.relocations))
     if options.json:
         write_output(options.json, describe_result(result))
-    subject = replace(subject, review=Review(job.problem, result.timetable, job.settings))
+    subject = replace(subject, review=review)
     for ending, path in asked.items():
         write_output(path, EXPORTS[ending].write(subject))
-    print(*_summarise(job.problem, result), sep="\n")
+    print(*_summarise(job.problem, result), *list_room_changes(review)[:MOST_UNPLACED_SHOWN], sep="\n")
 
 
 def _watch(future: Future[Result], search: Search) -> None:

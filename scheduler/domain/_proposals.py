@@ -1,13 +1,15 @@
 """Keep proposals and requests in step with the version in force, and tell their departments."""
 
+from collections import Counter
+
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.timetable import Timetable
+from optimizer.schedule.timetable import Slot, Timetable
 from optimizer.switching.requests import Request, apply_match, check_request, stand_in
-from optimizer.wording import listed
+from optimizer.wording import counted, listed
 from scheduler.access import with_parties
 from scheduler.domain._published import InForce, open_in_force
 from scheduler.domain.versions import number_in_force
@@ -38,6 +40,28 @@ def askers_of(proposal: Proposal) -> list[Party]:
 
 def departments_in(proposal: Proposal) -> list[str]:
     return sorted({party.department.code for party in proposal.parties.all()})
+
+
+def describe_side_effects(in_force: InForce, proposal: Proposal) -> str:
+    """The students' clashes that it adds, and the wishes that it breaks. Whose wishes they are stays private."""
+    problem = in_force.review.problem
+    if not problem.students and not problem.ties.wishes:
+        return ""
+    moves = {}
+    for party in askers_of(proposal):
+        bundle, to = problem.bundle_of.get(party.request.request.section or ""), party.move.to
+        if bundle and problem.has_place(to.room, to.time):
+            moves[bundle] = Slot(to.room, to.time, bundle.part)
+    effect, sentences = in_force.review.openings.effects.of(moves), []
+    if added := sum(effect.added.values()):
+        worst = Counter(effect.added).most_common()
+        pairs = listed((f"{students:,} between {one.label} and {other.label}" for (one, other), students in worst), 3)
+        sentences.append(f"It adds {counted(added, 'clash', 'clashes')} for students: {pairs}.")
+    if effect.removed:
+        sentences.append(f"It ends {counted(effect.removed, 'clash', 'clashes')} for students.")
+    if broken := sum(cost > 0 for cost in effect.wishes.values()):
+        sentences.append(f"It breaks {counted(broken, 'wish', 'wishes')}.")
+    return " ".join(sentences)
 
 
 def tell_parties(proposal: Proposal, subject: str, text: str = "") -> None:

@@ -107,7 +107,7 @@ class InForce:
             if section.name not in self.current.section_ids:
                 return f"{section.label} has been removed from the term. Its slot stays until a dean publishes that."
         return (
-            f"{bundle.label} has a new format, part of term, department or cross-listing. "
+            f"{bundle.label} has a new format, weeks, place, department or cross-listing. "
             "It cannot move until a dean publishes that."
         )
 
@@ -135,7 +135,7 @@ class InForce:
         change = Change.between(before, after)
         self.require_movable(*(placement.section for placement in change.removed.placements + change.added.placements))
         for placement in change.added.placements:
-            if not self.current.problem.has_slot(placement.room, placement.time):
+            if not self.current.problem.has_place(placement.room, placement.time):
                 raise InvalidInputError(f"{placement.room} on {placement.time} is no longer a slot of this term.")
         problem = extend(published, self.current.problem, change.added, self._find_resized(term))
         if broken := next(check_change(problem, before, after), None):
@@ -149,10 +149,11 @@ class InForce:
 
     def _with_ids(self, problem: Problem) -> TermData:
         sections = self.version.data.section_ids | self.current.section_ids
+        named = {section.name for section in problem.every_section}
         return TermData(
             problem,
             {name: pk for name, pk in self.room_ids.items() if name in problem.room_named},
-            {name: pk for name, pk in sections.items() if name in problem.section_named},
+            {name: pk for name, pk in sections.items() if name in named},
         )
 
 

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule import edits
+from optimizer.schedule._moves.together import move_together
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Allocation, Slot, Timetable
 from optimizer.term.clock import Part
+from optimizer.term.school import NO_ROOM
 from optimizer.wording import listed
+from surveys.reading._term_parts.weeks import parse_slot_part
 from surveys.reading.records import Cells
 from surveys.reading.times import parse_meeting
-from surveys.reading.values import parse_part, quoted, to_text
+from surveys.reading.values import quoted, to_text
 
 VERBS = ("move", "fit", "swap", "unplace", "pin", "unpin", "give", "take", "undo", "redo")
 
@@ -20,7 +23,8 @@ VERBS = ("move", "fit", "swap", "unplace", "pin", "unpin", "give", "take", "undo
 class Action:
     """It is about a `section`, or else about the slot that `held` names. `to` is where that goes.
 
-    To fit a section in is to make several `moves` at once.
+    To fit a section in is to make several `moves` at once. In a draft, a section that moves `together` takes along
+    those that are tightly linked to it, where it must.
     """
 
     verb: str
@@ -29,20 +33,25 @@ class Action:
     to: Slot | None = None
     other: str = ""
     moves: tuple[tuple[str, Slot], ...] = ()
+    together: bool = False
 
     @classmethod
     def parse(cls, cells: Cells, moves: Iterable[tuple[str, str, str]] = ()) -> "Action":
-        """A time is written as in `Mon/Wed 10:00-11:50`. Each of `moves` is a section, a room and a time."""
+        """A time is written as in `Mon/Wed 10:00-11:50`. Each of `moves` is a section, a room and a time.
+
+        A section's room may be empty, which is no room.
+        """
         text = {name: to_text(value) for name, value in cells.items()}
         if text.get("action") not in VERBS:
             raise InvalidInputError(
                 f"{quoted(text.get('action'))} is not an edit. The edits are {listed(VERBS, len(VERBS))}."
             )
-        part = parse_part(text.get("part"))
+        part = parse_slot_part(text.get("part"))
         slot, to = (_parse_slot(text.get(f"{prefix}room"), text.get(f"{prefix}time"), part) for prefix in ("", "to_"))
-        held = Allocation(text.get("department", ""), slot) if slot else None
-        together = tuple((section, Slot(room, parse_meeting(time, None, None))) for section, room, time in moves)
-        return cls(text["action"], text.get("section", ""), held, to, text.get("other", ""), together)
+        held = Allocation(text.get("department", ""), slot) if slot and slot.room else None
+        several = tuple((section, Slot(room, parse_meeting(time, None, None))) for section, room, time in moves)
+        together = cells.get("together") in ("1", True)
+        return cls(text["action"], text.get("section", ""), held, to, text.get("other", ""), several, together)
 
     def departments(self, review: Review) -> set[str]:
         """Whose sections and slots it touches."""
@@ -54,6 +63,10 @@ class Action:
         state, held, to = (review.problem, review.timetable), self.held, self.to
         label, other = (b.label if (b := review.problem.bundle_of.get(n)) else n for n in (self.section, self.other))
         match self.verb:
+            case "move" if self.section and to and self.together and not held_only:
+                timetable, others = move_together(*state, self.section, to)
+                with_them = f", and {listed(bundle.label for bundle in others)} with it" * bool(others)
+                return timetable, f"Moved {label} to {to}{with_them}"
             case "move" if self.section and to:
                 return edits.move_section(*state, self.section, to, held_only=held_only), f"Moved {label} to {to}"
             case "move" if held and to:
@@ -77,4 +90,4 @@ class Action:
 
 
 def _parse_slot(room: str | None, time: str | None, part: Part) -> Slot | None:
-    return Slot(room, parse_meeting(time, None, None), part) if room and time else None
+    return Slot(room or NO_ROOM, parse_meeting(time, None, None), part) if time else None

@@ -55,6 +55,7 @@ def _publish_placing(run: Run, term: Term, result: Result) -> dict[str, object]:
         raise InvalidInputError(
             "The schedule changed while the sections were being placed. Nothing has moved; try again."
         )
+    after = structs.replace(after, enrolments=renaming.timetable(result.timetable).enrolments)
     published = amend(None, term, review, after, f"Placed the sections of {job.department} for {run.created_by}")
     lost = sorted(moved - {placement.section for placement in change.added.placements})
     message = f"{counted(len(moved) - len(lost), 'section')} moved, in version {published.number}."

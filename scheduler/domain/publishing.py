@@ -2,14 +2,15 @@
 
 import uuid
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.urls import reverse
+from msgspec import structs
 
 from optimizer.errors import InvalidInputError
+from optimizer.schedule._moves.relocating import relocate
 from optimizer.schedule.changes import Change, Movement, list_movements
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
@@ -24,6 +25,7 @@ from scheduler.domain.actions import Action
 from scheduler.domain.drafts import describe_movements
 from scheduler.domain.snapshots import freeze, open_as_of_now
 from scheduler.domain.versions import find_published, number_in_force
+from scheduler.exports._room_changes import compare_room_changes
 from scheduler.models import Schedule, to_json
 from surveys.access import codes_of, require_department
 from surveys.domain.log import record
@@ -38,16 +40,21 @@ MOST_LINES_IN_NOTICE = 20
 
 @dataclass(frozen=True)
 class Release:
-    """What publishing a schedule would do."""
+    """What publishing a schedule would do. `room_changes` has a department and a line for each single meeting."""
 
     review: Review
     replaces: Schedule | None
     movements: list[Movement]
+    room_changes: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def news(self) -> list[tuple[str, str]]:
+        return [(movement.department, str(movement)) for movement in self.movements] + self.room_changes
 
     @property
     def departments(self) -> list[str]:
         """Those that are told: all of them the first time, and then those for whom something moves."""
-        return sorted({m.department for m in self.movements} if self.replaces else self.review.problem.departments)
+        return sorted({code for code, _ in self.news} if self.replaces else self.review.problem.departments)
 
 
 def compare(old: Review, new: Review) -> list[Movement]:
@@ -56,7 +63,19 @@ def compare(old: Review, new: Review) -> list[Movement]:
 
 def plan_release(term: Term, review: Review) -> Release:
     replaces = find_published(term)
-    return Release(review, replaces, compare(open_version(replaces, term).review, review) if replaces else [])
+    if replaces is None:
+        return Release(_settle_rooms(review, review), None, [])
+    old = open_version(replaces, term).review
+    review = _settle_rooms(review, old)
+    return Release(review, replaces, compare(old, review), compare_room_changes(old, review))
+
+
+def _settle_rooms(review: Review, announced: Review) -> Review:
+    """A version keeps the rooms of its displaced meetings, and those that people have been told of stay if they can."""
+    relocations = relocate(review.problem, review.seating, (*announced.relocations, *review.relocations))
+    if relocations == review.timetable.relocations:
+        return review
+    return Review(review.problem, structs.replace(review.timetable, relocations=relocations), review.settings)
 
 
 @transaction.atomic
@@ -104,22 +123,22 @@ def _publish(
         name=what,
         number=number_in_force(term) + 1,
         snapshot_id=snapshot,
-        timetable_json=to_json(review.timetable),
+        timetable_json=to_json(plan.review.timetable),
         settings_json=to_json(review.settings),
         created_by=actor.username if actor else "Fairslot",
     )
     record(actor, term, f"{what}, as version {published.number}", *moved)
-    _tell(actor, term, published, plan.departments, plan.movements)
+    _tell(actor, term, published, plan)
     withdraw_stale(term, always=True)
     return published
 
 
-def _tell(actor: User | None, term: Term, published: Schedule, codes: Iterable[str], movements: list[Movement]) -> None:
+def _tell(actor: User | None, term: Term, published: Schedule, plan: Release) -> None:
     lines = defaultdict(list)
-    for movement in movements:
-        lines[movement.department].append(str(movement))
+    for code, line in plan.news:
+        lines[code].append(line)
     ids = dict(term.surveys.values_list("department__code", "department"))
-    for code in (code for code in codes if code in ids):
+    for code in (code for code in plan.departments if code in ids):
         more = len(lines[code]) - MOST_LINES_IN_NOTICE
         text = "\n".join([*lines[code][:MOST_LINES_IN_NOTICE], *([f"And {more} more."] if more > 0 else [])])
         subject = f"{term}: version {published.number} is published for {code}"
@@ -131,11 +150,12 @@ def amend(actor: User | None, term: Term, review: Review, after: Timetable, what
     """Publish the change from `review` to `after`, and nothing else. The caller has locked the term."""
     in_force = open_in_force(term)
     rules = in_force.review
-    after = Change.between(review.timetable, after).apply(rules.problem, rules.timetable)
+    changed = Change.between(review.timetable, after).apply(rules.problem, rules.timetable)
+    after = structs.replace(changed, enrolments=after.enrolments or changed.enrolments)
     data = in_force.data_after(term, after)
     snapshot = store_snapshot(term, data, in_force.schedule.snapshot_id)
-    changed = Review(data.problem, after, rules.settings)
-    return _publish(actor, term, snapshot, changed, what, describe_movements(rules, after))
+    amended = Review(data.problem, after, rules.settings)
+    return _publish(actor, term, snapshot, amended, what, describe_movements(rules, after))
 
 
 @transaction.atomic

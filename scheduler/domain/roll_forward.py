@@ -13,6 +13,7 @@ from optimizer.term.settings import Settings
 from scheduler.domain.drafts import create_draft
 from scheduler.domain.snapshots import freeze, open_as_of_now, open_schedule
 from scheduler.domain.versions import find_published
+from surveys.domain._ties.rules import copy_owners
 from surveys.domain.history import ask_for_where_they_ran, propose_term
 from surveys.domain.log import record
 from surveys.domain.revisions import begin_change
@@ -58,14 +59,15 @@ def start_from_term(actor: User, source: Term, name: object) -> Term:
     """Dates and blocked times belong to the old term and stay behind. Its published schedule joins the history."""
     if source.stated_problem:
         raise InvalidInputError(f"{source} comes from a score workbook, so it has no sections to copy.")
-    problem = structs.replace(load_term(source).problem, blocks=())
+    problem = structs.replace(load_term(source).problem, blocks=(), closures=(), calendar=None)
     if published := find_published(source):
         problem = ask_for_where_they_ran(problem, open_as_of_now(published, source).timetable)
         frozen = open_schedule(published)
         remember_schedule(source.name, frozen.problem, frozen.timetable, source)
-    undated = structs.replace(source.details, starts_on=None, second_half_on=None, ends_on=None)
+    undated = structs.replace(source.details, starts_on=None, second_half_on=None, ends_on=None, holidays=())
     details = structs.replace(undated, name=parse_details({"name": name}).name)
     term = create_term_with(actor, details, problem, f"Started the term from {source}")
+    copy_owners(source, term)
     term.generated = source.generated
     term.save(update_fields=["generated"])
     return term

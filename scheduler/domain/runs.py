@@ -17,10 +17,11 @@ from optimizer.schedule._blame import find_blamed
 from optimizer.schedule.job import Job
 from optimizer.schedule.policies import check_prime_time
 from optimizer.schedule.review import Review
-from optimizer.schedule.timetable import Allocation, Timetable, list_placements
+from optimizer.schedule.timetable import Allocation, list_placements
 from optimizer.switching.requests import Market
 from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
+from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
 from scheduler.celery import RUN_TASK, app
 from scheduler.domain._published import (
@@ -138,8 +139,9 @@ def launch_round(actor: User, term: Term) -> Run:
     term = lock_term(term)
     published = require_published(term)
     review = open_as_of_now(published, term)
-    used = (Allocation(bundle.department, slot) for bundle, slot in review.seating.items())
-    earlier = Timetable.of(used, list_placements(review.seating, review.openings.pinned))
+    in_rooms = ((bundle, slot) for bundle, slot in review.seating.items() if slot.room != NO_ROOM)
+    used = (Allocation(review.problem.holder(bundle, slot.room), slot) for bundle, slot in in_rooms)
+    earlier = review.timetable.rearranged(used, list_placements(review.seating, review.openings.pinned))
     job = Job(_solvable(term), review.settings, earlier, keep_placed=True)
     return launch(actor, term, RunKind.ROUND, job, review.settings, base=published)
 

@@ -58,6 +58,8 @@ def request_switch(
     require_published(term)
     withdraw_stale(term)
     section = _reload(giving) if isinstance(giving, Section) else None
+    if section and not section.meetings:
+        raise InvalidInputError(f"{section} has no set time, so it needs no slot. A dean can add or change it.")
     resizing = {}
     if section and seats is not None and seats != section.seats:
         resizing = {"old_seats": section.seats, "new_seats": seats}

@@ -20,6 +20,7 @@ from scheduler.domain._proposals import (
     carry_out,
     close_proposal,
     departments_in,
+    describe_side_effects,
     open_requests,
     pending_proposals,
     state_of,
@@ -92,7 +93,8 @@ def propose(term: Term, matches: Iterable[Match]) -> list[Match]:
             continue
         proposal = _store_proposal(term, in_force, requests, match)
         record(None, term, f"Proposed switch {proposal.pk}", after="; ".join(map(str, askers_of(proposal))))
-        tell_parties(proposal, f"switch {proposal.pk} is proposed", "Please accept or decline.")
+        effects = describe_side_effects(in_force, proposal)
+        tell_parties(proposal, f"switch {proposal.pk} is proposed", f"Please accept or decline. {effects}".strip())
         proposed.append(match)
     return proposed
 

@@ -1,12 +1,14 @@
 """How a schedule treats students and wishes, for the terminal and for Excel."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
+from msgspec import structs
 from openpyxl.worksheet.worksheet import Worksheet
 
 from optimizer.schedule._students.figures import CoursePair, Shortage, StudentFigures
-from optimizer.schedule._wishes import WishFigures
+from optimizer.schedule._wishes import BrokenWish, WishFigures
 from optimizer.schedule.figures import Figures
+from optimizer.schedule.review import Review
 from optimizer.wording import counted, listed
 from surveys.reading.values import join_list
 from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, set_widths, write, write_header
@@ -80,3 +82,16 @@ def _write_wishes(book: Book, wishes: WishFigures) -> None:
     sheet = book.table("Wishes", header, rows or [("", "None: every wish is met.")])
     for cell in sheet["B"][1:]:
         cell.alignment = WRAPPED
+
+
+def with_own_wishes(review: Review, codes: Container[str]) -> Figures:
+    """A wish is a preference, so only the departments that it is about may read it."""
+    figures, bundle_of = review.figures, review.problem.bundle_of
+    if not figures.wishes:
+        return figures
+
+    def is_own(wish: BrokenWish) -> bool:
+        return any(code in codes for name in wish.sections for code in bundle_of[name].departments)
+
+    own = tuple(filter(is_own, figures.wishes.broken))
+    return structs.replace(figures, wishes=structs.replace(figures.wishes, broken=own))

@@ -60,8 +60,7 @@ def _csv(subject: Subject) -> bytes:
 
 def _calendar(subject: Subject) -> bytes:
     def is_asked_for(line: Line) -> bool:
-        in_room = line.slot is not None and subject.room in ("", line.slot.room)
-        return in_room and name_key(subject.instructor) in ("", *map(name_key, line.section.instructors))
+        return name_key(subject.instructor) in ("", *map(name_key, line.section.instructors))
 
     problem = subject.review.problem
     lines = filter(is_asked_for, list_lines(subject.review, subject.colours))
@@ -74,6 +73,8 @@ def _calendar(subject: Subject) -> bytes:
         identify=subject.identify,
         draft=subject.draft,
         first_half_weeks=problem.first_half_weeks if problem._names_weeks else None,
+        room=subject.room,
+        relocations=subject.review.relocations,
     )
 
 

@@ -1,18 +1,20 @@
 """Weekly events in iCalendar, which keep their local time across a daylight-saving change."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from icalendar import Calendar, Event, Timezone
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.timetable import Slot
+from optimizer.schedule.timetable import Relocation, Slot
+from optimizer.term import _calendar
 from optimizer.term.clock import DAY_NAMES, Part
-from optimizer.term.school import NO_ROOM, Section
+from optimizer.term.school import Section
 from scheduler.exports.flat import Line
-from surveys.reading._term_parts.dates import find_second_half, week_of
+from surveys.reading._term_parts.dates import make_calendar
 from surveys.reading.term_details import TermDetails
 from surveys.reading.values import join_list, to_text
 
@@ -27,32 +29,32 @@ def write_calendar(
     identify: Callable[[str], str] | None = None,
     draft: bool = False,
     first_half_weeks: int | None = None,
+    room: str = "",
+    relocations: Iterable[Relocation] = (),
 ) -> bytes:
     """`identify` gives a section's name a key that lasts. Without it, an event goes by the term's name and that one.
 
-    `first_half_weeks` is for a term that names weeks, whose halves are whole weeks too.
+    `first_half_weeks` is for a term that names weeks, whose halves are whole weeks too. With a `room`, only what meets
+    there is written.
     """
     if not (term.starts_on and term.ends_on):
         raise InvalidInputError(
             f"A calendar needs the first and last day of {term.name}. A dean can set them under Set-up."
         )
-    zone, middle = _find_zone(term, default_zone), find_second_half(term)
-    if first_half_weeks:
-        middle = term.starts_on + timedelta(weeks=first_half_weeks, days=-term.starts_on.weekday())
-    assert middle
-    spans = _find_spans(term.starts_on, middle, term.ends_on)
+    zone, dates = _find_zone(term, default_zone), make_calendar(term, first_half_weeks)
+    moved: dict[str, dict[date, str]] = defaultdict(dict)
+    for relocation in relocations:
+        moved[relocation.section][relocation.date] = relocation.room
     calendar = Calendar()
     for name, value in (("prodid", "-//Fairslot//EN"), ("version", "2.0"), ("x-wr-calname", to_text(title))):
         calendar.add(name, value)
     for section, slot in lines:
-        if slot is None or (event := _make_event(section, slot, *spans[section.part], term.starts_on, zone)) is None:
-            continue
         key = identify(section.name) if identify else f"{term.name}/{section.name}"
-        event.add("uid", hashlib.sha256(key.encode()).hexdigest()[:32] + "@fairslot")
-        event.add("sequence", sequence)
-        if draft:
-            event.add("status", "TENTATIVE")
-        calendar.add_component(event)
+        for event in _Series(section, slot, key, dates, zone).events(moved[section.name], room) if slot else ():
+            event.add("sequence", sequence)
+            if draft:
+                event.add("status", "TENTATIVE")
+            calendar.add_component(event)
     years = date(term.starts_on.year - 1, 1, 1), date(term.ends_on.year + 1, 12, 31)
     calendar.add_missing_timezones(*years)
     if not calendar.subcomponents:
@@ -68,39 +70,59 @@ def _find_zone(term: TermDetails, default_zone: str) -> ZoneInfo | None:
     return ZoneInfo(term.time_zone or default_zone)
 
 
-def _find_spans(starts_on: date, middle: date, ends_on: date) -> dict[Part, tuple[date, date]]:
-    return {
-        Part.FULL: (starts_on, ends_on),
-        Part.FIRST: (starts_on, min(ends_on, middle - timedelta(days=1))),
-        Part.SECOND: (middle, ends_on),
-    }
+class _Series:
+    """The meetings of one section."""
 
+    def __init__(
+        self, section: Section, slot: Slot, key: str, dates: _calendar.Calendar, zone: ZoneInfo | None
+    ) -> None:
+        self._section, self._slot, self._key, self._dates, self._zone = section, slot, key, dates, zone
 
-def _make_event(
-    section: Section, slot: Slot, opens: date, closes: date, term_starts: date, zone: ZoneInfo | None
-) -> Event | None:
-    """None if it would never meet."""
-    span = (opens + timedelta(days=days) for days in range((closes - opens).days + 1))
-    weekly = meetings = [day for day in span if day.weekday() in slot.time.days]
-    if section.weeks is not Part.FULL:
-        weeks = set(section.weeks.weeks)
-        meetings = [day for day in weekly if week_of(day, term_starts) in weeks]
-        closes = max(meetings, default=closes)
-    if not meetings:
-        return None
-    midnight, event = datetime.combine(meetings[0], time(), zone), Event()
-    event.add("dtstamp", datetime.now(UTC))
-    event.add("summary", to_text(section.label))
-    if slot.room != NO_ROOM:
-        event.add("location", to_text(slot.room))
-    event.add("description", to_text(join_list((section.department, *section.instructors))))
-    event.add("dtstart", midnight + timedelta(minutes=slot.time.start))
-    event.add("dtend", midnight + timedelta(minutes=slot.time.end))
-    # RFC 5545, 3.3.10: UNTIL is in UTC beside a start that has a zone, and floats beside one that floats.
-    until = datetime.combine(closes, time(23, 59, 59), zone)
-    days = [DAY_NAMES[day][:2].upper() for day in slot.time.days]
-    event.add("rrule", {"freq": "weekly", "byday": days, "until": until.astimezone(UTC) if zone else until})
-    if skipped := [day for day in weekly if meetings[0] < day < closes and day not in meetings]:
-        start = timedelta(minutes=slot.time.start)
-        event.add("exdate", [datetime.combine(day, time(), zone) + start for day in skipped])
-    return event
+    def events(self, moved: Mapping[date, str], room: str) -> Iterator[Event]:
+        """A meeting in another room replaces one of the series. A room's own calendar loses it, or gains it alone."""
+        if room not in ("", self._slot.room, *moved.values()):
+            return
+        span = _calendar.each_day(*self._dates.span(self._section.part))
+        meetings = [day for day in span if self._dates.meets(self._section, self._slot.time, day)]
+        away = [day for day in meetings if day in moved]
+        if not room:
+            yield from self._weekly(meetings)
+            for day in away:
+                event = self._event(day, moved[day] or f"No room yet: {self._slot.room} is closed", self._key)
+                event.add("recurrence-id", self._at(day, self._slot.time.start))
+                yield event
+        elif room == self._slot.room:
+            yield from self._weekly([day for day in meetings if day not in moved])
+        else:
+            yield from (self._event(day, room, f"{self._key}/{day}") for day in away if moved[day] == room)
+
+    def _weekly(self, meetings: list[date]) -> Iterator[Event]:
+        """Nothing if it would never meet."""
+        if not meetings:
+            return
+        section, slot = self._section, self._slot
+        closes = self._dates.span(section.part)[1] if section.weeks is Part.FULL else meetings[-1]
+        event = self._event(meetings[0], slot.room or section.elsewhere, self._key)
+        # RFC 5545, 3.3.10: UNTIL is in UTC beside a start that has a zone, and floats beside one that floats.
+        until = datetime.combine(closes, time(23, 59, 59), self._zone)
+        days = [DAY_NAMES[day][:2].upper() for day in slot.time.days]
+        event.add("rrule", {"freq": "weekly", "byday": days, "until": until.astimezone(UTC) if self._zone else until})
+        weekly = (day for day in _calendar.each_day(meetings[0], closes) if day.weekday() in slot.time.days)
+        if skipped := [self._at(day, slot.time.start) for day in weekly if day not in meetings]:
+            event.add("exdate", skipped)
+        yield event
+
+    def _event(self, day: date, location: str, key: str) -> Event:
+        section, event = self._section, Event()
+        event.add("dtstamp", datetime.now(UTC))
+        event.add("summary", to_text(", ".join(filter(None, (section.label, section.kind, section.title)))))
+        if location:
+            event.add("location", to_text(location))
+        event.add("description", to_text(join_list((section.department, *section.instructors))))
+        event.add("dtstart", self._at(day, self._slot.time.start))
+        event.add("dtend", self._at(day, self._slot.time.end))
+        event.add("uid", hashlib.sha256(key.encode()).hexdigest()[:32] + "@fairslot")
+        return event
+
+    def _at(self, day: date, minute: int) -> datetime:
+        return datetime.combine(day, time(), self._zone) + timedelta(minutes=minute)

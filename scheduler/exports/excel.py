@@ -11,7 +11,7 @@ from optimizer.schedule.timetable import Slot
 from optimizer.term.clock import DAY_NAMES, MeetingTime, Part, clock_label, days_label
 from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
-from scheduler.exports import flat
+from scheduler.exports import _room_changes, flat
 from scheduler.exports._demands import describe_demands, write_demands
 from scheduler.exports.occupants import Occupant, days_in_use, list_occupants
 from surveys.presets import REPORT_DAYS, REPORT_GRID, REPORT_STARTS
@@ -47,6 +47,8 @@ def write_excel(review: Review, title: str, colours: Mapping[str, int], about: s
     if review.problem.sections:
         sheet = book.table("Sections", flat._list_header(review.problem), flat.list_rows(review, tints))
         sheet.auto_filter.ref = sheet.dimensions
+    if changes := _room_changes.list_room_changes(review, tints):
+        book.table("Room changes", _room_changes.HEADER, (change.cells for change in changes))
     if set(tints) == set(review.problem.departments):
         write_demands(book, review.figures)
     _write_slots(book, [occupant for occupant in occupants if occupant.slot.room != NO_ROOM])
@@ -58,7 +60,9 @@ def write_excel(review: Review, title: str, colours: Mapping[str, int], about: s
     return book.to_bytes()
 
 
-def describe_settings(settings: Settings, with_sections: bool) -> list[tuple[str, object]]:
+def describe_settings(
+    settings: Settings, with_sections: bool, *, with_students: bool = False
+) -> list[tuple[str, object]]:
     lines: list[tuple[str, object]] = (
         [("Method", settings.method.replace("-", " ").capitalize())] if with_sections else []
     )
@@ -70,6 +74,8 @@ def describe_settings(settings: Settings, with_sections: bool) -> list[tuple[str
         ),
         ("Time limit", f"{settings.time_limit:g} s"),
     ]
+    if with_students:
+        lines.append(("Student weight", f"{settings.student_weight:g}"))
     if settings.prime_share is not None:
         lines.append(("Prime-time cap", f"{settings.prime_share:.0%} of sections in {settings.prime_time}"))
     return lines + [("Few teaching days", "Wished for")] * settings.few_days
@@ -95,9 +101,7 @@ def _write_summary(sheet: Worksheet, review: Review, title: str, about: str, tin
         for column, field in enumerate(columns.values(), 2):
             cell = write(sheet, row, column, value := getattr(tally, field))
             cell.number_format = "0" if isinstance(value, int) else "0.000" if "score" in field else "0.0%"
-    lines = describe_settings(review.settings, with_sections)
-    if review.problem.students:
-        lines.append(("Student weight", f"{review.settings.student_weight:g}"))
+    lines = describe_settings(review.settings, with_sections, with_students=bool(review.problem.students))
     if whole:
         lines += describe_demands(figures)
         lines += [] if with_sections else [("Objective", f"{figures.report_objective:.4f}")]
@@ -161,8 +165,7 @@ def _write_week(sheet: Worksheet, review: Review, occupants: Sequence[Occupant],
         depth = 0
         for column, day in enumerate(days, 2):
             for lane, occupant in enumerate(o for o in alike if day in o.slot.time.days):
-                room = occupant.slot.room or NO_ROOM_LABEL
-                cell = write(sheet, row + lane, column, f"{room}  {occupant.label}{_half(occupant.slot)}")
+                cell = write(sheet, row + lane, column, f"{occupant.where}  {occupant.label}{_half(occupant.slot)}")
                 held_only = occupant.bundle is None and review.problem.sections
                 cell.fill, cell.border = PatternFill("solid", fgColor=SPARE_TINT if held_only else tint), _TILE
                 depth = max(depth, lane + 1)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from optimizer.schedule.timetable import Slot
 from optimizer.term.clock import Part, clock_label, days_label
 from optimizer.term.problem import Problem
 from optimizer.term.school import MAX_CHOICES, Section
+from scheduler.exports._room_changes import NONE_FREE, list_room_changes
 from surveys.reading._term_parts.places import NO_ROOM_LABEL
 from surveys.reading._term_parts.weeks import weeks_label
 from surveys.reading.values import join_list
@@ -19,11 +21,24 @@ HEADER = (
     *("Department", "Course", "Section", "Seats", "Instructor", "Part of term"),
     *("Days", "Start", "End", "Room", "Room seats", "Time choice", "Room choice", "Why not placed"),
 )
+_NO_SET_TIME = "no set time"
 
 
 class Line(NamedTuple):
+    """With no slot, the section is not placed, or has no set time."""
+
     section: Section
     slot: Slot | None
+
+    @property
+    def is_unplaced(self) -> bool:
+        return self.slot is None and self.section.has_set_time
+
+    @property
+    def where(self) -> str:
+        if self.slot is None:
+            return "" if self.is_unplaced else self.section.elsewhere
+        return self.slot.room or self.section.elsewhere or NO_ROOM_LABEL
 
     @property
     def time_rank(self) -> str:
@@ -39,18 +54,20 @@ def rank_label(weight: int, asked: Collection[object]) -> str:
 
 
 def list_lines(review: Review, departments: Collection[str]) -> list[Line]:
-    sections = (section for section in review.problem.sections if section.department in departments)
+    sections = (section for section in review.problem.every_section if section.department in departments)
     ordered = sorted(sections, key=lambda section: (section.department, section.course, section.name))
-    return [Line(section, review.seating.get(review.problem.bundle_of[section.name])) for section in ordered]
+    slots = {section.name: slot for bundle, slot in review.seating.items() for section in bundle.sections}
+    return [Line(section, slots.get(section.name)) for section in ordered]
 
 
 def _list_header(problem: Problem) -> list[str]:
     """`HEADER`, and the columns that only some terms use."""
     header = list(HEADER)
     for title, after, used in (
-        ("Title", "Course", any(section.title for section in problem.sections)),
-        ("Kind", "Section", any(section.kind for section in problem.sections)),
-        ("Weeks", "Part of term", any(section.weeks is not Part.FULL for section in problem.sections)),
+        ("Title", "Course", any(section.title for section in problem.every_section)),
+        ("Kind", "Section", any(section.kind for section in problem.every_section)),
+        ("Weeks", "Part of term", any(section.weeks is not Part.FULL for section in problem.every_section)),
+        ("Room changes", "Why not placed", bool(problem.closures)),
     ):
         if used:
             header.insert(header.index(after) + 1, title)
@@ -59,7 +76,13 @@ def _list_header(problem: Problem) -> list[str]:
 
 def list_rows(review: Review, departments: Collection[str]) -> list[list[object]]:
     header = _list_header(review.problem)
-    described = (_describe(review, line) for line in list_lines(review, departments))
+    changes = defaultdict(list)
+    for change in list_room_changes(review, departments):
+        changes[change.section.name].append(f"{change.date}: {change.room or NONE_FREE}")
+    described = (
+        _describe(review, line) | {"Room changes": join_list(changes[line.section.name])}
+        for line in list_lines(review, departments)
+    )
     return [[cells.get(title, "") for title in header] for cells in described]
 
 
@@ -76,6 +99,8 @@ def _describe(review: Review, line: Line) -> dict[str, object]:
         "Part of term": section.part.value,
         "Weeks": weeks_label(section.weeks),
     }
+    if not section.has_set_time:
+        return cells | {"Days": _NO_SET_TIME, "Room": line.where}
     if slot is None:
         unplaced = review.unplaced[section.name]
         return cells | {"Why not placed": f"{unplaced.reason} {unplaced.remedy}"}
@@ -83,7 +108,7 @@ def _describe(review: Review, line: Line) -> dict[str, object]:
         "Days": days_label(slot.time.days),
         "Start": clock_label(slot.time.start),
         "End": clock_label(slot.time.end),
-        "Room": slot.room or NO_ROOM_LABEL,
+        "Room": line.where,
         "Room seats": review.problem.room_named[slot.room].capacity if slot.room else "",
         "Time choice": line.time_rank,
         "Room choice": line.room_rank,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Slot
 from optimizer.term.bundles import Bundle
+from surveys.reading._term_parts.places import NO_ROOM_LABEL
 
 
 class Occupant(NamedTuple):
@@ -18,6 +19,10 @@ class Occupant(NamedTuple):
     @property
     def departments(self) -> set[str]:
         return self.bundle.departments if self.bundle else {self.department}
+
+    @property
+    def where(self) -> str:
+        return self.slot.room or (self.bundle and self.bundle.sections[0].elsewhere) or NO_ROOM_LABEL
 
 
 def list_occupants(review: Review) -> list[Occupant]:

@@ -16,7 +16,7 @@ from surveys.reading.times import parse_meeting
 
 
 def describe_slot(slot: Slot) -> dict[str, object]:
-    return {"room": slot.room, **describe_time(slot.time), "part": slot.part.value}
+    return {"room": slot.room or None, **describe_time(slot.time), "part": slot.part.value}
 
 
 def _describe_placement(placement: Placement) -> dict[str, object]:
@@ -26,10 +26,11 @@ def _describe_placement(placement: Placement) -> dict[str, object]:
 
 
 def describe_timetable(timetable: Timetable) -> dict[str, object]:
+    exceptions = [{"section": r.section, "date": str(r.date), "room": r.room or None} for r in timetable.relocations]
     return {
         "allocations": [{"department": held.department, **describe_slot(held.slot)} for held in timetable.allocations],
         "placements": list(map(_describe_placement, timetable.placements)),
-    }
+    } | ({"exceptions": exceptions} if exceptions else {})
 
 
 def describe_result(result: Result) -> dict[str, object]:

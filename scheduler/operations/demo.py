@@ -36,9 +36,11 @@ def load_demo(password: str, copies: int = 1) -> None:
 
 def _create_school(copies: int) -> None:
     year, problem = timezone.localdate().year + 1, generate_school(copies=copies)
-    details = TermDetails(
-        f"Fall {year}", date(year, 8, 23), date(year, 10, 18), date(year, 12, 10), "America/Los_Angeles"
+    dates, holidays = (
+        (date(year, 8, 23), date(year, 10, 18), date(year, 12, 10)),
+        (date(year, 11, 25), date(year, 11, 26)),
     )
+    details = TermDetails(f"Fall {year}", *dates, "America/Los_Angeles", holidays=holidays)
     term = create_term_with(None, details, problem, "Generated the demo school")
     term.generated, term.deadline = True, timezone.localdate() + timedelta(days=60)
     term.save(update_fields=["generated", "deadline"])

@@ -5,7 +5,8 @@ from collections import defaultdict
 
 from optimizer.term.clock import Format, MeetingTime, Part, TimeChoice
 from optimizer.term.problem import Problem
-from optimizer.term.school import Block, Room, Section
+from optimizer.term.school import Block, Room, Section, Travel
+from scheduler.operations import _demo_programmes
 from surveys.presets import MIXED_GRID
 
 DEPARTMENTS = {
@@ -39,6 +40,7 @@ _ROOMS_BY_SEATS = {
     149: "JFF105",
     269: "EDI",
 }
+_NORTH, _SOUTH = "North Hall (generated)", "South Hall (generated)"
 _FORMATS = {Format(2, 110): 38, Format(2, 80): 24, Format(1, 110): 25, Format(1, 180): 13}
 _SEATS = {15: 4, 19: 8, 32: 12, 36: 14, 40: 12, 45: 10, 48: 15, 54: 8, 60: 5, 70: 6, 77: 4, 95: 1, 140: 1}
 
@@ -48,14 +50,12 @@ def generate_school(seed: int = 0, copies: int = 1) -> Problem:
     draw, rooms, sections = random.Random(seed), list[Room](), list[Section]()
     for copy in range(copies):
         suffix = f"-{copy + 1}" if copy else ""
-        own = [
-            Room(name + suffix, seats, ("lecture capture",) if name.startswith(("JKP", "JFF2")) else ())
-            for seats, names in _ROOMS_BY_SEATS.items()
-            for name in names.split()
-        ]
+        own = [_make_room(name + suffix, seats) for seats, names in _ROOMS_BY_SEATS.items() for name in names.split()]
         rooms += own
         for code, (_, count) in DEPARTMENTS.items():
-            sections += _generate_sections(draw, code, suffix, count, own, len(sections))
+            special = _demo_programmes.make_special_sections(code, suffix, len(sections), draw)
+            sections += special
+            sections += _generate_sections(draw, code, suffix, count - len(special), own, len(sections))
     blocks = (
         Block("room", "EDI", MeetingTime((4,), 12 * 60, 18 * 60), "Speaker series"),
         Block("room", "JKP104", MeetingTime((0,), 8 * 60, 12 * 60), "Executive education"),
@@ -63,7 +63,21 @@ def generate_school(seed: int = 0, copies: int = 1) -> Problem:
         Block("instructor", "Instructor 003", MeetingTime((0, 2), 8 * 60, 10 * 60), "Committee"),
     )
     departments = tuple(sorted({section.department for section in sections}))
-    return Problem(departments, tuple(sorted(rooms, key=lambda room: room.name)), MIXED_GRID, tuple(sections), blocks)
+    return Problem(
+        departments,
+        tuple(sorted(rooms, key=lambda room: room.name)),
+        MIXED_GRID,
+        tuple(sections),
+        blocks,
+        travel=(Travel(_NORTH, _SOUTH, 15),),
+        relations=_demo_programmes.make_rules(sections),
+        students=_demo_programmes.make_programmes(sections),
+    )
+
+
+def _make_room(name: str, seats: int) -> Room:
+    features = ("lecture capture",) if name.startswith(("JKP", "JFF2")) else ()
+    return Room(name, seats, features, building=_SOUTH if name.startswith("J") else _NORTH)
 
 
 def _generate_sections(

@@ -7,8 +7,10 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
+from optimizer.schedule.figures import Figures
 from optimizer.schedule.policies import count_held
 from optimizer.schedule.review import Review
+from optimizer.term._campus import NOWHERE
 from optimizer.term.clock import DAY_NAMES
 from optimizer.wording import name_key
 from scheduler.access import get_schedule
@@ -17,9 +19,11 @@ from scheduler.domain.actions import Action
 from scheduler.domain.drafts import edit_draft
 from scheduler.domain.publishing import edit_published
 from scheduler.domain.versions import number_in_force, require_published
+from scheduler.exports._room_changes import list_room_changes
+from scheduler.exports._room_use import name_buildings
 from scheduler.models import Schedule
 from scheduler.views._pending import describe_pending
-from scheduler.views.drawing.timeline import Timeline, find_buildings
+from scheduler.views.drawing.timeline import Timeline
 from surveys.access import EVERYONE, PLANNERS, POST, SignedInRequest, allow, codes_of, is_dean
 from surveys.domain.people import colours
 from surveys.errors import StaleError
@@ -56,7 +60,7 @@ def _board(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
     timeline = Timeline(review, context["colours"], department, movable, show_faults=dean)
     day = query.get("day") or ("week" if department else str(timeline.days[0]))
     days = [number for number in timeline.days if str(number) == day] or timeline.days
-    buildings = find_buildings(problem.room_named)
+    buildings = name_buildings(problem)
     rooms = [
         room
         for room in sorted(problem.rooms, key=lambda room: room.name)
@@ -65,9 +69,13 @@ def _board(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
     ]
     page, seen = page_of(request, rooms, ROOMS_PER_PAGE), [code for code in context["mine"] if department in ("", code)]
     unplaced = [b for b in problem.bundles if b not in review.seating and not b.departments.isdisjoint(seen)]
+    nowhere = {bundle for bundle, slot in review.seating.items() if slot.room == NOWHERE.name}
+    with_no_room = any(bundle in nowhere or not bundle.needs_room for bundle in problem.bundles)
     return context | {
         "timeline": timeline,
-        "rows": timeline.by_room(page, days),
+        "rows": timeline.by_room([*page, *[NOWHERE] * with_no_room], days),
+        "untimed": [section for section in problem.untimed if department in ("", section.department)],
+        "room_changes": list_room_changes(review, [department] if department else None),
         "page": page,
         "days": [DAY_NAMES[number] for number in days],
         "day": day if len(days) == 1 else "week",
@@ -106,6 +114,19 @@ def grid(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     return render(request, "scheduler/grid.html", _board(request, get_schedule(request.user, schedule_id)))
 
 
+def _figures_of_students(schedule: Schedule) -> Figures | None:
+    review = show_schedule(schedule)
+    return review.figures if review.problem.students or review.problem.ties.wishes else None
+
+
+def _describe_effect(before: Figures, after: Figures) -> str:
+    counts = {
+        "Student clashes": [figures.students.clashes if figures.students else 0 for figures in (before, after)],
+        "Broken wishes": [len(figures.wishes.broken) if figures.wishes else 0 for figures in (before, after)],
+    }
+    return "".join(f" {name}: {old:,} → {new:,}." for name, (old, new) in counts.items() if old != new)
+
+
 @allow(PLANNERS, POST)
 def edit(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     """Whatever happens, the answer is the grid as it now stands, under the filters in the query."""
@@ -113,7 +134,7 @@ def edit(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     try:
         require_same_names(request, schedule.term)
         moves = zip(*(request.POST.getlist(f"move_{field}") for field in ("section", "room", "time")), strict=False)
-        action = Action.parse(request.POST.dict(), moves)
+        action, before = Action.parse(request.POST.dict(), moves), _figures_of_students(schedule)
         if schedule.number:
             published = edit_published(request.user, schedule, action)
             said = f"{published.name}. Published as version {published.number}."
@@ -124,6 +145,8 @@ def edit(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     except InvalidInputError as error:
         status, said = 400, str(error)
     schedule = require_published(schedule.term) if schedule.number else get_schedule(request.user, schedule_id)
+    if status == 200 and before and (after := _figures_of_students(schedule)):
+        said += _describe_effect(before, after)
     context = _board(request, schedule) | {"said": said, "refused": status != 200}
     response = render(
         request, f"scheduler/{'_board' if request.headers.get('HX-Request') else 'grid'}.html", context, status=status
@@ -142,6 +165,7 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     if instructor in instructors:
         kind, name = "instructor", instructors[instructor]
         shown = [o for o in timeline.occupants if o.bundle and instructor in o.bundle.instructors]
+        changes = [c for c in list_room_changes(review) if instructor in problem.bundle_of[c.section.name].instructors]
     else:
         kind, name = (
             "room",
@@ -150,12 +174,14 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
             else min(problem.room_named, default=""),
         )
         shown = [occupant for occupant in timeline.occupants if occupant.slot.room == name]
+        changes = [change for change in list_room_changes(review) if name in (change.usual.room, change.room)]
     # When an instructor cannot teach is part of a department's preferences.
     private = kind == "instructor" and not is_dean(request.user)
     blocks = [] if private else [b for b in problem.blocks if (b.kind, name_key(b.name)) == (kind, name_key(name))]
     context |= {
         "timeline": timeline,
         "rows": timeline.by_day(shown, blocks, with_room=kind != "room"),
+        "room_changes": changes,
         "kind": kind,
         "name": name,
     }

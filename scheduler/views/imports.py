@@ -16,7 +16,8 @@ from surveys.errors import StaleError
 from surveys.imports.importing import apply_import, preview_import, require_may_import
 from surveys.imports.storing import Outcome
 from surveys.reading import files
-from surveys.reading.reader import KINDS, describe_rows, read
+from surveys.reading._term_parts.enrolments import write_anonymously
+from surveys.reading.reader import KINDS, Choices, describe_rows, read
 from surveys.reading.values import to_text
 from surveys.views.pages import done
 from surveys.writing.spreadsheets import XLSX
@@ -43,14 +44,18 @@ def upload(request: SignedInRequest) -> HttpResponse:
 
 
 def _stage(request: SignedInRequest) -> Upload:
-    """A file that cannot be imported is not kept."""
+    """A file that cannot be imported is not kept, and neither are students' ids."""
     file = request.FILES.get("file")
     if file is None:
         raise InvalidInputError("Choose a file first.")
     files.check_size(file.size or 0)
     data = file.read()
-    reading = read(data)
+    reading = read(data, Choices(kind="enrolments" if request.GET.get("kind") == "enrolments" else ""))
     require_may_import(request.user, reading.kind)
+    if reading.kind == "enrolments" and reading.table:
+        if reading.question:
+            raise InvalidInputError(f"{reading.question} Title the two columns Student and Course.")
+        data = write_anonymously(reading.table)
     if reading.workbook:
         reading.workbook.check()
     older = (
@@ -99,7 +104,7 @@ def confirm(request: SignedInRequest, upload_id: uuid.UUID) -> HttpResponse:
 
 def _landing(kind: str, outcome: Outcome) -> str:
     if outcome.term:
-        return reverse("rooms" if kind == "rooms" else "term", args=[outcome.term.pk])
+        return reverse({"rooms": "rooms", "enrolments": "programmes"}.get(kind, "term"), args=[outcome.term.pk])
     return reverse("school-rooms" if kind == "rooms" else "history")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
+from optimizer.schedule._moves.together import find_linked
 from optimizer.schedule.explanations import explain_miss
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Allocation, Slot
@@ -13,7 +14,9 @@ from optimizer.term.clock import Part
 from scheduler.access import get_schedule
 from scheduler.domain._published import InForce, open_in_force
 from scheduler.domain.actions import Action
+from scheduler.exports._room_changes import list_room_changes
 from scheduler.exports.flat import Line
+from scheduler.views._review.targets import Target, list_targets, tone_of
 from scheduler.views.grid import schedule_context
 from surveys.access import EVERYONE, SignedInRequest, allow, is_dean
 
@@ -33,6 +36,7 @@ def panel(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     if bundle := problem.bundle_of.get(picked.section):
         ours = bundle.department in context["mine"]
         context |= {"bundle": bundle, "slot": review.seating.get(bundle), "ours": ours, "department": bundle.department}
+        context |= _about_links(review, bundle)
         if ours:
             context |= _about_section(review, bundle, is_dean(request.user))
         if ours and context["editable"] and not context["pinned"]:
@@ -47,10 +51,24 @@ def panel(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     return render(request, "scheduler/_panel.html", context)
 
 
+def _about_links(review: Review, bundle: Bundle) -> dict[str, Any]:
+    problem, names = review.problem, {section.name for section in bundle.sections}
+    lectures = {section.goes_with for section in bundle.sections}
+    taken_with = [s for s in problem.sections if s.name in lectures or s.goes_with in names]
+    linked = [*find_linked(problem, review.seating, bundle), *(problem.bundle_of[s.name] for s in taken_with)]
+    return {
+        "taken_with": taken_with,
+        "linked": [other.name for other in linked],
+        "room_changes": [change for change in list_room_changes(review) if change.section.name == bundle.name],
+    }
+
+
 def _about_section(review: Review, bundle: Bundle, dean: bool) -> dict[str, Any]:
     section, now = bundle.sections[0], review.seating.get(bundle)
     return {
         "line": Line(section, now),
+        "asked": [choice.brief for choice in section.times],
+        "rules": [tie.sentence for tie in review.problem.ties.of(bundle) if tie.relation],
         "pinned": bundle in review.openings.pinned,
         "reasons": explain_miss(review.openings, section),
         "unplaced": None if now else review.unplaced[section.name],
@@ -62,23 +80,15 @@ def _offer_moves(shown: Review, picked: Bundle, in_force: InForce | None, mine: 
     """Only what an edit would accept. In the version in force, that also depends on what is still to be published."""
     review = in_force.review if in_force else shown
     bundle = review.problem.bundle_of[picked.name]
-    section, now = picked.sections[0], review.seating.get(bundle)
+    now = review.seating.get(bundle)
 
     def why_not(other: Bundle) -> str:
         return in_force.why_not_alone(other, mine) if in_force else ""
 
-    def worth(slot: Slot) -> tuple[int, int]:
-        return picked.time_points(slot.time), section.room_weight(slot.room)
-
-    def effect(slot: Slot) -> str:
-        line, capacity = Line(section, slot), review.problem.room_named[slot.room].capacity
-        ranks = [f"{line.time_rank} time"] * bool(line.time_rank) + [f"{line.room_rank} room"] * bool(worth(slot)[1])
-        return ", ".join([*ranks, f"{bundle.seats / max(1, capacity):.0%} full"])
-
     if reason := why_not(bundle):
         return {"held_back": reason}
-    free = sorted(review.vacancies.for_bundle(bundle, held_only=in_force is not None), key=worth, reverse=True)
-    about = _targets([(slot, effect(slot), (worth(slot), worth(now) if now else (-1, 0))) for slot in free])
+    about = _offer(list_targets(review, bundle, picked.sections[0], draft=not in_force))
+    about["may_follow"] = not in_force and bool(find_linked(review.problem, review.seating, bundle))
     about["times"] = review.problem.times_of(bundle.format)
     if now:
         alike = (b for b in review.seating if b.department == bundle.department and b.format == bundle.format)
@@ -94,7 +104,7 @@ def _about_spare(review: Review, held: Allocation, draft: bool) -> dict[str, Any
     problem, now = review.problem, held.slot
 
     def score(slot: Slot) -> float:
-        return problem.score(held.department, slot.room, slot.time)
+        return problem.score(held.department, slot.room, slot.time, slot.part)
 
     if not draft:
         return {"score": score(now)}
@@ -104,14 +114,17 @@ def _about_spare(review: Review, held: Allocation, draft: bool) -> dict[str, Any
         key=lambda slot: (problem.room_class[slot.room] == problem.room_class[now.room], score(slot)),
         reverse=True,
     )
-    targets = [(s, f"score {score(s):.2f}, {problem.room_class[s.room]}", (score(s), score(now))) for s in ranked]
-    return {"score": score(now), "times": problem.times_of(now.time.format)} | _targets(targets)
-
-
-def _targets(targets: list[tuple[Slot, str, tuple[Any, Any]]]) -> dict[str, Any]:
-    """Each is a slot, its effect in words, and what it is worth beside what the present slot is worth."""
-    rows = [
-        (slot.room, slot.time.label, effect, "better" if new > old else "same" if new == old else "worse")
-        for slot, effect, (new, old) in targets
+    targets = [
+        Target(
+            s.room,
+            s.time.label,
+            f"score {score(s):.2f}, {problem.room_class[s.room]}",
+            tone_of((score(s),), (score(now),)),
+        )
+        for s in ranked
     ]
-    return {"targets": rows, "best": rows[:BEST_SHOWN], "movable": True}
+    return {"score": score(now), "times": problem.times_of(now.time.format)} | _offer(targets)
+
+
+def _offer(targets: list[Target]) -> dict[str, Any]:
+    return {"targets": targets, "best": targets[:BEST_SHOWN], "movable": True}

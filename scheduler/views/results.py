@@ -14,6 +14,8 @@ from scheduler.domain._published import open_version
 from scheduler.domain.actions import Action
 from scheduler.domain.publishing import edit_published
 from scheduler.domain.versions import find_published, require_published
+from scheduler.exports._room_changes import list_room_changes
+from scheduler.exports._room_use import measure_use
 from scheduler.exports.flat import Line, list_lines
 from scheduler.views._pending import describe_pending
 from scheduler.views.drawing import reports
@@ -37,16 +39,19 @@ LINES_PER_PAGE = 120
 
 def _lines(request: SignedInRequest, review: Review, departments: list[str]) -> dict[str, Any]:
     """Sections with no place come first."""
-    lines = sorted(list_lines(review, departments), key=lambda line: line.slot is not None)
+    lines = sorted(list_lines(review, departments), key=lambda line: not line.is_unplaced)
     if request.GET.get("missed"):
-        lines = [line for line in lines if not line.slot or line.time_rank not in ("", "1st")]
+        lines = [line for line in lines if line.is_unplaced or line.time_rank not in ("", "1st")]
     page = page_of(request, lines, LINES_PER_PAGE)
 
     def why(line: Line) -> list[str]:
+        if not line.section.has_set_time:
+            return []
         unplaced = None if line.slot else review.unplaced[line.section.name]
         return [unplaced.reason, unplaced.remedy] if unplaced else explain_miss(review.openings, line.section)
 
-    return {"page": page, "lines": [(line, why(line)) for line in page]}
+    changes = list_room_changes(review, departments)
+    return {"page": page, "lines": [(line, why(line)) for line in page], "room_changes": changes}
 
 
 @allow(DEANS)
@@ -93,7 +98,10 @@ def charts(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     context = schedule_context(request, get_schedule(request.user, schedule_id))
     review: Review = context["review"]
     figures, prime = review.figures, reports.share_prime_time(review.figures)
+    buildings = measure_use(review)
     context |= {
+        "buildings": buildings,
+        "hours_top": max((room.hours for building in buildings for room in building.rooms), default=0) or 1,
         "figures": figures,
         "prime": prime,
         "prime_top": max((share for shares in prime.values() for share in shares), default=0) or 1,
@@ -111,7 +119,7 @@ def fair_share(request: SignedInRequest, schedule_id: int, code: str) -> HttpRes
     review: Review = context["review"]
     if code not in review.problem.departments:
         raise Http404
-    figures, lines = review.figures, list_lines(review, [code])
+    figures, lines = review.figures, [line for line in list_lines(review, [code]) if line.section.has_set_time]
     ranks = Counter(line.time_rank if line.slot else "none" for line in lines)
     missed = [line for line in lines if line.time_rank == "other"]
     context |= {

@@ -110,7 +110,7 @@ def detail(request: SignedInRequest, run_id: int) -> HttpResponse:
     if is_dean(request.user) and run.kind != RunKind.MATCH:
         problem = thaw(run.snapshot_id).problem
         context |= {
-            "settings": describe_settings(run.settings, bool(problem.sections)),
+            "settings": describe_settings(run.settings, bool(problem.sections), with_students=bool(problem.students)),
             "with_sections": bool(problem.sections),
         }
         if run.result_json:

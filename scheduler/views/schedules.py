@@ -13,6 +13,7 @@ from scheduler.domain._pending import find_pending
 from scheduler.domain._published import show_schedule
 from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.versions import find_published, number_in_force
+from scheduler.exports._room_changes import list_room_changes
 from scheduler.views._pending import describe_pending
 from scheduler.views.forms.naming import NameForm
 from scheduler.views.grid import schedule_context
@@ -131,6 +132,8 @@ def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         people[code].append(username if email and has_mail_server() else f"{username} (in the site only)")
     context = schedule_context(request, schedule) | {
         "release": release,
+        "blocked": [fate for fate in release.review.fates if fate.obstacle],
+        "room_changes": list_room_changes(release.review),
         "told": [(code, people[code]) for code in release.departments],
         "page": page_of(request, release.movements, MOVEMENTS_PER_PAGE),
         "overtaken": not schedule.number and release.replaces and release.replaces.number != schedule.based_on,

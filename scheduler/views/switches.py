@@ -11,7 +11,7 @@ from optimizer.schedule.timetable import Slot
 from optimizer.wording import name_key
 from scheduler.access import visible_proposals, visible_requests
 from scheduler.domain import runs, switch_requests, switches
-from scheduler.domain._proposals import withdraw_stale
+from scheduler.domain._proposals import describe_side_effects, withdraw_stale
 from scheduler.domain._published import open_in_force
 from scheduler.domain.versions import find_published, require_published
 from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus
@@ -56,6 +56,8 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
         codes_of(request.user),
     )
 
+    in_force = open_in_force(term)
+
     def to_answer(proposal: Proposal) -> list[str]:
         return sorted({party.department.code for party in proposal.parties.all() if not party.accepted} & mine)
 
@@ -63,7 +65,7 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
         "term": term,
         "page": page,
         "mine": mine,
-        "pending": [(proposal, to_answer(proposal)) for proposal in page],
+        "pending": [(proposal, to_answer(proposal), describe_side_effects(in_force, proposal)) for proposal in page],
         "closed": proposals.exclude(status__in=Proposal.PENDING)[:MOST_CLOSED_SHOWN],
         "requests": requests.filter(status=RequestStatus.OPEN),
         "lapsed": requests.filter(status=RequestStatus.WITHDRAWN)[:MOST_CLOSED_SHOWN],
@@ -84,7 +86,7 @@ def new_request(request: SignedInRequest, term_id: int, department_id: int) -> H
     in_force = open_in_force(survey.term)
     review, problem = in_force.review, in_force.current.problem
     things: dict[str, tuple[Section | Slot, str]] = {}
-    for row in survey.term.sections.filter(department=survey.department):
+    for row in survey.term.sections.filter(department=survey.department).exclude(meetings=0):
         bundle = review.problem.bundle_of.get(row.name)
         slot = review.seating.get(bundle) if bundle else None
         things[f"section={row.name}"] = row, f"{row}, {row.seats} seats: {slot or 'no place yet'}"

@@ -9,15 +9,19 @@ from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.term import school
+from optimizer.term._calendar import Closure, dates_label, week_of
+from optimizer.term.clock import Part
 from optimizer.wording import name_key
 from surveys.access import departments_of, is_dean
 from surveys.domain.log import record
-from surveys.domain.revisions import begin_change
+from surveys.domain.revisions import begin_change, lock_term
 from surveys.domain.submissions import require_open
-from surveys.domain.term_data import catalogue_of, to_block
+from surveys.domain.term_data import _to_block_or_closure, catalogue_of
 from surveys.errors import FieldError
 from surveys.models import BlockedTime, Department, Term, Weekly
-from surveys.reading.records import Cells, parse_block
+from surveys.reading._term_parts.dates import narrow_to_dates
+from surveys.reading._term_parts.weeks import weeks_label
+from surveys.reading.records import Cells, Fields, parse_block
 from surveys.reading.times import window_label
 from surveys.reading.values import parse_list
 
@@ -37,13 +41,25 @@ def blocks_of(term: Term, departments: list[Department]) -> list[BlockedTime]:
     ]
 
 
-def store_block(term: Term, block: school.Block, owner: Department | None = None) -> BlockedTime:
+def _describe_when(block: school.Block | Closure) -> str:
+    if isinstance(block, Closure):
+        return block.when
+    return window_label(block.time) + ("" if block.weeks is Part.FULL else f" ({block.weeks})")
+
+
+def store_block(term: Term, block: school.Block | Closure, owner: Department | None = None) -> BlockedTime:
+    dates = ""
+    if isinstance(block, Closure):
+        dates = dates_label(block.dates)
+        block = school.Block("room", block.room, block.time, block.reason)
     return BlockedTime.objects.create(
         term=term,
         room=term.rooms.get(name=block.name) if block.kind == "room" else None,
         department=Department.objects.get(code=block.name) if block.kind == "department" else None,
         instructor=block.name if block.kind == "instructor" else "",
         reason=block.reason,
+        weeks=weeks_label(block.weeks),
+        dates=dates,
         owner=owner,
         **Weekly.fields_of(block.time),
     )
@@ -60,11 +76,24 @@ def add_block(actor: User, term: Term, cells: Cells, acting_for: Department | No
             raise FieldError({"department": f"{block.name} is not a department of this term."})
         block = structs.replace(block, name=codes[name_key(block.name)])
     owner = None if is_dean(actor) else _find_owner(actor, term, block, acting_for)
+    entry = _narrow(block, cells, lock_term(term))
     # Among its owner's blocks only, or a refusal would confirm a guess at someone else's reason.
-    if block in map(to_block, term.blocks.filter(owner=owner).select_related("room", "department")):
+    if entry in map(_to_block_or_closure, term.blocks.filter(owner=owner).select_related("room", "department")):
         raise InvalidInputError("That time is blocked already.")
-    record(actor, term, f"Blocked {block.name}", after=f"{window_label(block.time)} {block.reason}".strip())
-    return store_block(term, block, owner)
+    record(actor, term, f"Blocked {block.name}", after=f"{_describe_when(entry)} {block.reason}".strip())
+    return store_block(term, entry, owner)
+
+
+def _narrow(block: school.Block, cells: Cells, term: Term) -> school.Block | Closure:
+    if Fields(cells).has("dates") and block.kind != "room":
+        message = "Only a room can be closed on dates. Give weeks, and no section that meets in them takes this time."
+        raise FieldError({"dates": message})
+    if term.starts_on and term.ends_on and block.weeks.weeks[0] > (last := week_of(term.ends_on, term.starts_on)):
+        raise FieldError({"weeks": f"These weeks all come after the term, which ends in week {last}."})
+    try:
+        return narrow_to_dates(block, cells, term.details)[0]
+    except InvalidInputError as error:
+        raise FieldError({"dates": str(error)}) from error
 
 
 @transaction.atomic
@@ -75,7 +104,8 @@ def delete_block(actor: User, block: BlockedTime) -> None:
         if survey is None:
             raise PermissionDenied(f"{block.owner or 'A dean'} entered this block. Ask them to lift it.")
         require_open(actor, survey)
-    record(actor, block.term, f"Unblocked {block.subject}", before=f"{window_label(block.time)} {block.reason}".strip())
+    when = _describe_when(_to_block_or_closure(block))
+    record(actor, block.term, f"Unblocked {block.subject}", before=f"{when} {block.reason}".strip())
     block.delete()
 
 

@@ -5,44 +5,76 @@ from itertools import zip_longest
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from msgspec import structs
 
+from optimizer.errors import InvalidInputError
 from optimizer.term import school
 from optimizer.term.clock import Format, MeetingTime
 from optimizer.term.problem import check_size
 from optimizer.wording import counted, listed, name_key
 from surveys._identities import note_additions, note_removal
+from surveys.domain._buildings import follow_places, read_rooms, spell_building
 from surveys.domain.log import describe_difference, record
+from surveys.domain.people import enrol
 from surveys.domain.revisions import begin_change
 from surveys.domain.term_data import catalogue_of, to_room
 from surveys.errors import FieldError
-from surveys.models import Room, Section, Term, TermTime, Weekly
+from surveys.models import Department, Room, Section, Term, TermTime, Weekly
 from surveys.presets import PRESETS
-from surveys.reading.records import TIME_FIELDS, Cells, parse_room, parse_time
-from surveys.reading.times import parse_choice
-from surveys.reading.values import join_list
+from surveys.reading._term_parts.places import name_rooms
+from surveys.reading._term_parts.rooms import contains_itself, find_owners
+from surveys.reading._term_parts.time_sets import load_choice, load_time_set
+from surveys.reading.records import TIME_FIELDS, Cells, Fields, parse_room, parse_time
+from surveys.reading.values import join_list, quoted
 
 
 def room_cells(room: school.Room) -> dict[str, object]:
-    return {"room": room.name, "capacity": room.capacity, "features": join_list(room.features)}
+    rare = {"building": room.building, "parts": join_list(room.parts), "owners": join_list(room.owners)}
+    cells: dict[str, object] = {"room": room.name, "capacity": room.capacity, "features": join_list(room.features)}
+    return cells | {field: text for field, text in rare.items() if text}
 
 
 def fill_room(row: Room, room: school.Room) -> Room:
     row.name, row.capacity, row.features = room.name, room.capacity, join_list(room.features)
+    row.building, row.parts, row.owners = room.building, join_list(room.parts), list(room.owners)
     return row
+
+
+def _link_room(room: school.Room, others: list[school.Room], old_name: str = "") -> school.Room:
+    """With its building, its parts and its owners spelt as they are known. `others` still call it by `old_name`."""
+    fields = Fields({})
+    names = name_rooms([*others, room])
+    parts = fields.read("parts", lambda _: tuple(dict.fromkeys(names.find_each(room.parts))), tuple[str, ...]())
+    departments = dict(Department.objects.values_list("code", "name"))
+    owners = tuple(find_owners(room, departments))
+    if unknown := [owner for owner in owners if owner not in departments]:
+        fields.errors["owners"] = f"{quoted(unknown[0])} is not a department. Add it under People first."
+    linked = structs.replace(room, building=spell_building(room.building, others), parts=parts, owners=owners)
+    parts_of = {other.name: [room.name if p == old_name else p for p in other.parts] for other in others}
+    if contains_itself(linked, parts_of | {room.name: list(parts)}):
+        fields.errors["parts"] = f"{room.name} would be a part of itself. Name only the smaller rooms in it."
+    fields.finish()
+    return linked
 
 
 @transaction.atomic
 def save_room(actor: User, term: Term | None, cells: Cells, row: Room | None = None) -> Room:
     """Add a room to a term or to the school's list, or change the fields given of `row`."""
     begin_change(term)
-    before = room_cells(to_room(row)) if row else {}
+    rooms = read_rooms(term)
+    old = rooms.get(row.pk, to_room(row)) if row else None
+    before = room_cells(old) if old else {}
     room = parse_room({**before, **cells})
-    others = list(Room.objects.filter(term=term).exclude(pk=row.pk if row else 0).values_list("name", flat=True))
-    if twin := next((name for name in others if name_key(name) == name_key(room.name)), None):
+    others = [other for pk, other in rooms.items() if not row or pk != row.pk]
+    if twin := next((other.name for other in others if name_key(other.name) == name_key(room.name)), None):
         raise FieldError({"room": f"There is already a room named {twin}."})
     check_size("rooms", len(others) + 1)
+    room = _link_room(room, others, old.name if old else "")
     saved = fill_room(row or Room(term=term), room)
     saved.save()
+    follow_places(actor, term, rooms)
+    if term:
+        enrol(term, Department.objects.filter(code__in=room.owners))
     if term and not row:
         note_additions(term, [saved])
     if term and before and before["room"] != room.name:
@@ -59,7 +91,9 @@ def delete_room(actor: User, room: Room) -> None:
     record(actor, room.term, f"Removed room {room}", before=counted(room.capacity, "seat"))
     if room.term:
         note_removal(room.term, room)
-    room.delete()
+    rooms = read_rooms(room.term)
+    Room.objects.filter(pk=room.pk).delete()
+    follow_places(actor, room.term, rooms)
 
 
 def store_times(term: Term, times: Iterable[MeetingTime]) -> list[TermTime]:
@@ -97,8 +131,19 @@ def delete_time(actor: User, row: TermTime) -> int:
     """Returns the number of sections that lose a choice."""
     begin_change(row.term)
     record(actor, row.term, "Removed a meeting time", before=row.time.label)
-    row.delete()
+    TermTime.objects.filter(pk=row.pk).delete()
+    if stranded := _find_stranded(row):
+        raise InvalidInputError(f"{listed(stranded)} may meet at no other time. Change the “Only at” first.")
     return drop_orphaned_choices(actor, row.term)
+
+
+def _find_stranded(gone: TermTime) -> list[str]:
+    format, catalogue = gone.time.format, catalogue_of(gone.term)
+    alike = gone.term.sections.filter(meetings=format.meetings, minutes=format.minutes)
+    only_at = ((row, load_time_set(row.only_at)) for row in alike)
+    return [
+        str(row) for row, times in only_at if times and times.matches(gone.time) and not catalogue.offers(times, format)
+    ]
 
 
 def drop_orphaned_choices(actor: User | None, term: Term) -> int:
@@ -107,7 +152,7 @@ def drop_orphaned_choices(actor: User | None, term: Term) -> int:
     for section in term.sections.all():
         before = [text for field in TIME_FIELDS if (text := getattr(section, field))]
         kept = [
-            text for text in before if catalogue.offers(parse_choice(text), Format(section.meetings, section.minutes))
+            text for text in before if catalogue.offers(load_choice(text), Format(section.meetings, section.minutes))
         ]
         if kept != before:
             for field, text in zip_longest(TIME_FIELDS, kept, fillvalue=""):

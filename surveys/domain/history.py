@@ -108,7 +108,7 @@ def ask_for_where_they_ran(problem: Problem, timetable: Timetable) -> Problem:
         ran = placed.get(section.name)
         if ran and ran.time in problem.times_of(section.format):
             times = dict.fromkeys((TimeChoice(ran.time.days, ran.time.start), *section.times))
-            rooms = dict.fromkeys((ran.room, *section.rooms))
+            rooms = dict.fromkeys(room for room in (ran.room, *section.rooms) if room != school.NO_ROOM)
             most = school.MAX_CHOICES
             sections.append(structs.replace(section, times=tuple(times)[:most], rooms=tuple(rooms)[:most]))
         else:

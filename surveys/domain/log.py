@@ -14,8 +14,8 @@ def record(actor: User | None, term: Term | None, what: str, before: str = "", a
 
 
 def describe_difference(before: Mapping[str, object], after: Mapping[str, object]) -> tuple[str, str]:
-    """The fields that differ, as they were and as they are."""
-    changed = [field for field in after if before.get(field) != after[field]]
+    """The fields that differ, as they were and as they are. A rare one may be missing on either side."""
+    changed = [field for field in {**after, **before} if before.get(field) != after.get(field)]
 
     def spell(values: Mapping[str, object]) -> str:
         words = ((field.replace("_", " "), values.get(field)) for field in changed)

@@ -19,7 +19,7 @@ from surveys.domain.log import record
 from surveys.domain.notices import deans, queue_mail
 from surveys.domain.revisions import begin_change
 from surveys.errors import FieldError
-from surveys.models import COLOURS, Department, Invitation, Member, Role, Survey, Term
+from surveys.models import COLOURS, Department, Invitation, Member, Role, Room, Survey, Term
 from surveys.reading.records import Cells, Fields
 from surveys.reading.values import join_list, parse_text
 
@@ -88,6 +88,9 @@ def delete_department(actor: User, department: Department) -> None:
     terms = Term.objects.filter(surveys__department=department).order_by("pk")
     if busy := next((t for t in terms if t.stated_problem or t.sections.filter(department=department).exists()), None):
         raise InvalidInputError(f"{department} has sections in {busy}. Remove those first.")
+    if owned := [room for room in Room.objects.select_related("term") if department.code in room.owners]:
+        where = owned[0].term or "the school's list of rooms"
+        raise InvalidInputError(f"{department} owns {owned[0]} in {where}. Change its owners first.")
     for term in terms:
         begin_change(term)
     record(actor, None, f"Removed department {department}")

@@ -9,20 +9,24 @@ from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.term import school
+from optimizer.term._calendar import week_of
+from optimizer.term.bundles import Bundle
+from optimizer.term.clock import Part
 from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys._identities import note_additions, note_removal
 from surveys.access import codes_of
+from surveys.domain._ties.courses import carry_labs_along, check_course, follow_lecture
 from surveys.domain._ties.cross_listing import find_partners, follow_rename, store_group
+from surveys.domain._ties.rules import find_rules_about, leave_rules
 from surveys.domain._ties.shared_groups import announce_sharing, find_usage
-from surveys.domain._unstored import storable_section
 from surveys.domain.log import describe_difference, record
 from surveys.domain.revisions import begin_change
 from surveys.domain.submissions import require_open
-from surveys.domain.term_data import catalogue_of, fill_section, to_section
+from surveys.domain.term_data import _count_first_half, catalogue_of, fill_section, to_section
 from surveys.errors import FieldError, StaleError
 from surveys.models import Section, Survey
-from surveys.reading.records import TIME_FIELDS, Cells, parse_section, section_cells
+from surveys.reading.records import TIME_FIELDS, Cells, _return_to_rooms, parse_section, section_cells
 from surveys.reading.values import quoted
 
 
@@ -50,9 +54,12 @@ class _Editor:
         old = to_section(vars(row), department.code, self.room_names) if row else None
         if old and regrouping:
             old = structs.replace(old, meets_with=find_partners(term.pk).get(old.name, ()))
-        section = storable_section(self._parse(cells, old), self.catalogue)
+        section = _return_to_rooms(old, self._parse(cells, old))
         self._require_own_name(section, row)
-        section = structs.replace(section, meets_with=self._find_partners(section, old))
+        self._require_meetings(section, row)
+        section = structs.replace(
+            section, meets_with=self._find_partners(section, old), goes_with=self._find_lecture(section, old)
+        )
         usage = find_usage(term) if section.no_overlap != (old.no_overlap if old else ()) else None
 
         saved = row or Section(term=term, department=department)
@@ -61,7 +68,12 @@ class _Editor:
             note_additions(term, [saved])
         if old and old.name != section.name:
             follow_rename(term.pk, old.name, section.name)
+            follow_lecture(term, old.name, section.name)
             term.revise_calendars()
+        if old and old.course != section.course:
+            carry_labs_along(term, section)
+        if not old or _role(old) != _role(section):
+            check_course(term, section)
         if old and regrouping:
             self._part(section, set(old.meets_with))
         if usage is not None:
@@ -79,7 +91,7 @@ class _Editor:
             unchosen = {field: "" for field in TIME_FIELDS if field not in cells}
             format = parse_section(merged | unchosen, self.catalogue).format
             for field, choice in zip(TIME_FIELDS, old.times, strict=False):
-                if field in unchosen and not self.catalogue.offers(choice, format):
+                if field in unchosen and not (format.meetings and self.catalogue.offers(choice, format)):
                     merged[field] = ""
         return parse_section(merged, self.catalogue)
 
@@ -89,6 +101,34 @@ class _Editor:
             message = f"{twin[2]} already has a section {twin[0]}. Each must be unique in the term."
             raise FieldError({"section": message})
         check_size("sections", len(self.names) + (row is None))
+
+    def _require_meetings(self, section: school.Section, row: Section | None) -> None:
+        term = self.survey.term
+        if section.weeks is not Part.FULL:
+            try:
+                Bundle.of([section], _count_first_half(term))
+            except InvalidInputError as error:
+                raise FieldError(
+                    {"weeks": f"{error} The first half ends with week {_count_first_half(term)}."}
+                ) from error
+        if section.weeks is not Part.FULL and term.starts_on and term.ends_on:
+            last = week_of(term.ends_on, term.starts_on)
+            if section.weeks.weeks[0] > last:
+                raise FieldError({"weeks": f"These weeks all come after the term, which ends in week {last}."})
+        if row and not section.has_set_time and (find_rules_about(row) or row.name in find_partners(term.pk)):
+            raise FieldError({"meetings": "It needs a set time while it is in a rule or a cross-listing."})
+
+    def _find_lecture(self, section: school.Section, old: school.Section | None) -> str:
+        if not section.goes_with:
+            return ""
+        if not (found := self.names.get(name_key(section.goes_with))):
+            raise FieldError({"goes_with": f"The term has no section {quoted(section.goes_with)}. Give its number."})
+        name, _, department = found
+        if name in (section.name, old.name if old else ""):
+            raise FieldError({"goes_with": f"{section.label} cannot go with itself. Name its lecture."})
+        if name != (old.goes_with if old else "") and department not in codes_of(self.actor):
+            raise FieldError({"goes_with": f"{name} belongs to {department}. A dean can link the two."})
+        return name
 
     def _part(self, section: school.Section, had: set[str]) -> None:
         """The section leaves the partners that it no longer names, and those stay together."""
@@ -109,8 +149,14 @@ class _Editor:
                 raise FieldError({"meets_with": f"The term has no section {quoted(name)}."})
             if found[0] not in (old.meets_with if old else ()) and found[2] not in codes_of(self.actor):
                 raise FieldError({"meets_with": f"{found[0]} belongs to {found[2]}. A dean can cross-list the two."})
+            if self.survey.term.sections.filter(pk=found[1], meetings=0).exists():
+                raise FieldError({"meets_with": f"{found[0]} has no set time, so no section can meet with it."})
             partners.append(found[0])
         return tuple(name for name in partners if name not in (section.name, old.name if old else ""))
+
+
+def _role(section: school.Section) -> tuple[object, ...]:
+    return section.course, section.kind, section.goes_with, section.has_set_time
 
 
 def _claim(row: Section, version: int) -> None:
@@ -149,6 +195,8 @@ def change_sections(actor: User, survey: Survey, ids: Iterable[int], cells: Cell
     if not rows:
         raise InvalidInputError("Tick at least one section first.")
     for row in rows:
+        # One that was saved before it may have changed it.
+        row.refresh_from_db()
         row.version += 1
         try:
             editor.save(cells, row)
@@ -166,5 +214,7 @@ def delete_section(actor: User, survey: Survey, row: Section, *, late: bool = Fa
     cells = {field: value for field, value in section_cells(section).items() if value != ""}
     record(actor, survey.term, f"Removed {survey.department} section {row}", before=describe_difference({}, cells)[1])
     store_group(survey.term_id, section.meets_with)
+    follow_lecture(survey.term, row.name, "")
+    leave_rules(actor, row)
     note_removal(survey.term, row)
     row.delete()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from datetime import date
 from functools import lru_cache
 from typing import Any
 
@@ -9,20 +10,24 @@ import msgspec
 from msgspec import Struct, structs
 
 from optimizer.term import school
-from optimizer.term.clock import Format, MeetingTime
+from optimizer.term._calendar import Closure
+from optimizer.term._weeks import USUAL_FIRST_HALF
+from optimizer.term.clock import Format, MeetingTime, Part
 from optimizer.term.problem import Problem
 from optimizer.wording import name_key
 from surveys._identities import identify
+from surveys.domain._ties.loading import load_programmes, load_rules
 from surveys.models import BlockedTime, PastAllocation, PastMeeting, PastTerm, Room, Section, Term
 from surveys.reading._section_fields import SECTION_FIELDS, split_stored
+from surveys.reading._term_parts.date_lists import load_dates
+from surveys.reading._term_parts.dates import count_first_half_weeks, with_closures
+from surveys.reading._term_parts.time_sets import load_choice
+from surveys.reading._term_parts.weeks import parse_weeks
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Catalogue, section_cells
-from surveys.reading.times import parse_choice
 from surveys.scoring import History, with_scores
 
 TEXT_FIELDS = ("name", "seats", "meetings", "minutes", *TIME_FIELDS, *(field.name for field in SECTION_FIELDS))
 ROOM_ID_FIELDS = tuple(f"{field}_id" for field in ROOM_FIELDS)
-
-_choice = lru_cache(maxsize=4096)(parse_choice)
 
 
 class TermData(Struct, frozen=True):
@@ -58,38 +63,78 @@ def _load_rows(term: Term, revision: object) -> TermData:
         return TermData(msgspec.json.decode(term.stated_problem, type=Problem))
     rows = list(term.sections.values("pk", "department__code", *TEXT_FIELDS, *ROOM_ID_FIELDS))
     rooms = list(term.rooms.all())
-    room_names, names = {room.pk: room.name for room in rooms}, {row["name"] for row in rows}
-    sections = [to_section(row, row["department__code"], room_names) for row in rows]
-    taking_part = term.surveys.values_list("department__code", flat=True)
-    problem = Problem(
-        departments=tuple(sorted({*taking_part, *(section.department for section in sections)})),
-        rooms=tuple(map(to_room, rooms)),
-        times=tuple(row.time for row in term.times.all()),
-        sections=tuple(
-            structs.replace(s, meets_with=tuple(name for name in s.meets_with if name in names)) if s.meets_with else s
-            for s in sections
-        ),
-        blocks=tuple(map(to_block, term.blocks.select_related("room", "department"))),
-        size_classes=term.details.size_classes,
-    )
+    room_names = {room.pk: room.name for room in rooms}
+    sections = {row["pk"]: to_section(row, row["department__code"], room_names) for row in rows}
     return TermData(
-        problem,
+        _build_problem(term, [to_room(room) for room in rooms], sections),
         identify(term, Room, {room.name: room.pk for room in rooms}),
         identify(term, Section, {row["name"]: row["pk"] for row in rows}),
     )
 
 
+def _require_sound(term: Term) -> None:
+    """Call last in a change that could leave rows which make no problem together. It raises with the cause."""
+    for needs in _load_rows.__wrapped__(term, None).problem.needs.values():
+        for need in needs:
+            _ = need.ways
+
+
+def _build_problem(term: Term, rooms: list[school.Room], sections: Mapping[int, school.Section]) -> Problem:
+    details = term.details
+    timed = {pk: section for pk, section in sections.items() if section.has_set_time}
+    names = {section.name for section in timed.values()}
+    blocked = [_to_block_or_closure(row) for row in term.blocks.select_related("room", "department")]
+    blocks = [block for block in blocked if isinstance(block, school.Block)]
+    departments = {*term.surveys.values_list("department__code", flat=True)}
+    departments.update(section.department for section in sections.values())
+    departments.update(owner for room in rooms for owner in room.owners)
+    names_weeks = any(item.weeks is not Part.FULL for items in (timed.values(), blocks) for item in items)
+    problem = Problem(
+        departments=tuple(sorted(departments)),
+        rooms=tuple(rooms),
+        times=tuple(row.time for row in term.times.all()),
+        sections=tuple(
+            structs.replace(s, meets_with=tuple(name for name in s.meets_with if name in names)) if s.meets_with else s
+            for s in timed.values()
+        ),
+        blocks=tuple(blocks),
+        size_classes=details.size_classes,
+        travel=tuple(school.Travel(*trip) for trip in term.travel.values_list("origin", "destination", "minutes")),
+        relations=tuple(load_rules(term, timed)),
+        students=tuple(load_programmes(term, timed.values())),
+        first_half_weeks=_count_first_half(term) if names_weeks else USUAL_FIRST_HALF,
+        untimed=tuple(section for pk, section in sections.items() if pk not in timed),
+    )
+    closures = (_within(term, closure) for closure in blocked if isinstance(closure, Closure))
+    return with_closures(problem, [closure for closure in closures if closure.dates], details)
+
+
+def _count_first_half(term: Term) -> int:
+    return term.first_half_weeks or count_first_half_weeks(term.details)
+
+
+def _within(term: Term, closure: Closure) -> Closure:
+    """The term's own dates may have changed since."""
+    opens, closes = term.starts_on or date.max, term.ends_on or date.max
+    return structs.replace(closure, dates=tuple(day for day in closure.dates if opens <= day <= closes))
+
+
 def catalogue_of(term: Term) -> Catalogue:
-    return Catalogue(term.rooms.values_list("name", flat=True), (row.time for row in term.times.all()))
+    return Catalogue(map(to_room, term.rooms.all()), (row.time for row in term.times.all()))
 
 
 def to_room(room: Room) -> school.Room:
-    return school.Room(room.name, room.capacity, split_stored(room.features))
+    features, parts = split_stored(room.features), split_stored(room.parts)
+    return school.Room(room.name, room.capacity, features, "", room.building, parts, tuple(room.owners))
 
 
 def to_block(block: BlockedTime) -> school.Block:
     kind: school.BlockKind = "room" if block.room_id else "department" if block.department_id else "instructor"
-    return school.Block(kind, block.subject, block.time, block.reason)
+    return school.Block(kind, block.subject, block.time, block.reason, parse_weeks(block.weeks))
+
+
+def _to_block_or_closure(row: BlockedTime) -> school.Block | Closure:
+    return Closure(row.subject, row.time, load_dates(row.dates), row.reason) if row.dates else to_block(row)
 
 
 def to_section(row: Mapping[str, Any], department: str, room_names: Mapping[int, str]) -> school.Section:
@@ -99,7 +144,7 @@ def to_section(row: Mapping[str, Any], department: str, room_names: Mapping[int,
         department=department,
         seats=row["seats"],
         format=Format(row["meetings"], row["minutes"]),
-        times=tuple(_choice(row[field]) for field in TIME_FIELDS if row[field]),
+        times=tuple(load_choice(row[field]) for field in TIME_FIELDS if row[field]),
         rooms=tuple(room_names[row[field]] for field in ROOM_ID_FIELDS if row[field] in room_names),
         **{field.attribute: field.codec.load(row[field.name]) for field in SECTION_FIELDS},
     )
@@ -108,7 +153,7 @@ def to_section(row: Mapping[str, Any], department: str, room_names: Mapping[int,
 def fill_section(row: Section, section: school.Section, room_ids: Mapping[str, int]) -> Section:
     cells = section_cells(section) | {"name": section.name}
     for field in TEXT_FIELDS:
-        setattr(row, field, cells[field])
+        setattr(row, field, cells.get(field, ""))
     for field, id_field in zip(ROOM_FIELDS, ROOM_ID_FIELDS, strict=True):
         setattr(row, id_field, room_ids.get(str(cells[field])))
     return row

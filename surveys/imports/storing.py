@@ -9,21 +9,36 @@ from typing import Any
 from django.db.models import F
 from msgspec import structs
 
+from optimizer.errors import InvalidInputError
 from optimizer.term import school
+from optimizer.term._calendar import Closure
+from optimizer.term._campus import Campus
 from optimizer.term.problem import Problem, check_size
 from optimizer.wording import listed, name_key
 from surveys._identities import note_additions
+from surveys.domain._buildings import follow_places, read_rooms
 from surveys.domain._ties.cross_listing import find_partners, store_group
 from surveys.domain._ties.shared_groups import announce_sharing, find_usage
-from surveys.domain.blocks import store_block
+from surveys.domain.blocks import _describe_when, store_block
 from surveys.domain.facilities import fill_room, room_cells, store_times
 from surveys.domain.log import describe_difference
 from surveys.domain.people import enrol, find_departments
-from surveys.domain.term_data import fill_section, to_block, to_room, to_section
+from surveys.domain.term_data import (
+    _count_first_half,
+    _require_sound,
+    _to_block_or_closure,
+    fill_section,
+    to_room,
+    to_section,
+)
+from surveys.imports._demands import merge_programmes, merge_rules, merge_travel
 from surveys.models import Room, Section, Term
 from surveys.reading._section_fields import SECTION_FIELDS
-from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, section_cells
+from surveys.reading._term_parts.places import name_places
+from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, _return_to_rooms, section_cells
 from surveys.reading.tables import Remark
+
+_ROOM_COLUMNS = {"building": ("building", "in_building"), "parts": ("parts",), "owners": ("owners",)}
 
 
 @dataclass
@@ -77,23 +92,48 @@ class Outcome:
         return ", ".join(f"{count:,} {word}" for word, count in counts.items())
 
 
-def merge_rooms(term: Term | None, rooms: Iterable[school.Room], outcome: Outcome, *, features: bool = True) -> None:
-    """A room that exists keeps its spelling and, unless the file has `features`, those too."""
+def merge_rooms(
+    term: Term | None,
+    rooms: Iterable[school.Room],
+    outcome: Outcome,
+    *,
+    features: bool = True,
+    given: Container[str] | None = None,
+) -> None:
+    """A room that exists keeps its spelling, and whatever is not among the columns `given`, or is not `features`."""
+    rooms, before = list(rooms), read_rooms(term)
     known, new = {name_key(row.name): row for row in Room.objects.filter(term=term)}, []
-    for room in rooms:
-        row = known.get(name_key(room.name))
+    spelling = {name_key(room.name): room.name for room in (*rooms, *before.values())}
+    buildings = {name_key(room.building): room.building for room in before.values()}
+    owners = find_departments(dict.fromkeys(owner for room in rooms for owner in room.owners))
+    kept = [
+        field for field, titles in _ROOM_COLUMNS.items() if given is not None and not any(t in given for t in titles)
+    ]
+    for read in rooms:
+        row = known.get(name_key(read.name))
         old = to_room(row) if row else None
-        merged = (
-            structs.replace(room, name=old.name, features=room.features if features else old.features) if old else room
+        room = structs.replace(
+            read,
+            name=spelling[name_key(read.name)],
+            building=buildings.setdefault(name_key(read.building), read.building),
+            parts=tuple(spelling[name_key(part)] for part in read.parts),
+            owners=tuple(dict.fromkeys(owners[owner].code for owner in read.owners)),
         )
-        if outcome.compare(f"Room {merged.name}", room_cells(old) if old else None, room_cells(merged)):
+        if old:
+            room = structs.replace(
+                room, **{field: getattr(old, field) for field in kept + ["features"] * (not features)}
+            )
+        if outcome.compare(f"Room {room.name}", room_cells(old) if old else None, room_cells(room)):
             if row:
-                fill_room(row, merged).save()
+                fill_room(row, room).save()
             else:
-                new.append(fill_room(Room(term=term), merged))
+                new.append(fill_room(Room(term=term), room))
     check_size("rooms", len(known) + len(new))
     Room.objects.bulk_create(new)
+    Campus(list(read_rooms(term).values()), ())
+    follow_places(None, term, before)
     if term:
+        enrol(term, owners.values())
         note_additions(term, new)
 
 
@@ -105,9 +145,10 @@ def merge_sections(
     enrol(term, departments.values())
     room_names = dict(term.rooms.values_list("pk", "name"))
     room_ids = {name: pk for pk, name in room_names.items()}
-    rooms = {name_key(name): name for name in room_ids}
+    places = name_places(list(read_rooms(term).values()))
     known, new = {name_key(row.name): row for row in term.sections.select_related("department")}, []
     partners, usage, dropped = find_partners(term.pk), find_usage(term), {}
+    in_rules = {pk for ids in term.rules.values_list("sections", flat=True) for pk in ids}
 
     def spell(name: str) -> str:
         return known[name_key(name)].name if name_key(name) in known else name
@@ -118,13 +159,18 @@ def merge_sections(
             read,
             name=spell(read.name),
             department=department.code,
-            rooms=tuple(rooms[name_key(name)] for name in read.rooms),
+            rooms=tuple(map(places.find, read.rooms)),
             meets_with=tuple(map(spell, read.meets_with)),
+            goes_with=spell(read.goes_with),
+            only_in=tuple(place and places.find(place) for place in read.only_in),
         )
         old = to_section(vars(row), row.department.code, room_names) if row else None
         if old and given is not None:
             section = _keep_what_is_missing(old, section, given)
+        section = _return_to_rooms(old, section)
         label = f"{department} section {section.label}"
+        if row and not section.has_set_time and (row.pk in in_rules or row.name in partners):
+            raise InvalidInputError(f"{label} needs a set time while it is in a rule or a cross-listing.")
         if not outcome.compare(label, section_cells(old) if old else None, section_cells(section)):
             continue
         if row and old:
@@ -147,11 +193,18 @@ def _keep_what_is_missing(old: school.Section, new: school.Section, given: Conta
         ranks = (next(from_file, None) if name in given else kept for name, kept in zip_longest(fields, stored))
         return tuple(dict.fromkeys(choice for choice in ranks if choice is not None))
 
+    # What the file does say can settle other fields too.
+    settled = {"only_in"} if new.elsewhere else set()
+    if "only_in" in given and new.only_in != (school.NO_ROOM,):
+        settled.add("elsewhere")
+    if not new.has_set_time:
+        settled |= {"goes_with", "only_in"}
+    missing = [entry for entry in SECTION_FIELDS if entry.name not in given and entry.name not in settled]
     return structs.replace(
         new,
-        times=merge_ranks(TIME_FIELDS, old.times, new.times),
+        times=merge_ranks(TIME_FIELDS, old.times, new.times) if new.has_set_time else (),
         rooms=merge_ranks(ROOM_FIELDS, old.rooms, new.rooms),
-        **{entry.attribute: getattr(old, entry.attribute) for entry in SECTION_FIELDS if entry.name not in given},
+        **{entry.attribute: getattr(old, entry.attribute) for entry in missing},
     )
 
 
@@ -182,18 +235,45 @@ def merge_problem(
 
     departments = find_departments(problem.departments)
     enrol(term, departments.values())
-    merge_rooms(term, problem.rooms, outcome, features=has("Rooms", "features"))
+    merge_rooms(
+        term, problem.rooms, outcome, features=has("Rooms", "features"), given=given["Rooms"] if given else None
+    )
     added = store_times(term, problem.times)
     outcome.added += [f"Meeting time {row}" for row in added]
     outcome.unchanged += len(problem.times) - len(added)
-    merge_sections(term, list(problem.sections), outcome, given["Sections"] if given else None)
-    spelling = {("room", name_key(room.name)): room.name for room in term.rooms.all()}
-    spelling |= {("department", name_key(code)): department.code for code, department in departments.items()}
-    blocked = set(map(to_block, term.blocks.select_related("room", "department")))
-    if not has("Blocked", "reason"):
+    merge_sections(term, list(problem.every_section), outcome, given["Sections"] if given else None)
+    _merge_blocks(term, problem, outcome, reasons=has("Blocked", "reason"))
+    merge_travel(term, problem.travel, outcome.compare)
+    merge_rules(term, problem.relations, outcome.compare, given.get("Rules") if given else None)
+    merge_programmes(term, problem.students, outcome.compare)
+    # A workbook with no Term sheet says nothing of the halves, so the term's own hold.
+    if problem._names_weeks and (given is None or "Term" in given):
+        _merge_first_half(term, problem.first_half_weeks, outcome)
+    _require_sound(term)
+
+
+def _merge_first_half(term: Term, weeks: int, outcome: Outcome) -> None:
+    if weeks != _count_first_half(term):
+        outcome.compare("The first half", {"weeks": _count_first_half(term)}, {"weeks": weeks})
+        term.first_half_weeks = weeks
+        term.save(update_fields=["first_half_weeks"])
+
+
+def _merge_blocks(term: Term, problem: Problem, outcome: Outcome, *, reasons: bool) -> None:
+    rooms = {name_key(room.name): room.name for room in term.rooms.all()}
+    codes = {name_key(code): department.code for code, department in find_departments(problem.departments).items()}
+    spelling = {"room": rooms, "department": codes, "instructor": {}}
+    blocked = set(map(_to_block_or_closure, term.blocks.select_related("room", "department")))
+    if not reasons:
         blocked = {structs.replace(block, reason="") for block in blocked}
-    for read in problem.blocks:
-        block = structs.replace(read, name=spelling.get((read.kind, name_key(read.name)), read.name))
-        if outcome.compare(f"Blocked time of {block.name}, {block.time}", {} if block in blocked else None, {}):
-            store_block(term, block)
-            blocked.add(block)
+    entries: list[tuple[str, school.Block | Closure]] = []
+    for block in problem.blocks:
+        name = spelling[block.kind].get(name_key(block.name), block.name)
+        entries.append((f"Blocked time of {name}, {_describe_when(block)}", structs.replace(block, name=name)))
+    for closure in problem.closures:
+        name = rooms[name_key(closure.room)]
+        entries.append((f"Closing of {name}, {closure.when}", structs.replace(closure, room=name)))
+    for label, entry in entries:
+        if outcome.compare(label, {} if entry in blocked else None, {}):
+            store_block(term, entry)
+            blocked.add(entry)

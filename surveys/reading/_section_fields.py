@@ -10,7 +10,7 @@ from typing import Any
 from optimizer.term.clock import MeetingTime, Part
 from surveys.reading._term_parts.names import LONGEST_LIST
 from surveys.reading._term_parts.places import parse_places, places_label
-from surveys.reading._term_parts.time_sets import parse_time_set
+from surveys.reading._term_parts.time_sets import load_time_set, parse_time_set
 from surveys.reading._term_parts.weeks import parse_weeks, weeks_label
 from surveys.reading.days import Notation
 from surveys.reading.times import parse_window, window_label
@@ -68,7 +68,7 @@ WINDOWS = Codec(
 )
 LONG_TEXT = Codec(parse=lambda cell, _: parse_long_text(cell), write=str, load=str)
 WEEKS = Codec(parse=lambda cell, _: parse_weeks(cell), write=weeks_label, load=parse_weeks)
-TIME_SET = Codec(parse=parse_time_set, write=lambda times: str(times or ""), load=parse_time_set, is_list=True)
+TIME_SET = Codec(parse=parse_time_set, write=lambda times: str(times or ""), load=load_time_set, is_list=True)
 PLACES = Codec(parse=lambda cell, _: parse_places(cell), write=places_label, load=parse_places, is_list=True)
 
 
@@ -77,7 +77,7 @@ class SectionField:
     """`name` is the field's in cells, forms, the API and the database, and `attribute` the optimizer's.
 
     `headers` are its titles in a file, Fairslot's own first. `brief` words a value for the survey's More column.
-    A field that is not `stored` is in files only, and is written only where a section uses it.
+    A `rare` field is written only where a section uses it, and a form keeps it folded away.
     """
 
     name: str
@@ -88,7 +88,7 @@ class SectionField:
     label: str = ""
     brief: str = ""
     in_bulk: bool = True
-    stored: bool = True
+    rare: bool = False
 
     @property
     def title(self) -> str:
@@ -99,7 +99,7 @@ class SectionField:
         return self.codec.parse("", None)
 
 
-EVERY_FIELD = (
+SECTION_FIELDS = (
     SectionField("course", "course", TEXT, COURSE, help="Such as ACCT-370.", in_bulk=False),
     SectionField("part", "part", PART, "Part of term|Part|Session", brief="{}"),
     SectionField("instructor", "instructors", NAMES, INSTRUCTOR, help="Separate several with semicolons."),
@@ -130,15 +130,56 @@ EVERY_FIELD = (
         help="Sections that name the same group never meet at once.",
         brief="{}",
     ),
-    SectionField("title", "title", LONG_TEXT, "Title|Course Title", stored=False),
-    SectionField("kind", "kind", LONG_TEXT, "Kind", stored=False),
-    SectionField("goes_with", "goes_with", TEXT, "Goes with", stored=False),
-    SectionField("weeks", "weeks", WEEKS, "Weeks", stored=False),
-    SectionField("only_at", "only_at", TIME_SET, "Only at|Only on|Only at times", stored=False),
-    SectionField("only_in", "only_in", PLACES, "Only in|Only in rooms", stored=False),
+    SectionField("title", "title", LONG_TEXT, "Title|Course Title", help="Such as Financial Reporting.", rare=True),
+    SectionField(
+        "kind",
+        "kind",
+        LONG_TEXT,
+        "Kind",
+        help="Such as lecture or lab. A student takes one section of each kind of a course.",
+        brief="{}",
+        rare=True,
+    ),
+    SectionField(
+        "goes_with",
+        "goes_with",
+        TEXT,
+        "Goes with",
+        help="For a lab or a discussion: the number of the lecture that its students take.",
+        brief="goes with {}",
+        rare=True,
+    ),
+    SectionField(
+        "elsewhere",
+        "elsewhere",
+        TEXT,
+        "Online or elsewhere|Elsewhere",
+        help="Type Online, or a room that is not the school's. It then takes none of the school's.",
+        brief="{}",
+        rare=True,
+    ),
+    SectionField(
+        "weeks", "weeks", WEEKS, "Weeks", help="Such as 1-7; 9, odd or even. Empty is all.", brief="weeks {}", rare=True
+    ),
+    SectionField(
+        "only_at",
+        "only_at",
+        TIME_SET,
+        "Only at|Only on|Only at times",
+        help="Such as Tue/Thu 10:00-14:00; Fri 09:00",
+        brief="only at {}",
+        rare=True,
+    ),
+    SectionField(
+        "only_in",
+        "only_in",
+        PLACES,
+        "Only in|Only in rooms",
+        help="Rooms or buildings. Separate several with semicolons.",
+        brief="only in {}",
+        rare=True,
+    ),
 )
-# Those that the database, the forms and the API have.
-SECTION_FIELDS = tuple(field for field in EVERY_FIELD if field.stored)
 
 
 def in_column_order(entries: dict[str, Any]) -> dict[str, Any]:

@@ -1,9 +1,9 @@
 """The fields that each kind of table has, and the headers under which they are written."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from surveys.reading._section_fields import COURSE, EVERY_FIELD, FEATURES, INSTRUCTOR, in_column_order
+from surveys.reading._section_fields import COURSE, FEATURES, INSTRUCTOR, SECTION_FIELDS, in_column_order
 from surveys.reading.values import to_text
 
 
@@ -136,13 +136,13 @@ _SECTION_HEADERS = {
     "room_1": "Room 1|First room|1st room|Room choice 1",
     "room_2": "Room 2|Second room|2nd room|Room choice 2",
     "room_3": "Room 3|Third room|3rd room|Room choice 3",
-    **{field.name: field.headers for field in EVERY_FIELD},
+    **{field.name: field.headers for field in SECTION_FIELDS},
 }
 SECTIONS = Layout(
     "Sections and preferences",
     in_column_order(_SECTION_HEADERS),
     (("section",), ("seats",), ("meetings",), ("minutes",)),
-    rare=tuple(field.name for field in EVERY_FIELD if not field.stored),
+    rare=tuple(field.name for field in SECTION_FIELDS if field.rare),
 )
 BLOCKED = Layout(
     "Blocked times",
@@ -182,6 +182,25 @@ _STUDENTS = Layout(
         "courses": "Courses|Course",
     },
     (("group",), ("students",), ("courses",)),
+)
+_ENROLMENTS = Layout(
+    "Enrolments",
+    {
+        "student": (
+            "Student|Student ID|Student Number|Student No|Student Nbr|Student Code|Student Key|Student Email|"
+            "Matriculation Number|SID|PIDM|Student Name"
+        ),
+        "course": f"{COURSE}|Module|Module Code|Unit|Unit Code|Class",
+        "subject": "Subject|Subj|Subject Code|Course Prefix",
+        "term": _TERM,
+        "status": "Status|Enrolment Status|Enrollment Status|Registration Status|Stdnt Enrl Status",
+    },
+    (("student",), ("course",)),
+)
+# These could be an instructor's or a section's, so they count only in a file that is said to be of enrolments.
+_ANY_ID = "EMPLID|Banner ID|Person ID|Campus ID|User ID|ID|Username|Email|Name"
+_SURELY_ENROLMENTS = replace(
+    _ENROLMENTS, headers=_ENROLMENTS.headers | {"student": f"{_ENROLMENTS.headers['student']}|{_ANY_ID}"}
 )
 DEPARTMENTS = Layout("Departments", {"department": "Department|Code", "name": "Name"}, (("department",),))
 TERM = Layout("Term", {"setting": "Setting", "value": "Value"}, (("setting",), ("value",)))

@@ -10,6 +10,7 @@ from optimizer.term.clock import DAY_NAMES, MeetingTime, Part, clock_label
 from optimizer.term.school import Room
 from optimizer.wording import listed
 from surveys.reading import columns
+from surveys.reading._term_parts.enrolments import Enrolled, read_enrolments
 from surveys.reading.days import AmbiguousDaysError, Notation, detect_notation, parse_days
 from surveys.reading.files import Sheet, read_sheets
 from surveys.reading.records import Catalogue, section_cells
@@ -32,6 +33,7 @@ LAYOUTS = {
     "timetable": columns.TIMETABLE,
     "allocations": columns.ALLOCATIONS,
     "rooms": columns.ROOMS,
+    "enrolments": columns._ENROLMENTS,
 }
 KINDS = {kind: layout.title for kind, layout in LAYOUTS.items()} | {
     "term": "A term workbook",
@@ -60,6 +62,7 @@ class Reading:
     rooms: list[tuple[int, Room]] = field(default_factory=list)
     meetings: list[Meeting] = field(default_factory=list)
     holdings: list[Holding] = field(default_factory=list)
+    enrolled: Enrolled = field(default_factory=dict)
 
     @property
     def remarks(self) -> list[Remark]:
@@ -104,6 +107,8 @@ def read(data: bytes, choices: Choices | None = None) -> Reading:
         reading.meetings = read_timetable(table, reading.notation, choices.sessions)
     elif kind == "allocations":
         reading.holdings = read_allocations(table, reading.notation)
+    elif kind == "enrolments":
+        reading.enrolled = read_enrolments(table)
     return reading
 
 
@@ -112,6 +117,8 @@ def _choose_table(sheets: list[Sheet], choices: Choices) -> tuple[str, Table]:
     if not sheets:
         raise InvalidInputError("The file has no rows.")
     layouts = {choices.kind: LAYOUTS[choices.kind]} if choices.kind in LAYOUTS else LAYOUTS
+    if choices.kind == "enrolments":
+        layouts = {choices.kind: columns._SURELY_ENROLMENTS}
     if unknown := set(choices.mapping).difference(*(layout.headers for layout in layouts.values())):
         fields = sorted({name for layout in layouts.values() for name in layout.headers})
         raise InvalidInputError(f"There is no field {listed(sorted(unknown))}. The fields are {', '.join(fields)}.")
@@ -132,7 +139,11 @@ def _choose_table(sheets: list[Sheet], choices: Choices) -> tuple[str, Table]:
         missing = len(table.layout.missing(table.columns))
         return len(table.columns.keys() - table.layout.rare) - 2 * missing, -missing
 
-    kind, table = max(found, key=fit)
+    kind, table = max([entry for entry in found if entry[0] != "enrolments"] or found, key=fit)
+    # A file that names students is read in the way that forgets them, whatever else it has.
+    if with_students := [entry for entry in found if "student" in entry[1].columns]:
+        best = max(with_students, key=fit)
+        kind, table = best if "course" in best[1].columns or table.layout.missing(table.columns) else (kind, table)
     if table.sheet.note:
         table.remark(0, "", table.sheet.note, "note")
     if others := [sheet.name for sheet in sheets if sheet is not table.sheet]:
@@ -168,11 +179,14 @@ def describe_rows(reading: Reading) -> Iterator[dict[str, object]]:
         yield about | describe_time(m.time) | where
     for held in reading.holdings:
         yield {"row": held.row, "department": held.department, "room": held.room} | describe_time(held.time)
+    for term, groups in reading.enrolled.items():
+        for taken, students in groups.most_common():
+            yield {"term": term or None, "students": students, "courses": sorted(taken)}
     if reading.kind == "sections" and reading.table:
         for row, section in read_sections(reading.table, Catalogue(None, (), reading.notation), department="?"):
             yield {"row": row} | section_cells(section) | ({"department": None} if section.department == "?" else {})
     if workbook := reading.workbook:
-        yield from ({"row": workbook.rows[s.name]} | section_cells(s) for s in workbook.problem.sections)
+        yield from ({"row": workbook.rows[s.name]} | section_cells(s) for s in workbook.problem.every_section)
         for demand in workbook.problem.stated_demand:
             group = {"size_class": demand.group.size_class, "meetings": demand.group.format.meetings}
             yield {

@@ -5,19 +5,20 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any, TypeVar
 
+from msgspec import structs
+
 from optimizer.errors import InvalidInputError
 from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime, Part, TimeChoice, TimeSet
 from optimizer.term.school import MAX_SEATS, NO_ROOM, Block, BlockKind, Room, Section
 from optimizer.wording import NOBODY, name_key
 from surveys.errors import FieldError
 from surveys.reading._section_fields import (
-    EVERY_FIELD,
+    SECTION_FIELDS,
     SectionField,
     in_column_order,
-    parse_long_text,
     parse_names,
 )
-from surveys.reading._term_parts.places import NO_ROOM_LABEL, NO_ROOM_WORDS, name_places, name_rooms
+from surveys.reading._term_parts.places import NO_ROOM_LABEL, NO_ROOM_WORDS, name_places, name_rooms, parse_building
 from surveys.reading._term_parts.time_sets import Offer
 from surveys.reading._term_parts.weeks import parse_weeks
 from surveys.reading.days import Notation, parse_days
@@ -112,7 +113,7 @@ def parse_room(cells: Cells) -> Room:
     name = fields.read("room", parse_name, "")
     capacity = fields.read("capacity", partial(parse_count, least=1, most=MAX_SEATS), 0)
     features: tuple[str, ...] = fields.read("features", parse_names, ())
-    building = fields.read("in_building" if fields.has("in_building") else "building", parse_long_text, "")
+    building = fields.read("in_building" if fields.has("in_building") else "building", parse_building, "")
     parts: tuple[str, ...] = fields.read("parts", parse_names, ())
     owners: tuple[str, ...] = fields.read("owners", parse_names, ())
     fields.finish()
@@ -133,17 +134,14 @@ def parse_time(cells: Cells, notation: Notation | None = None) -> MeetingTime:
 def parse_section(cells: Cells, catalogue: Catalogue) -> Section:
     """An empty rank is closed up, and a choice that is repeated counts once."""
     fields = Fields(cells)
-    format = Format(
-        fields.read("meetings", partial(parse_count, least=1, most=len(EVERY_DAY)), 0),
-        fields.read("minutes", partial(parse_count, least=1, most=MINUTES_IN_DAY), 0),
-    )
+    format = _read_format(fields)
     find_choice = partial(catalogue.find_choice, format=format)
     unread: TimeChoice | TimeSet = TimeSet()
     times: list[TimeChoice | TimeSet] = [
         fields.read(field, find_choice, unread) for field in TIME_FIELDS if fields.has(field)
     ]
     rooms = [fields.read(field, catalogue.find_room, "") for field in ROOM_FIELDS if fields.has(field)]
-    optional = {field.attribute: _read_optional(fields, field, catalogue.notation) for field in EVERY_FIELD}
+    optional = {field.attribute: _read_optional(fields, field, catalogue.notation) for field in SECTION_FIELDS}
     if only_at := optional["only_at"]:
         optional["only_at"] = fields.read("only_at", lambda _: catalogue.offer(format).check(only_at), None)
     if only_in := optional["only_in"]:
@@ -157,8 +155,40 @@ def parse_section(cells: Cells, catalogue: Catalogue) -> Section:
         rooms=tuple(dict.fromkeys(rooms)),
         **optional,
     )
+    if section.elsewhere:
+        section = _send_elsewhere(section, fields)
+    if not section.has_set_time and "meetings" not in fields.errors:
+        section = _free_from_time(section, fields)
     fields.finish()
     return section
+
+
+def _read_format(fields: Fields) -> Format:
+    meetings = fields.read("meetings", partial(parse_count, least=0, most=len(EVERY_DAY)), 1)
+    if not meetings:
+        return Format(0, 0)
+    return Format(meetings, fields.read("minutes", partial(parse_count, least=1, most=MINUTES_IN_DAY), 0))
+
+
+def _send_elsewhere(section: Section, fields: Fields) -> Section:
+    if section.only_in not in ((), (NO_ROOM,)):
+        fields.errors["only_in"] = (
+            f"It is held elsewhere ({section.elsewhere}), so it takes no room. Clear one of them."
+        )
+    return structs.replace(section, rooms=(), only_in=(NO_ROOM,))
+
+
+def _free_from_time(section: Section, fields: Fields) -> Section:
+    for name, used in (("time_1", section.times), ("meets_with", section.meets_with), ("goes_with", section.goes_with)):
+        if used:
+            fields.errors[name] = "A section with 0 meetings a week has no set time, so it cannot have this. Clear it."
+    return structs.replace(section, rooms=(), only_in=(NO_ROOM,) * bool(section.elsewhere))
+
+
+def _return_to_rooms(old: Section | None, new: Section) -> Section:
+    """The “no room” that came with being elsewhere goes with it."""
+    has_returned = old and old.elsewhere and not new.elsewhere and new.only_in == (NO_ROOM,)
+    return structs.replace(new, only_in=()) if has_returned else new
 
 
 def _read_optional(fields: Fields, field: SectionField, notation: Notation | None) -> Any:
@@ -176,9 +206,9 @@ def section_cells(section: Section) -> dict[str, object]:
         **dict(zip_longest(TIME_FIELDS, map(str, section.times), fillvalue="")),
         **dict(zip_longest(ROOM_FIELDS, section.rooms, fillvalue="")),
     }
-    for field in EVERY_FIELD:
+    for field in SECTION_FIELDS:
         text = field.codec.write(getattr(section, field.attribute))
-        if text or field.stored:
+        if text or not field.rare:
             cells[field.name] = text
     return in_column_order(cells)
 

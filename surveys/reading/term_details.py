@@ -9,8 +9,10 @@ from itertools import pairwise
 from msgspec import Struct
 
 from optimizer.errors import InvalidInputError
+from optimizer.term._calendar import dates_label
 from optimizer.term.problem import check_size_classes
 from optimizer.term.school import DEFAULT_SIZE_CLASSES, MAX_SEATS, SizeClass
+from surveys.reading._term_parts.date_lists import MOST_DAYS, parse_dates
 from surveys.reading.records import Cells, Fields
 from surveys.reading.values import (
     join_list,
@@ -35,6 +37,7 @@ DETAIL_LABELS = {
     "beta": "Bonus for a named room (β₀)",
     "history_weight": "Weight of history",
     "draw_seed": "Seed for drawing rooms",
+    "holidays": "Holidays",
 }
 
 
@@ -46,6 +49,7 @@ class TermDetails(Struct, frozen=True):
     time_zone: str = ""
     size_classes: tuple[SizeClass, ...] = DEFAULT_SIZE_CLASSES
     scoring: ScoreSettings = ScoreSettings()
+    holidays: tuple[date, ...] = ()
 
 
 def parse_details(cells: Cells) -> TermDetails:
@@ -63,8 +67,9 @@ def parse_details(cells: Cells) -> TermDetails:
     for (_, earlier), (name, later) in pairwise(given):
         if later <= earlier:
             fields.errors[name] = f"This must come after {earlier}."
-    if len(given) > 1 and (given[-1][1] - given[0][1]).days > 731:
+    if len(given) > 1 and (given[-1][1] - given[0][1]).days > MOST_DAYS:
         fields.errors[given[-1][0]] = "A term cannot last more than two years."
+    span = (None, None) if fields.errors else (dates["starts_on"], dates["ends_on"])
     details = TermDetails(
         name=fields.read("name", partial(parse_text, required=True), ""),
         starts_on=dates["starts_on"],
@@ -78,6 +83,7 @@ def parse_details(cells: Cells) -> TermDetails:
             history_weight=number("history_weight", 0, usual.history_weight),
             draw_seed=fields.read("draw_seed", seed, 0) if fields.has("draw_seed") else None,
         ),
+        holidays=fields.read("holidays", lambda cell: parse_dates(cell, *span), ()),
     )
     fields.finish()
     return details
@@ -95,6 +101,7 @@ def details_cells(details: TermDetails) -> dict[str, object]:
         "beta": details.scoring.beta,
         "history_weight": details.scoring.history_weight,
         "draw_seed": details.scoring.draw_seed,
+        "holidays": dates_label(details.holidays),
     }
 
 

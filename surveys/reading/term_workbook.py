@@ -7,13 +7,15 @@ from dataclasses import dataclass, field
 from msgspec import structs
 
 from optimizer.errors import InvalidInputError
+from optimizer.term._calendar import Closure
 from optimizer.term.problem import Problem, check_size
-from optimizer.term.school import DEFAULT_SIZE_CLASSES, Room, Section
+from optimizer.term.school import DEFAULT_SIZE_CLASSES, Block, Room, Section
 from optimizer.wording import name_key
 from surveys.errors import FieldError
 from surveys.reading import columns
 from surveys.reading._term_parts import doubts
 from surveys.reading._term_parts.blocks import read_blocks
+from surveys.reading._term_parts.dates import with_closures
 from surveys.reading._term_parts.halves import read_first_half
 from surveys.reading._term_parts.rooms import find_owners, is_named_alone, link_rooms, merge_rows, read_travel
 from surveys.reading._term_parts.rules import read_rules
@@ -97,16 +99,18 @@ def read_term_workbook(sheets: list[Sheet], notation: Notation | None = None) ->
         if not found and not tables[name].remarks and "Term" not in tables:
             tables[name].remark(0, "", "This sheet has no rows.")
     roster = Roster(table, sections)
-    blocks = read_blocks(tables, catalogue, rooms, spelling, roster, details) if "Blocked" in tables else ()
+    blocks = list(read_blocks(tables, catalogue, rooms, spelling, roster, details)) if "Blocked" in tables else []
     problem = Problem(
         departments=tuple(sorted(spelling.values())),
         rooms=tuple(rooms),
         times=tuple(times),
-        sections=tuple(sections),
-        blocks=tuple(blocks),
+        sections=tuple(section for section in sections if section.has_set_time),
+        blocks=tuple(block for block in blocks if isinstance(block, Block)),
         size_classes=details.size_classes if details else DEFAULT_SIZE_CLASSES,
         first_half_weeks=first_half_weeks,
+        untimed=tuple(section for section in sections if not section.has_set_time),
     )
+    problem = with_closures(problem, [block for block in blocks if isinstance(block, Closure)], details)
     problem = _add_rare_sheets(problem, tables, roster)
     for name, message in find_tangled_courses(problem):
         table.remark(row_of[name], "goes_with", message)
@@ -228,6 +232,7 @@ def read_sections(
 def link_sections(table: Table, rows: dict[int, Section], others: Iterable[str] = ()) -> list[Section]:
     """Resolve "Meets with", which names other sections, or gives a label that several sections share."""
     spelling = {name_key(name): name for name in (*others, *(section.name for section in rows.values()))}
+    untimed = {name_key(section.name) for section in rows.values() if not section.has_set_time}
     sharing = defaultdict(list)
     for section in rows.values():
         for label in section.meets_with:
@@ -237,6 +242,9 @@ def link_sections(table: Table, rows: dict[int, Section], others: Iterable[str] 
         partners: list[str] = []
         for label in section.meets_with:
             key = name_key(label)
+            if key in untimed:
+                table.remark(row, "meets_with", f"{quoted(label)} has no set time, so no section can meet with it.")
+                break
             if key not in spelling and len(sharing[key]) == 1:
                 table.remark(
                     row, "meets_with", f"{quoted(label)} is neither a section nor a label that another shares."

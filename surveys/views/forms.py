@@ -44,6 +44,45 @@ class LongSelect(forms.Select):
         return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs or {}), listed)
 
 
+class _TickList(forms.CheckboxSelectMultiple):
+    """Hundreds of boxes that scroll and can be searched. Those that are ticked come first."""
+
+    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
+        ticked = set(value or ())
+        ordered = sorted(self.choices, key=lambda choice: choice[0] not in ticked)
+        boxes = ((name, key, " checked" * (key in ticked), label) for key, label in ordered)
+        listed = format_html_join("", '<label><input type="checkbox" name="{}" value="{}"{}> {}</label>', boxes)
+        search = format_html('<input type="search" data-filter placeholder="Search" aria-label="Search the {}">', name)
+        return format_html('{}<div class="tick-list">{}</div>', search, listed)
+
+
+class _Ticks(forms.MultipleChoiceField):
+    widget = _TickList
+
+    def __init__(self, label: str, help: str = "") -> None:
+        super().__init__(label=label, help_text=help, required=False)
+
+    def valid_value(self, value: str) -> bool:
+        """The function that takes it knows why a value is no longer on offer."""
+        return True
+
+
+class _Folding(forms.Form):
+    """Fields that few schools need stay folded away, under `fold_title`, until one has a value or an error."""
+
+    fold_title = ""
+    folded: tuple[str, ...] = ()
+
+    def open_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in self.folded]
+
+    def folded_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name in self.folded]
+
+    def is_unfolded(self) -> bool:
+        return any(field.value() or field.errors for field in self.folded_fields())
+
+
 def select(label: str, help: str = "", choices: list[tuple[Any, str]] | None = None) -> forms.CharField:
     return forms.CharField(label=label, help_text=help, required=False, widget=LongSelect(choices=choices or []))
 
@@ -77,6 +116,7 @@ class TermForm(forms.Form):
     starts_on = text(DETAIL_LABELS["starts_on"], kind="date")
     ends_on = text(DETAIL_LABELS["ends_on"], kind="date")
     second_half_on = text(DETAIL_LABELS["second_half_on"], "If empty, the middle of the term.", kind="date")
+    holidays = text("Holidays", "Calendars skip them. Such as 2027-09-06; 2027-11-24 to 2027-11-26")
     size_classes = text("Size classes", "Bands of seats: Small up to 42; Medium up to 75; Large")
     history_weight = text(DETAIL_LABELS["history_weight"], "Added to a slot's score for each past term that used it.")
     epsilon = text(DETAIL_LABELS["epsilon"], "Keeps such a slot possible, as a last resort.")
@@ -95,10 +135,15 @@ class SurveyForm(forms.Form):
     closed = forms.BooleanField(label="Closed to coordinators", required=False)
 
 
-class RoomForm(forms.Form):
+class RoomForm(_Folding):
+    fold_title, folded = "Building, parts and owners", ("building", "parts", "owners")
+
     room = text("Name", required=True)
     capacity = text("Seats", required=True, kind="number", min=1)
     features = text("Features", "Separate them with semicolons: lecture capture; lab")
+    building = text("Building")
+    parts = text("Made of", "If it divides: the smaller rooms, such as 101A; 101B. It is never used while they are.")
+    owners = text("Only for", "The departments that own it, such as ACCT; FBE. Empty is everyone.")
 
 
 class TimeForm(forms.Form):
@@ -111,16 +156,22 @@ class PresetForm(forms.Form):
     preset = select("A ready-made list", choices=[(key, label) for key, (label, _) in PRESETS.items()])
 
 
-class BlockForm(forms.Form):
+class BlockForm(_Folding):
+    fold_title, folded = "Only some dates or weeks", ("dates", "last_date", "weeks")
+
     subject = select("Who or what")
     days = text("Days", "Such as Mon/Wed. Empty is every day.")
     start = text("From", "Empty is the whole day.", kind="time")
     end = text("Until", kind="time")
     reason = text("Reason", "Only you and the deans see it, unless it is a room's: that shows in the grid.")
+    dates = text("First date", "For a room. Sections keep it, and just those meetings get other rooms.", kind="date")
+    last_date = text("Last date", "Empty is the one day.", kind="date")
+    weeks = text("Weeks", "Such as 1-7; 9. No section that meets in one of these weeks can take the time.")
 
     def cells(self) -> Cells:
         kind, _, name = self.cleaned_data["subject"].partition(":")
-        return {**self.cleaned_data, kind: name}
+        ends = self.cleaned_data.get("dates"), self.cleaned_data.get("last_date")
+        return {**self.cleaned_data, kind: name, "dates": " to ".join(filter(None, ends))}
 
 
 def format_key(format: Format) -> str:
@@ -129,7 +180,8 @@ def format_key(format: Format) -> str:
 
 def format_choices(problem: Problem) -> list[tuple[Any, str]]:
     formats = sorted({*problem.times_by_format, *(section.format for section in problem.sections)})
-    return [(format_key(format), f"{format.meetings} × {format.minutes} min") for format in formats]
+    timed = [(format_key(format), f"{format.meetings} × {format.minutes} min") for format in formats]
+    return [*timed, (format_key(Format(0, 0)), "No set time")]
 
 
 def unpack_format(cells: Cells) -> dict[str, object]:
@@ -147,7 +199,10 @@ def _input_for(field: SectionField) -> forms.CharField:
     return text(label, field.help)
 
 
-class SectionForm(forms.Form):
+class SectionForm(_Folding):
+    fold_title = "Title, labs, online, weeks and limits"
+    folded = tuple(field.name for field in SECTION_FIELDS if field.rare)
+
     version = forms.IntegerField(widget=forms.HiddenInput, required=False)
     section = text("Section", "Its number, unique in the term.", required=True)
     seats = text("Seats", required=True, kind="number", min=0)

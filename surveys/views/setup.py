@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -25,11 +26,16 @@ from surveys.domain.submissions import can_edit
 from surveys.domain.term_data import load_unscored, to_room
 from surveys.downloads import export_workbook
 from surveys.models import BlockedTime, Department, Room, Survey, Term, TermTime
+from surveys.reading.records import Cells
 from surveys.reading.term_details import details_cells
 from surveys.reading.values import to_text
 from surveys.views._stale import only_touched, remember_shown, require_same_names
 from surveys.views.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
 from surveys.views.pages import done, form_page, posted
+
+_CLOSED = (
+    "Closed. Drafts have other rooms for those meetings now, and a published schedule once you publish the change."
+)
 
 
 @allow(DEANS, FORM)
@@ -72,7 +78,9 @@ def rooms(request: SignedInRequest, term_id: int | None = None) -> HttpResponse:
     term, form = get_term(term_id) if term_id is not None else None, RoomForm(posted(request))
     if room := submit(form, lambda data: facilities.save_room(request.user, term, data)):
         return done(request, f"Added {room}.", *_rooms_page(term))
-    return render(request, "surveys/rooms.html", {"term": term, "form": form, "rooms": Room.objects.filter(term=term)})
+    rows = list(Room.objects.filter(term=term))
+    used = {field: any(getattr(row, field) for row in rows) for field in ("building", "parts", "owners")}
+    return render(request, "surveys/rooms.html", {"term": term, "form": form, "rooms": rows, "used": used})
 
 
 @allow(DEANS, FORM)
@@ -137,17 +145,21 @@ def _blocked(request: SignedInRequest, term: Term, survey: Survey | None) -> Htt
     require_same_names(request, term)
     form, whole_term = BlockForm(posted(request)), survey is None
     departments = [survey.department] if survey else list(Department.objects.filter(surveys__term=term))
+    rooms = list(term.rooms.all()) if whole_term else []
     subjects = {
-        "room": [room.name for room in term.rooms.all()] if whole_term else [],
+        "room": [room.name for room in rooms],
+        "building": sorted({room.building for room in rooms} - {""}),
         "department": [department.code for department in departments],
         "instructor": sorted(blocks.instructors_of(term, departments).values()),
     }
     offer(
         form, "subject", [(f"{kind}:{name}", f"{name} ({kind})") for kind, names in subjects.items() for name in names]
     )
-    acting_for = survey.department if survey else None
-    if submit(form, lambda _: blocks.add_block(request.user, term, form.cells(), acting_for)):
-        return done(request, "Blocked.", request.path)
+    if survey:
+        form.fold_title = "Only some weeks"
+        del form.fields["dates"], form.fields["last_date"]
+    if added := submit(form, lambda _: _add_blocks(request, term, form.cells(), survey)):
+        return done(request, _CLOSED if added[0].dates else "Blocked.", request.path)
     every = term.blocks.select_related("room", "department", "owner")
     shown = every if whole_term else blocks.blocks_of(term, departments)
     editable = can_edit(request.user, survey) if survey else not term.stated_problem
@@ -157,6 +169,14 @@ def _blocked(request: SignedInRequest, term: Term, survey: Survey | None) -> Htt
     ]
     context = {"term": term, "survey": survey, "form": form, "blocks": rows, "editable": editable}
     return render(request, "surveys/blocked.html", context)
+
+
+@transaction.atomic
+def _add_blocks(request: SignedInRequest, term: Term, cells: Cells, survey: Survey | None) -> list[BlockedTime]:
+    """A building stands for all its rooms."""
+    inside = term.rooms.filter(building=cells["building"]) if cells.get("building") else []
+    each: list[Cells] = [{**cells, "room": room.name} for room in inside] or [cells]
+    return [blocks.add_block(request.user, term, one, survey.department if survey else None) for one in each]
 
 
 @allow(PLANNERS, POST)

@@ -42,14 +42,21 @@ BULK_FIELDS = {
 }
 
 
+def _as_typed(section: school.Section) -> school.Section:
+    """Without the “no room” that only follows from being elsewhere."""
+    return structs.replace(section, only_in=()) if section.elsewhere else section
+
+
 def _sum_up(section: school.Section) -> str:
     """What is set among the fields that the sheet has no column for."""
+    section = _as_typed(section)
     values = ((field, getattr(section, field.attribute)) for field in SECTION_FIELDS if field.brief)
     return ", ".join(field.brief.format(field.codec.write(value)) for field, value in values if value != field.default)
 
 
 def _values(section: school.Section, row: Section) -> dict[str, object]:
-    return section_cells(section) | {
+    return {field.name: "" for field in SECTION_FIELDS} | {
+        **section_cells(_as_typed(section)),
         "format": format_key(section.format),
         "more": _sum_up(section),
         "version": row.version,
@@ -81,7 +88,7 @@ def overview(request: SignedInRequest, term_id: int, department_id: int) -> Http
         "term": term,
         "survey": survey,
         "rows": rows,
-        "unranked": sum(not row["time_1"] for row in rows),
+        "unranked": sum(bool(row["meetings"]) and not row["time_1"] for row in rows),
         "concerns": concerns,
         "choices": describe_choices(problem) | {"formats": format_choices(problem)},
         "questions": render_questions(request, survey),
@@ -219,5 +226,5 @@ def set_deadline(request: SignedInRequest, term_id: int) -> HttpResponse:
 @allow(PLANNERS)
 def export_sections(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
-    own = (s for s in load_unscored(survey.term).sections if s.department == survey.department.code)
+    own = (s for s in load_unscored(survey.term).every_section if s.department == survey.department.code)
     return download(write_sections(own), f"{survey.term} {survey.department} sections.xlsx", XLSX)

@@ -4,6 +4,7 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 
 from msgspec import structs
 
+from optimizer.term._calendar import dates_label
 from optimizer.term._weeks import USUAL_FIRST_HALF
 from optimizer.term.clock import Format, MeetingTime, TimeChoice, clock_label, days_label
 from optimizer.term.problem import Problem
@@ -62,16 +63,12 @@ def _write_sections(book: Book, sections: Iterable[Section]) -> None:
     _write_table(book, "Sections", columns.SECTIONS, list(map(section_cells, sections)))
 
 
-def _write_blocks(book: Book, blocks: Iterable[Block]) -> None:
-    rows = [
-        {
-            block.kind: block.name,
-            **dict(zip(("days", "start", "end"), _when(block.time), strict=True)),
-            "reason": block.reason,
-            "weeks": weeks_label(block.weeks),
-        }
-        for block in blocks
-    ]
+def _write_blocks(book: Book, problem: Problem) -> None:
+    def cells(time: MeetingTime, reason: str) -> dict[str, object]:
+        return dict(zip(("days", "start", "end"), _when(time), strict=True)) | {"reason": reason}
+
+    rows = [cells(b.time, b.reason) | {b.kind: b.name, "weeks": weeks_label(b.weeks)} for b in problem.blocks]
+    rows += [cells(c.time, c.reason) | {"room": c.room, "dates": dates_label(c.dates)} for c in problem.closures]
     _write_table(book, "Blocked", columns.BLOCKED, rows)
 
 
@@ -111,8 +108,8 @@ def write_workbook(
         return book.to_bytes()
     _write_rooms(book, problem.rooms)
     book.table("Times", columns.TIMES.labels, map(_when, problem.times))
-    _write_sections(book, problem.sections)
-    _write_blocks(book, problem.blocks)
+    _write_sections(book, problem.every_section)
+    _write_blocks(book, problem)
     _write_rare_sheets(book, problem)
     book.table(
         "Departments", columns.DEPARTMENTS.labels, ([code, (names or {}).get(code)] for code in problem.departments)
@@ -171,6 +168,9 @@ def write_template(kind: str) -> bytes:
             _write_rooms(book, rooms)
         case "sections":
             _write_sections(book, sections)
+        case "enrolments":
+            taken = (("Student 001", "ACCT-101"), ("Student 001", "ACCT-202"), ("Student 002", "ACCT-101"))
+            book.table("Enrolments", ("Student", "Course"), taken)
         case "timetable":
             row = ["Fall 2026", "ACCT", "ACCT-101", "10001", 45, *_when(morning), "North 101", "Instructor 001", "full"]
             book.table("Timetable", columns.TIMETABLE.labels[: len(row)], [row])

@@ -86,6 +86,11 @@ def card(page, section):
 
 
 def drag(page, source, target):
+    hold_over(page, source, target)
+    page.mouse.up()
+
+
+def hold_over(page, source, target):
     """The target is looked for only once the card is in the air, which is when the lit slots appear."""
     source.hover()
     box = source.bounding_box()
@@ -95,7 +100,6 @@ def drag(page, source, target):
     target.evaluate("element => element.scrollIntoView({block: 'center', inline: 'center'})")
     box = target.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    page.mouse.up()
 
 
 def download(page, link, folder):
@@ -120,4 +124,4 @@ def expect_refusal(errors, status):
 
 def read_sections(path):
     header, *rows = openpyxl.load_workbook(path)["Sections"].values
-    return {row[2]: dict(zip(header, row, strict=True)) for row in rows}
+    return {row[header.index("Section")]: dict(zip(header, row, strict=True)) for row in rows}

@@ -1,8 +1,27 @@
-"""From the three files that USC Marshall had to a solved term."""
+"""From real schools' files to a solved term."""
 
+import json
+import subprocess
+import sys
+
+import pytest
 from playwright.sync_api import expect
 
+from surveys.reading.reader import read_workbook
 from tests.journeys.browsing import download, first_dean, follow, press, read_sections, solve, upload
+from tests.processes import PASSWORD, Visitor, running
+from tests.site.full_school import in_any_order
+
+
+@pytest.fixture(scope="module")
+def plain_site(tmp_path_factory):
+    """The first dean of an empty school, with no browser."""
+    with running("serve", tmp_path_factory.mktemp("real") / "school") as site:
+        dean = Visitor(site.url)
+        dean.request("/accounts/welcome/")
+        dean.post("/accounts/welcome/", username="dean", password1=PASSWORD, password2=PASSWORD)
+        yield dean
+        assert "Traceback" not in site.log.read_text()
 
 
 def test_a_term_from_spring_2017(data, empty, tmp_path):
@@ -28,3 +47,17 @@ def test_a_term_from_spring_2017(data, empty, tmp_path):
     follow(dean, "Compare")
     expect(dean.locator("h2", has_text="As run in Spring 2017")).to_contain_text("broken rules")
     expect(dean.locator("h2", has_text="Run 1")).not_to_contain_text("broken")
+
+
+@pytest.mark.parametrize("name", ["pu-cs-fal07", "muni-fi-spr17", "nbi-spr18", "yach-fal17"])
+def test_a_real_workbook_goes_through_the_site_and_comes_out_the_same(data, plain_site, tmp_path, name):
+    dean, workbook, result = plain_site, data / f"real/{name}.xlsx", tmp_path / "result.json"
+    term = dean.upload(workbook.read_bytes(), name)
+    run = dean.await_run(dean.launch(term, time_limit=4, fairness_weight=0), seconds=300)
+    result.write_text(json.dumps(dean.api(f"runs/{run['id']}/result/")))
+    checked = subprocess.run(
+        [sys.executable, data.parent / "check_full_term.py", workbook, result], capture_output=True
+    )
+    assert not json.loads(checked.stdout.splitlines()[-1])["faults"]
+    exported = dean.request(f"/api/v1/terms/{term}/workbook/")[1]
+    assert in_any_order(read_workbook(exported).problem) == in_any_order(read_workbook(workbook.read_bytes()).problem)

@@ -40,6 +40,9 @@ def tour(browser, site, folder, errors, seconds):
     yield from visit(dean, room_list="/rooms/", room="/rooms/1/", account="/account/", password="/accounts/password/")
     yield from visit(dean, new_term="/terms/new/", upload="/import/", term="/terms/1/", behalf=ours)
     parts = ("setup", "rooms", "times", "blocked", "deadline", "delete", "outlook", "runs")
+    yield from visit(mkt, own_rules=f"{ours}rules/?section={section['section']}")
+    yield from visit(dean, rules="/terms/1/rules/", buildings="/terms/1/buildings/")
+    yield from visit(dean, programmes="/terms/1/programmes/", programme="/programmes/1/")
     yield from visit(dean, **{part: f"/terms/1/{part}/" for part in parts})
 
     press(dean, "Solve")
@@ -52,7 +55,10 @@ def tour(browser, site, folder, errors, seconds):
     follow(dean, "Open the grid")
     draft = re.search(r"/schedules/\d+/", dean.url)[0]
     yield "grid", dean
-    dean.locator('.track .card[data-pick^="section"][title^="MKT"]').nth(2).click()
+    lecture = dean.locator('.track .card[title*="lecture"]').first
+    if not lecture.count():
+        follow(dean, "Tue")
+    lecture.click()
     expect(dean.locator("#move")).to_be_visible()
     yield "picked-up", dean
     press(dean, "Give a slot")
@@ -62,6 +68,9 @@ def tour(browser, site, folder, errors, seconds):
         dean, whole_week=f"{draft}?day=week", own_grid=f"{draft}?department=DSO", room_week=f"{draft}week/?room=JKP104"
     )
     yield from visit(dean, lines=f"{draft}sections/", reports=f"{draft}reports/", rename=f"{draft}rename/")
+    yield from visit(dean, students=f"{draft}students/")
+    follow(dean, "Analytics year 2 (generated)")
+    yield "programme-week", dean
     yield from visit(dean, compare="/terms/1/compare/", publish=f"{draft}publish/")
     press(dean, "Publish")
     published = re.search(r"/schedules/\d+/", dean.url)[0]
@@ -106,10 +115,12 @@ def tour(browser, site, folder, errors, seconds):
 
 
 def _change_the_term(api):
-    """A room closes for a morning, a section of MKT grows, and MKT and DSO hit on one name for a group."""
+    """A room closes for a morning and one for two days, a section grows, and two departments use one group's name."""
     api.api(
         "blocks/", {"term": 1, "room": "JKP210", "days": "Mon", "start": "08:00", "end": "12:00", "reason": "Repairs"}
     )
+    year = api.api("terms/1/")["starts_on"][:4]
+    api.api("blocks/", {"term": 1, "room": "JFF417", "dates": f"{year}-10-04 to {year}-10-05", "reason": "Painting"})
     changes = {"MKT": {"seats": 70, "no_overlap": "core"}, "DSO": {"no_overlap": "core"}}
     for code, fields in changes.items():
         section = api.api(f"sections/?department={code}")["results"][0]

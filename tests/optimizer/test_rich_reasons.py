@@ -95,10 +95,7 @@ CONTRADICTIONS = {
     "limit": (
         {},
         [rule("back to back", "abc"), rule("most minutes a day", "abc", amount=120)],
-        [
-            f"a, b and c must meet {w}"
-            for w in ("back to back, at most 20 minutes apart", "for at most 120 minutes a day")
-        ],
+        [f"a, b and c must meet {w}" for w in ("back to back, at most 20 minutes apart", "for at most 2 hours a day")],
     ),
 }
 

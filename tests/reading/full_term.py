@@ -2,7 +2,10 @@
 
 from datetime import date
 
-from optimizer.term.clock import Part, TimeChoice, TimeSet
+from msgspec import structs
+
+from optimizer.term._calendar import Calendar, Closure
+from optimizer.term.clock import Format, Part, TimeChoice, TimeSet
 from optimizer.term.problem import Problem
 from optimizer.term.relations import Relation
 from optimizer.term.school import NO_ROOM, Block, Room, Section, StudentGroup, Travel
@@ -10,7 +13,9 @@ from surveys.reading.term_details import TermDetails
 from tests.tiny import ELEVEN, NINE, TEN, TWICE, when
 
 # From a Wednesday, with the clocks going forward in week 9.
-DETAILS = TermDetails("Spring", date(2027, 1, 13), None, date(2027, 4, 30), "America/Los_Angeles")
+DETAILS = TermDetails(
+    "Spring", date(2027, 1, 13), None, date(2027, 4, 30), "America/Los_Angeles", holidays=(date(2027, 2, 15),)
+)
 EARLY = TimeSet((TimeChoice((0, 2), 540), TimeChoice((), 600)))
 FULL_TERM = Problem(
     departments=("A", "B", "Estates"),
@@ -42,8 +47,14 @@ FULL_TERM = Problem(
         Relation("apart", ("lec", "web"), weight=2.5),
         Relation("gap", ("lec", "lab"), amount=0),
         Relation("most days", instructor="all", amount=3),
-        Relation("back to back", instructor="Instructor 017", weight=1),
+        Relation("back to back", instructor="Instructor 017", weight=1.0),
     ),
     students=(StudentGroup("=Year 1", 25, ("=C1", "C2")),),
     first_half_weeks=8,
+)
+WITH_DATES = structs.replace(
+    FULL_TERM,
+    untimed=(Section("own pace", "B", 9, Format(0, 0), "C4", only_in=(NO_ROOM,), elsewhere="=Online"),),
+    closures=(Closure("Hall A", when("08:00-18:00"), (date(2027, 2, 1), date(2027, 2, 2)), "=Paint"),),
+    calendar=Calendar(DETAILS.starts_on, date(2027, 3, 8), DETAILS.ends_on, DETAILS.holidays),
 )

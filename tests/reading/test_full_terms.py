@@ -34,6 +34,7 @@ USUAL = {
     "Students": {"Group": "G", "Students": 5, "Courses": "ACCT 1"},
     "Blocked": {"Room": "Hall"},
 }
+OF_A = {"Room": "", "Department": "A"}
 DATES = [{"Setting": "First day", "Value": date(2027, 1, 13)}, {"Setting": "Last day", "Value": date(2027, 4, 30)}]
 
 
@@ -185,9 +186,15 @@ def test_what_changes_nothing_gets_a_note():
         ({"Dates": "Jan 18, 2027 – Jan 31, 2027", "Days": "Fri"}, ["Fri (weeks 2-3)"]),
     ],
 )
-def test_blocked_dates_become_weeks_and_days(cells, blocked):
-    problem = workbook(Blocked=[cells], Term=DATES).problem
+def test_the_blocked_dates_of_people_become_weeks_and_days(cells, blocked):
+    problem = workbook(Blocked=[cells | OF_A], Term=DATES).problem
     assert ([block.when for block in problem.blocks], problem.first_half_weeks) == (blocked, 8)
+
+
+def test_the_blocked_dates_of_a_room_close_it_on_just_those():
+    read = workbook(Blocked=[{"Dates": "2027-01-01 to 2027-01-14; 2027-02-01", "Reason": "Paint"}], Term=DATES)
+    (closure,) = read.problem.closures
+    assert (closure.when, read.problem.blocks, read.remarks) == ("2027-01-13 to 2027-01-14; 2027-02-01", (), [])
 
 
 def test_the_halves_follow_the_dates_only_where_weeks_are_named():
@@ -275,7 +282,7 @@ def test_nothing_that_a_workbook_holds_is_dropped_without_a_word():
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
-        ({"Term": DATES, "Blocked": [{"Dates": "2027-01-18"}]}, "Do not list holidays"),
+        ({"Term": DATES, "Blocked": [{"Dates": "2027-01-18", **OF_A}]}, "Holidays go on the Term sheet"),
         ({"Term": DATES, "Sections": [{"Weeks": "10-20"}]}, "The term ends in week 16"),
         ({"Rooms": [{"Owner": "Estate"}]}, "“Estate” owns Hall, but has no sections"),
         ({"Rules": [{"Rule": "day within", "Amount": 6}]}, "The amount is in minutes"),

@@ -15,6 +15,9 @@ from schemathesis.specs.openapi import checks
 from optimizer.term.settings import Settings
 from scheduler.domain import publishing, runs
 from scheduler.domain.tokens import create_token
+from surveys.domain._buildings import set_travel
+from surveys.domain._programmes import save_programme
+from surveys.domain._ties.rules import add_rules
 from surveys.domain.blocks import add_block
 from surveys.domain.sections import change_section
 from surveys.domain.submissions import reopen_survey
@@ -67,6 +70,9 @@ def populate(school):
         "times": school.term.times.last(),
         "blocks": add_block(school.coordinators["ACCT"], school.term, {"department": "ACCT", "days": "Fri"}),
         "past-terms": past,
+        "rules": add_rules(school.dean, school.term, [{"rule": "apart", "sections": "a1; a2", "weight": 1}])[0],
+        "programmes": save_programme(school.dean, school.term, {"group": "Y1", "students": 5, "courses": "ACCT-101"}),
+        "travel": set_travel(school.dean, school.term, {"origin": "R1", "destination": "R2", "minutes": 5}),
         "log": LogEntry.objects.first(),
         "surveys": school.survey("ACCT"),
         "sections": school.section("a2"),
@@ -91,6 +97,9 @@ def populate(school):
         "POST rooms/": Call(body={"term": term, "room": "R9", "capacity": 9}),
         "POST times/": Call(body={"term": term, "days": "Tue", "start": "09:00", "end": "09:50"}),
         "POST blocks/": Call(body=of_acct | {"days": "Thu"}),
+        "POST rules/": Call(body={"term": term, "rule": "gap", "sections": "a1; a2", "amount": 5, "weight": 1}),
+        "POST programmes/": Call(body={"term": term, "group": "Y2", "students": 5, "courses": "ACCT-101"}),
+        "POST travel/": Call(body={"term": term, "origin": "R1", "destination": "R3", "minutes": 5}),
         "POST past-terms/{id}/roll-forward/": Call(body={"name": "Next"}),
         "POST surveys/": Call(body={"term": term, "department": "NEW"}),
         "POST surveys/{id}/groups/": Call(body={"group": "hush", "share": False}),

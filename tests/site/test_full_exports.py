@@ -77,6 +77,6 @@ def test_a_calendar_keeps_to_the_weeks(review):
         weekly = rrule.rrulestr(event["rrule"].to_ical().decode(), dtstart=event["dtstart"].dt)
         return " ".join(f"{day:%m-%d}" for day in weekly if day not in skipped)
 
-    assert dates(events["=C1 (lab)"]) == "01-13 01-18 01-20 02-01 02-03 03-15 03-17"
+    assert dates(events["=C1 (lab), lab"]) == "01-13 01-18 01-20 02-01 02-03 03-15 03-17"
     assert dates(events["C3 (sem)"]) == "03-08 03-10 03-22 03-24 04-05 04-07 04-19 04-21"
     assert "location" not in events["C2 (web)"]

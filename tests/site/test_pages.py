@@ -14,6 +14,9 @@ from django.utils.html import escape
 
 from optimizer.term.settings import Settings
 from scheduler.domain import runs
+from surveys.domain._buildings import put_in_building, set_travel
+from surveys.domain._programmes import save_programme
+from surveys.domain._ties.rules import add_rules
 from surveys.domain.blocks import add_block
 from surveys.domain.notices import send_due_mail
 from surveys.domain.submissions import submit_survey
@@ -33,10 +36,25 @@ def busy_school(size, suffix=""):
     """`size` departments, each with a section, a blocked time, a request and a proposal."""
     codes, rooms = ([f"{kind}{n}{suffix}" for n in range(size)] for kind in "DR")
     sections = [
-        section(f"s{c}", c, course=suffix, times=[ELEVEN], rooms=(r,), instructors=(f"I{c}",))
+        section(
+            f"s{c}",
+            c,
+            course=f"C{suffix}",
+            title=suffix,
+            kind=suffix,
+            times=[ELEVEN],
+            rooms=(r,),
+            instructors=(f"I{c}",),
+        )
         for c, r in zip(codes, rooms, strict=True)
     ]
     school = School(sections, [(room, 30) for room in rooms])
+    for code, room in zip(codes, rooms, strict=True):
+        add_rules(school.dean, school.term, [{"rule": "most days", "sections": f"s{code}", "amount": 1, "weight": 1}])
+        save_programme(school.dean, school.term, {"group": f"P{code}", "students": 30, "courses": f"C{suffix}"})
+        put_in_building(school.dean, school.term, f"B{room}", [room])
+        set_travel(school.dean, school.term, {"origin": room, "destination": f"B{rooms[0]}", "minutes": 1})
+        add_block(school.dean, school.term, {"room": room, "dates": "2027-02-01", "reason": suffix})
     draft = school.draft({f"s{code}": (room, NINE) for code, room in zip(codes, rooms, strict=True)}, ())
     submit_survey(school.coordinators[codes[0]], school.survey(codes[0]))
     published = school.publish(draft)
@@ -51,6 +69,9 @@ def busy_school(size, suffix=""):
         term + page + "/"
         for page in ("rooms", "times", "blocked", "outlook", "runs", "schedules", "compare", "switches", "log")
     ]
+    pages += [term + page + "/" for page in ("rules", "programmes", "buildings")]
+    pages += [f"/programmes/{school.term.programmes.first().pk}/", school.url(codes[0], "rules/")]
+    pages += [f"{schedule}students/", f"{schedule}students/?programme={quote('P' + codes[0])}"]
     pages += [schedule + page for page in ("", "week/", "sections/", "reports/", "publish/", "panel/?give=1")]
     pages += [
         f"/schedules/{published.pk}/{page}" for page in ("", "publish/", f"panel/?section={quote('s' + codes[0])}")
@@ -63,6 +84,9 @@ def busy_school(size, suffix=""):
         "members",
         "rooms",
         "blocks",
+        "rules",
+        "programmes",
+        "travel",
         "surveys",
         "sections",
         "runs",

@@ -11,6 +11,9 @@ from optimizer.term.settings import Settings
 from scheduler.domain import runs
 from scheduler.models import ApiToken, Upload
 from surveys.domain import people
+from surveys.domain._buildings import set_travel
+from surveys.domain._programmes import save_programme
+from surveys.domain._ties.rules import add_rules
 from surveys.domain.blocks import add_block
 from surveys.models import Invitation, LogEntry, PastTerm, Role, Room
 from tests.tiny import ELEVEN
@@ -19,6 +22,7 @@ from tests.tiny import ELEVEN
 PEOPLE = ("dean", "acct", "dso", "viewer", "roleless", None)
 PUBLIC, MEMBERS = set(PEOPLE), {"dean", "acct", "dso", "viewer"}
 PLANNERS, OWNERS, DEAN, SELF, NOBODY = {"dean", "acct", "dso"}, {"dean", "acct"}, {"dean"}, {"acct"}, set()
+APART = {"rule": "apart", "sections": "a1; a2"}
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 
 TABLE = [
@@ -36,7 +40,15 @@ TABLE = [
     ("GET POST", OWNERS, "add-section section survey-blocked submit new-request late-section"),
     ("POST", OWNERS, "save-section apply-to-selected delete-block place release withdraw-request accept decline edit"),
     ("POST", OWNERS, "share-group"),
-    ("GET POST", OWNERS, "api-surveys-groups"),
+    ("GET POST", OWNERS, "api-surveys-groups survey-rules"),
+    ("POST", OWNERS, "delete-rule api-rules-list"),
+    ("GET DELETE", OWNERS, "api-rules-detail"),
+    ("GET POST", DEAN, "rules programmes programme buildings"),
+    ("POST", DEAN, "forget-enrolments delete-travel api-programmes-list api-travel-list"),
+    ("GET", PLANNERS, "students api-schedules-programmes api-rules-list api-programmes-list api-programmes-detail"),
+    ("PATCH DELETE", DEAN, "api-programmes-detail"),
+    ("GET", MEMBERS, "api-travel-list api-travel-detail api-schedules-room-use"),
+    ("DELETE", DEAN, "api-travel-detail"),
     ("GET", DEAN, "api-terms-pending"),
     ("GET", DEAN, "history outlook schedules compare section-list run run-input sweep log school-log term-workbook"),
     (
@@ -119,6 +131,9 @@ def things(school):
         "room": term.rooms.first(),
         "time": term.times.first(),
         "block": block,
+        "rule": add_rules(school.dean, term, [APART], school.survey("ACCT").department)[0],
+        "programme": save_programme(school.dean, term, {"group": "Year 1", "students": 5, "courses": "ACCT-101"}),
+        "travel": set_travel(school.dean, term, {"origin": "R1", "destination": "R2", "minutes": 5}),
         "member": school.viewer.member,
         "invitation": Invitation.objects.get(),
         "past": PastTerm.objects.create(name="Old"),
@@ -144,7 +159,7 @@ def address(name, parameters, things):
 
 def test_every_route_has_a_rule_and_keeps_to_it(things, client_of):
     body = {"term": things["term_id"], "department": "ACCT", "section": "a1", "seats": 9, "meetings": 2, "minutes": 50}
-    body |= {"accept": True, "action": "move", "to_room": "R2", "to_time": "Mon/Wed 10:00-10:50"}
+    body |= {"accept": True, "action": "move", "to_room": "R2", "to_time": "Mon/Wed 10:00-10:50"} | APART
     found, wrong = dict(routes()), []
     assert set(found) == {name for name, _ in RULES}
     for person in PEOPLE:
@@ -188,6 +203,7 @@ def test_no_route_shows_another_departments_preferences(school, things, client_o
         school.term,
         {"instructor": "Instructor 002", "days": "Mon", "start": "11:00", "end": "11:10", "reason": "hush"},
     )
+    add_rules(school.dean, school.term, [{"rule": "most minutes a day", "sections": "d1", "amount": 7, "weight": 1}])
     things["schedule_id"] = school.publish().pk
 
     walked = [route for route in routes() if route[0] != "api-schema"]
@@ -196,9 +212,9 @@ def test_no_route_shows_another_departments_preferences(school, things, client_o
         query = {"section": "d1", "instructor": "Instructor 002"}
         pages = {name: client.get(address(name, parameters, things), query).content for name, parameters in walked}
         pages |= {f"{name} (all)": client.get(address(name, parameters, things)).content for name, parameters in walked}
-        return {
-            name for name, content in pages.items() if b"hush" in content or b"Mon/Wed 11:00, Mon/Wed 09:00" in content
-        }
+        secrets = (b"hush", b"Mon/Wed 11:00, Mon/Wed 09:00", b"at most 7 minutes", b'"amount":7')
+        return {name for name, content in pages.items() if any(secret in content for secret in secrets)}
 
     assert {"panel", "week", "api-sections-list", "api-blocks-list"} <= leaks(client_of("dean"))
+    assert {"students", "rules", "api-rules-list", "api-schedules-timetable"} <= leaks(client_of("dean"))
     assert leaks(client_of("acct")) == leaks(client_of("viewer")) == set()

@@ -17,7 +17,7 @@ _ALWAYS = MeetingTime(EVERY_DAY, 0, MINUTES_IN_DAY)
 # A section's lists that only rule things out, so that both can hold at once.
 _RESTRICTIONS = ("instructors", "features", "not_at", "no_overlap")
 # These are taken as they are now. Seats are, so that a section that has shrunk can ask for a smaller room.
-_AS_NOW = ("course", "times", "rooms", "seats", "title", "kind", "goes_with")
+_AS_NOW = ("course", "times", "rooms", "seats", "title", "kind", "goes_with", "elsewhere")
 
 
 def partners_of(problem: Problem, name: str) -> set[str]:
@@ -58,14 +58,18 @@ def _can_suit_both(published: Problem, current: Problem, name: str) -> bool:
 
 
 def combine(published: Problem, current: Problem, unmovable: Collection[str]) -> Problem:
-    """Every room and section of either. A room that is gone stays, for what it holds, and is closed to the rest."""
+    """Every room and section of either. A room that is gone stays, for what it holds, and is closed to the rest.
+
+    The halves divide as they did, since the published slots are held for those.
+    """
     # To close a room closes its parts, so one that is gone is no longer made of any.
     gone = [structs.replace(room, parts=()) for room in published.rooms if room.name not in current.room_named]
     closed = [Block("room", room.name, _ALWAYS, "It has been removed from the term") for room in gone]
     sections = [_combine_section(published, current, old) for old in published.sections]
     for new in current.sections:
         if new.name not in published.section_named:
-            sections.append(structs.replace(new, meets_with=()) if new.name in unmovable else new)
+            arriving = structs.replace(new, meets_with=()) if new.name in unmovable else new
+            sections.append(fix_weeks(arriving, current, published))
     relations = set(current.relations)
     dropped = [relation for relation in published.relations if relation.weight is None and relation not in relations]
     return structs.replace(
@@ -77,6 +81,8 @@ def combine(published: Problem, current: Problem, unmovable: Collection[str]) ->
         scores=published.scores | current.scores,
         travel=(*current.travel, *_find_longer_travel(published, current)),
         relations=(*current.relations, *dropped),
+        first_half_weeks=published._weeks_in_first_half if current._names_weeks else published.first_half_weeks,
+        untimed=tuple(section for section in current.untimed if section.name not in published.section_named),
     )
 
 
@@ -116,19 +122,18 @@ def _combine_section(published: Problem, current: Problem, old: Section) -> Sect
     new = current.section_named.get(old.name)
     as_published = tuple(sorted(published.only_in.get(old.name, ())))
     if new is None:
-        return fix_weeks(structs.replace(old, goes_with="", only_in=as_published), published, current)
+        return structs.replace(old, goes_with="", only_in=as_published)
     if old == new and not old.only_in:
-        return fix_weeks(old, published, current)
+        return old
     only_at = _combine_only_at(published, current, old.name)
     only_in = _combine_only_in(published, current, old.name)
-    combined = structs.replace(
+    return structs.replace(
         old,
         **{field: tuple(dict.fromkeys(getattr(old, field) + getattr(new, field))) for field in _RESTRICTIONS},
         **{field: getattr(new, field) for field in _AS_NOW},
         only_at=old.only_at if only_at == TimeSet() else only_at,
         only_in=as_published if only_in is None else only_in,
     )
-    return fix_weeks(combined, published, current)
 
 
 def _combine_only_at(published: Problem, current: Problem, name: str) -> TimeSet | None:
@@ -154,6 +159,6 @@ def _combine_only_in(published: Problem, current: Problem, name: str) -> tuple[s
 
 def fix_weeks(section: Section, source: Problem, target: Problem) -> Section:
     """Some weeks of a half may be none at all where the halves divide otherwise, so they are named outright."""
-    if source.first_half_weeks == target.first_half_weeks or Part.FULL in (section.part, section.weeks):
+    if source.first_half_weeks == target._weeks_in_first_half or Part.FULL in (section.part, section.weeks):
         return section
     return structs.replace(section, part=Part.FULL, weeks=Bundle.of([section], source.first_half_weeks).part)

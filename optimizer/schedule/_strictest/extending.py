@@ -42,6 +42,7 @@ def extend(published: Problem, current: Problem, added: Timetable, resized: Coll
         rooms=tuple(rooms.values()),
         times=tuple(dict.fromkeys((*published.times, *(time for _, time in slots)))),
         sections=tuple(sections.values()),
+        untimed=tuple(section for section in published.untimed if section.name not in sections),
         scores=published.scores | {name: current.scores[name] for name in new_departments & current.scores.keys()},
     )
     # The published one has its indexes built already.

@@ -9,6 +9,7 @@ from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Slot
 from optimizer.term.clock import DAY_NAMES, MeetingTime, clock_label
 from optimizer.term.problem import Problem
+from optimizer.term.school import NO_ROOM
 
 SHADES = 7
 FILL_BANDS = (
@@ -34,18 +35,17 @@ def _week(problem: Problem) -> tuple[list[int], range]:
 
 
 def map_room_use(review: Review) -> HourMap:
-    """The share of all room time that is in use, in each hour. Half of a term counts half."""
+    """The share of all room time that is in use, in each hour. Some weeks count for their share of the term."""
     problem, (days, hours) = review.problem, _week(review.problem)
     slots: list[Slot] = (
         list(review.seating.values()) if problem.sections else [a.slot for a in review.timetable.allocations]
     )
     minutes: dict[tuple[int, int], float] = {(day, hour): 0 for day in days for hour in hours}
-    for (time, part), count in Counter((slot.time, slot.part) for slot in slots).items():
+    for (time, part), count in Counter((slot.time, slot.part) for slot in slots if slot.room != NO_ROOM).items():
+        rooms = float(count * problem.share_of_term(part))
         for day, hour in minutes:
             if day in time.days:
-                minutes[day, hour] += (
-                    max(0, min(time.end, hour + 60) - max(time.start, hour)) * count * len(part.halves) / 2
-                )
+                minutes[day, hour] += max(0, min(time.end, hour + 60) - max(time.start, hour)) * rooms
     shares = {key: used / 60 / max(1, len(problem.rooms)) for key, used in minutes.items()}
     rows = [
         (DAY_NAMES[d], [(f"{shares[d, h]:.0%}", str(min(SHADES, round(SHADES * shares[d, h])))) for h in hours])
@@ -73,7 +73,8 @@ def map_contest(problem: Problem) -> dict[str, HourMap]:
 
 def count_seat_fill(review: Review) -> list[tuple[str, int, float]]:
     """For each band of seats filled: its label, its rooms booked, and their share."""
-    fills = [b.seats / max(1, review.problem.room_named[slot.room].capacity) for b, slot in review.seating.items()]
+    rooms = review.problem.room_named
+    fills = [b.seats / max(1, rooms[slot.room].capacity) for b, slot in review.seating.items() if slot.room != NO_ROOM]
     counts = Counter(next(label for limit, label in FILL_BANDS if fill < limit) for fill in fills)
     return [(label, counts[label], counts[label] / max(1, len(fills))) for _, label in FILL_BANDS]
 

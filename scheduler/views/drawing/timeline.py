@@ -11,23 +11,20 @@ from urllib.parse import urlencode
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from optimizer.schedule._moves.together import is_tight
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Allocation
+from optimizer.term.bundles import Bundle
 from optimizer.term.clock import DAY_NAMES, MeetingTime, Part
 from optimizer.term.school import Block, Room
+from scheduler.exports._room_use import guess_buildings
 from scheduler.exports.occupants import Occupant, days_in_use, list_occupants
 from surveys.reading.values import join_list
 
 HALF_MARKS = {Part.FULL: "", Part.FIRST: "◧", Part.SECOND: "◨"}
-
-
-def find_buildings(rooms: Iterable[str]) -> dict[str, str]:
-    """A building is the letters that its rooms begin with. JFFLL101 is in JFF, because JFF233 is."""
-    stems = {room: match[0] if (match := re.match(r"[^\W\d_]+", room)) else "Other" for room in rooms}
-    known = sorted(set(stems.values()), key=len)
-    return {
-        room: next(k for k in known if k == stem or (len(k) > 2 and stem.startswith(k))) for room, stem in stems.items()
-    }
+_SOME_WEEKS = "◔"
+# Public since release 1.0.0.
+find_buildings = guess_buildings
 
 
 def pick_query(occupant: Occupant) -> str:
@@ -74,6 +71,18 @@ class Timeline:
         self.days = days_in_use(review)
         faults = review.broken if self.show_faults else []
         self._faulty: set[object] = {item for fault in faults for item in (*fault.sections, *fault.slots)}
+        self._linked = _find_linked(review)
+        self._relocated = {review.problem.bundle_of[moved.section] for moved in review.relocations}
+
+    @property
+    def rare_marks(self) -> list[str]:
+        """For the legend: those that this schedule uses."""
+        used = {
+            f"{_SOME_WEEKS} Some weeks": any(_mark_weeks(occupant) == _SOME_WEEKS for occupant in self.occupants),
+            "∞ Linked": self._linked,
+            "↷ Another room on some dates": self._relocated,
+        }
+        return [words for words, is_used in used.items() if is_used]
 
     @property
     def minutes(self) -> int:
@@ -84,13 +93,19 @@ class Timeline:
         return [f"{minute // 60:02}" for minute in range(self.opens, self.closes, 60)]
 
     def by_room(self, rooms: Iterable[Room], days: list[int]) -> list[tuple[Room, list[Track]]]:
-        occupants, blocks = defaultdict(list), defaultdict(list)
+        problem, occupants, blocks = self.review.problem, defaultdict(list), defaultdict(list)
         for occupant in self.occupants:
-            occupants[occupant.slot.room].append(occupant)
-        for block in self.review.problem.blocks:
-            if block.kind == "room":
-                blocks[block.name].append(block)
-        return [(room, self.tracks(occupants[room.name], blocks[room.name], days)) for room in rooms]
+            slot = occupant.slot
+            occupants[slot.room].append(occupant)
+            for other in problem.campus.kin.get(slot.room, ())[1:]:
+                blocks[other].append(Block("room", other, slot.time, f"{slot.room} is taken", slot.part))
+        return [
+            (
+                room,
+                self.tracks(occupants[room.name], blocks[room.name] + problem.all_blocks_on("room", room.name), days),
+            )
+            for room in rooms
+        ]
 
     def by_day(self, occupants: list[Occupant], blocks: list[Block], *, with_room: bool) -> list[tuple[str, Track]]:
         return [
@@ -129,25 +144,52 @@ class Timeline:
         movable = department in self.movable and not pinned
         classes = " spare" * spare + " faded" * faded + " movable" * movable + " faulty" * faulty
         opening = f'<button type="button" class="card d{self.colours.get(department, 0):d}{classes}" style="{style}"'
-        return f"{opening} {_describe(occupant, pinned, faulty, spare, with_room)}</button>"
+        states = (
+            ("⚠", "breaks a rule", faulty),
+            ("◆", "pinned", pinned),
+            ("∞", "linked", bundle in self._linked),
+            ("↷", "another room on some dates", bundle in self._relocated),
+        )
+        marks = tuple((mark, words) for mark, words, holds in states if holds)
+        return f"{opening} {_describe(occupant, marks, spare, with_room)}</button>"
+
+
+def _find_linked(review: Review) -> set[Bundle]:
+    problem = review.problem
+    linked = {bundle for tie in filter(is_tight, problem.ties.stated) for bundle in tie.members}
+    labs = (section for section in problem.sections if section.goes_with)
+    return linked | {problem.bundle_of[name] for lab in labs for name in (lab.name, lab.goes_with)}
+
+
+def _mark_weeks(occupant: Occupant) -> str:
+    sections = occupant.bundle.sections if occupant.bundle else ()
+    is_plain = len(sections) == 1 and sections[0].weeks is Part.FULL
+    return HALF_MARKS.get(sections[0].part if is_plain else occupant.slot.part, _SOME_WEEKS)
 
 
 @lru_cache(maxsize=8_000)
-def _describe(occupant: Occupant, pinned: bool, faulty: bool, spare: bool, with_room: bool) -> SafeString:
+def _describe(occupant: Occupant, states: tuple[tuple[str, str], ...], spare: bool, with_room: bool) -> SafeString:
     """The attributes and the content of a card. Everything that people wrote is in here, and is escaped."""
     bundle, slot = occupant.bundle, occupant.slot
     name = (bundle.sections[0].course or bundle.name) if bundle else occupant.department
     # In a narrow card only the number of "ACCT-370" shows, and the colour stands for the rest.
     stem, number = match.groups() if bundle and (match := re.fullmatch(r"(\D+)(\d.*)", name)) else ("", name)
-    marks = "⚠" * faulty + "◆" * pinned + HALF_MARKS[slot.part] + "+" * bool(bundle and len(bundle.sections) > 1)
-    about = [f"{occupant.department} {occupant.label}", slot, *["pinned"] * pinned, *["breaks a rule"] * faulty]
-    detail = bundle.name if bundle and bundle.sections[0].course else "spare" * spare
+    marks = [*(mark for mark, _ in states), _mark_weeks(occupant), "+" * bool(bundle and len(bundle.sections) > 1)]
+    about = [f"{occupant.department} {occupant.label}", str(slot), *(words for _, words in states)]
+    details = ["spare" * spare]
+    if bundle:
+        lead = bundle.sections[0]
+        about[1:1] = filter(None, (lead.title, lead.kind, lead.elsewhere))
+        details = [bundle.name * bool(lead.course), lead.kind, lead.elsewhere]
+    if with_room:
+        details = [occupant.where, *details[1:2]]
+    detail = " ".join(filter(None, [*details, slot.part * (_mark_weeks(occupant) == _SOME_WEEKS)]))
     return format_html(
         'data-pick="{0}" title="{1}" aria-label="{1}"><b>{2}<span>{3}</span>{4}</b> <small>{5}</small>',
-        *(pick_query(occupant), join_list(about), marks, stem, number, slot.room if with_room else detail),
+        *(pick_query(occupant), join_list(about), "".join(marks), stem, number, detail),
     )
 
 
 def _block(block: Block, style: str) -> SafeString:
-    reason = block.reason or "Blocked"
+    reason = (block.reason or "Blocked") + ("" if block.weeks is Part.FULL else f" ({block.weeks})")
     return format_html('<span class="blocked" style="{}" title="{}: {}">{}</span>', style, block.time, reason, reason)

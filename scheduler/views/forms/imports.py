@@ -25,7 +25,7 @@ HALVES = {"first_half": Part.FIRST, "second_half": Part.SECOND}
 def read_choices(data: QueryDict) -> Choices:
     """When the kind has just been changed, the columns that were chosen for the old one are dropped."""
     kind = data.get("kind", "")
-    same_kind = kind in LAYOUTS and kind == data.get("shown_kind")
+    same_kind = kind in LAYOUTS and kind != "enrolments" and kind == data.get("shown_kind")
     mapping = {field: data.get(f"map_{field}", "") for field in LAYOUTS[kind].headers} if same_kind else {}
     sessions = {code: part for field, part in HALVES.items() for code in parse_list(data.get(field))}
     notation = next((way for way in Notation if way == data.get("notation")), None)
@@ -39,12 +39,15 @@ class ImportForm(forms.Form):
         super().__init__()
         self._user, self._data, self._reading = user, data, reading
         self.stamp = ""
-        if reading.table and is_dean(user):
-            self._add("kind", select("Read it as", choices=[(kind, KINDS[kind]) for kind in LAYOUTS]), reading.kind)
+        # Enrolments are told apart on upload, when their ids are dropped, so there is nothing left to choose.
+        adjustable = reading.table and reading.kind != "enrolments"
+        if adjustable and is_dean(user):
+            kinds = [(kind, KINDS[kind]) for kind in LAYOUTS if kind != "enrolments"]
+            self._add("kind", select("Read it as", choices=kinds), reading.kind)
         else:
             self._add("kind", forms.CharField(widget=forms.HiddenInput), reading.kind)
         self._add_target(upload)
-        if reading.table:
+        if adjustable:
             self._add_reading_choices()
 
     def _add(self, name: str, field: forms.Field, value: object) -> None:
@@ -53,7 +56,7 @@ class ImportForm(forms.Form):
     def _add_target(self, upload: Upload) -> None:
         reading, data = self._reading, self._data
         stem = PurePath(upload.name).stem[:100]
-        if reading.kind in ("rooms", "sections"):
+        if reading.kind in ("rooms", "sections", "enrolments"):
             terms: list[tuple[Any, str]] = [(term.pk, term.name) for term in Term.objects.filter(stated_problem="")]
             choices = [("", "The school's list of rooms")] * (reading.kind == "rooms") + terms
             self._add(
@@ -70,7 +73,7 @@ class ImportForm(forms.Form):
                 text("Name of the term", "A term that has this name is updated.", required=True),
                 data.get("name", own_name),
             )
-        elif reading.kind != "rooms" and not all(row.term for row in reading.meetings or reading.holdings):
+        elif not all(row.term for row in reading.meetings or reading.holdings):
             season = re.search(r"(spring|summer|fall|autumn|winter)\W?(\d{4})", stem.replace("_", " "), re.IGNORECASE)
             guess = f"{season[1].title()} {season[2]}" if season else str(PastTerm.objects.last() or stem)
             self._add(

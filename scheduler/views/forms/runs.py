@@ -54,6 +54,13 @@ class RunForm(forms.Form):
         help_text="Ranked after the times asked for.",
     )
 
+    student_weight = _number(
+        "student_weight",
+        "Weight of a student's clash",
+        "At 1, one clash is as bad as one section dropping to its next choice of time.",
+        required=False,
+    )
+
     def __init__(self, problem: Problem, last: Settings | None, data: QueryDict | None) -> None:
         self._problem = problem
         last = last or default_settings(Origin.PAGE, problem)
@@ -62,10 +69,14 @@ class RunForm(forms.Form):
         super().__init__(data, initial={name: f"{v:g}" if isinstance(v, float) else v for name, v in initial.items()})
         for name in ("method", "prime_percent", "prime_time", "few_days") if problem.stated_demand else ():
             del self.fields[name]
+        if not problem.students:
+            del self.fields["student_weight"]
         self.has_unusual_settings = (last.method, last.cap_scope, last.prime_share, last.few_days) != USUAL
 
     def settings(self) -> Settings:
         asked = {name: value for name, value in self.cleaned_data.items() if value != ""}
+        if asked.get("student_weight") is None:
+            asked.pop("student_weight", None)
         if (percent := asked.get("prime_percent")) is not None:
             asked["prime_share"] = round(percent / 100, 6)
         return build_settings(Origin.PAGE, self._problem, asked)

@@ -1,1 +1,1 @@
-"""How sections are tied to one another: cross-listings and no-overlap groups."""
+"""How sections are tied to one another: cross-listings, no-overlap groups, “goes with”, rules and students."""

@@ -1,29 +1,22 @@
-"""A term's dates as numbered weeks. Week 1 is the week, from Monday to Sunday, that holds the first day."""
+"""What follows from a term's dates: its halves, its calendar, and what it means to block some of them."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from datetime import date, timedelta
 
 from msgspec import structs
 
 from optimizer.errors import InvalidInputError
+from optimizer.term._calendar import Calendar, Closure, week_of
 from optimizer.term._weeks import LAST_WEEK, USUAL_FIRST_HALF
 from optimizer.term.clock import MeetingTime, Part, days_label
+from optimizer.term.problem import Problem
 from optimizer.term.school import Block
-from surveys.reading._term_parts.names import split_list
+from surveys.reading._term_parts.date_lists import parse_dates
+from surveys.reading.records import Cells
 from surveys.reading.term_details import TermDetails
-from surveys.reading.values import parse_date, quoted
+from surveys.reading.values import to_text
 
 FIRST_HALF_LABEL = "Weeks in the first half"
-
-_BETWEEN_DATES = re.compile(r"[-–—/]|\.\.|\b(to|through|until)\b", re.IGNORECASE)
-_COMMA_BEFORE_DATE = re.compile(r", ?(?=\d{1,4}[-/.]\w)")
-
-
-def week_of(day: date, first_day: date) -> int:
-    return ((day - first_day).days + first_day.weekday()) // 7 + 1
 
 
 def find_second_half(details: TermDetails) -> date | None:
@@ -40,18 +33,39 @@ def count_first_half_weeks(details: TermDetails | None) -> int:
     return min(max(1, week_of(second_half, details.starts_on) - 1), LAST_WEEK - 1)
 
 
-def block_dates(block: Block, cell: object, details: TermDetails | None) -> list[Block]:
-    """The block on some dates only, of which it keeps those on its days. Days that share their weeks stay together."""
+def make_calendar(details: TermDetails, first_half_weeks: int | None = None) -> Calendar:
+    """`first_half_weeks` is for a term that names weeks, whose halves are whole weeks too."""
+    assert details.starts_on
+    second_half = find_second_half(details)
+    if first_half_weeks or not second_half:
+        second_half = _start_of_week(details.starts_on, (first_half_weeks or USUAL_FIRST_HALF) + 1)
+    return Calendar(details.starts_on, second_half, details.ends_on or _end_of_weeks(details), details.holidays)
+
+
+def with_closures(problem: Problem, closures: list[Closure], details: TermDetails | None) -> Problem:
+    if not closures or not details:
+        return problem
+    calendar = make_calendar(details, problem.first_half_weeks if problem._names_weeks else None)
+    return structs.replace(problem, closures=tuple(closures), calendar=calendar)
+
+
+def narrow_to_dates(block: Block, cells: Cells, details: TermDetails | None) -> list[Block | Closure]:
+    """A room closes on just those dates. For people they become weeks, and days that share theirs stay together."""
+    if not to_text(cell := cells.get("dates")):
+        return [block]
+    if to_text(cells.get("weeks")):
+        raise InvalidInputError("Give either weeks or dates, not both.")
     if not details or not details.starts_on:
-        raise InvalidInputError("Dates need the term's first day. Give it on the Term sheet, or write Weeks instead.")
-    weeks_of = defaultdict(set)
-    for day in _parse_dates(cell, details.starts_on, details.ends_on):
-        if day.weekday() in block.time.days:
-            weeks_of[day.weekday()].add(week_of(day, details.starts_on))
-    if not weeks_of:
+        raise InvalidInputError("Dates need the term's first day. Give the term its dates, or write Weeks instead.")
+    last_day = min(details.ends_on or date.max, _end_of_weeks(details))
+    dates = tuple(day for day in parse_dates(cell, details.starts_on, last_day) if day.weekday() in block.time.days)
+    if not dates:
         raise InvalidInputError(f"None of these dates is a {days_label(block.time.days)}. Change or clear the days.")
+    if block.kind == "room":
+        return [Closure(block.name, block.time, dates, block.reason)]
     days_in = defaultdict(list)
-    for weekday, weeks in sorted(weeks_of.items()):
+    for weekday in sorted({day.weekday() for day in dates}):
+        weeks = {week_of(day, details.starts_on) for day in dates if day.weekday() == weekday}
         days_in[Part.in_weeks(weeks)].append(weekday)
     return [
         structs.replace(block, time=MeetingTime(tuple(days), block.time.start, block.time.end), weeks=part)
@@ -59,34 +73,11 @@ def block_dates(block: Block, cell: object, details: TermDetails | None) -> list
     ]
 
 
-def _parse_dates(cell: object, first_day: date, last_day: date | None) -> Iterator[date]:
-    """A range may reach beyond the term."""
-    longest = timedelta(days=7 * LAST_WEEK - first_day.weekday() - 1)
-    last_day = first_day + min(longest, (last_day or date.max) - first_day)
-    items: Iterable[object] = [cell]
-    if isinstance(cell, str):
-        items = [piece for item in split_list(cell) for piece in _COMMA_BEFORE_DATE.split(item)] or items
-    for item in items:
-        start, end = _parse_range(item)
-        if start > end:
-            raise InvalidInputError(f"{quoted(item)} ends before it starts.")
-        if end < first_day or last_day < start:
-            raise InvalidInputError(f"{quoted(item)} is outside the term, which runs from {first_day} to {last_day}.")
-        start, end = max(start, first_day), min(end, last_day)
-        yield from (start + timedelta(days=days) for days in range((end - start).days + 1))
+def _start_of_week(first_day: date, week: int) -> date:
+    ahead = timedelta(weeks=week - 1, days=-first_day.weekday())
+    return first_day + min(ahead, date.max - first_day)
 
 
-def _parse_range(item: object) -> tuple[date, date]:
-    if isinstance(item, str):
-        for gap in _BETWEEN_DATES.finditer(item[:60]):
-            with suppress(InvalidInputError):
-                return _parse_day(item[: gap.start()]), _parse_day(item[gap.end() :])
-        if len(ends := re.split(r" (?:[-–—]|to|through|until) ", item)) == 2:
-            return _parse_day(ends[0]), _parse_day(ends[1])
-    return _parse_day(item), _parse_day(item)
-
-
-def _parse_day(cell: object) -> date:
-    if day := parse_date(cell):
-        return day
-    raise InvalidInputError("A date is missing. Write a range like 2027-03-08 to 2027-03-12.")
+def _end_of_weeks(details: TermDetails) -> date:
+    assert details.starts_on
+    return _start_of_week(details.starts_on, LAST_WEEK + 1) - timedelta(days=1)

@@ -6,12 +6,12 @@ from itertools import permutations
 
 from openpyxl.utils import get_column_letter
 
+from optimizer.term._calendar import week_of
 from optimizer.term._weeks import LAST_WEEK, up_to
 from optimizer.term.clock import Part
 from optimizer.term.problem import Problem
 from optimizer.term.school import Room
 from optimizer.wording import listed, name_key
-from surveys.reading._term_parts.dates import week_of
 from surveys.reading._term_parts.weeks import parse_weeks
 from surveys.reading.files import Sheet
 from surveys.reading.records import Fields

@@ -37,4 +37,7 @@ def _read_stated(term: Table) -> int | None:
 
 def _names_weeks(blocked: Table) -> bool:
     rows = (Fields(cells) for _, cells in blocked.rows())
-    return any(row.has("dates") or row.read("weeks", parse_weeks, Part.FULL) is not Part.FULL for row in rows)
+    return any(
+        row.read("weeks", parse_weeks, Part.FULL) is not Part.FULL or (row.has("dates") and not row.has("room"))
+        for row in rows
+    )

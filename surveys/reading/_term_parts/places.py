@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from optimizer.term.school import NO_ROOM, Room
 from optimizer.wording import name_key
-from surveys.reading._term_parts.names import Names, split_list
-from surveys.reading.values import join_list
+from surveys.reading._term_parts.names import LONGEST_LIST, Names, split_list
+from surveys.reading.values import join_list, parse_text
 
 NO_ROOM_LABEL = "no room"
 # These mean no room only where no room or building is so named.
@@ -16,6 +16,11 @@ NO_ROOM_WORDS = ("online", "none", "no-room")
 def parse_places(cell: object) -> tuple[str, ...]:
     places = (NO_ROOM if name_key(item) == name_key(NO_ROOM_LABEL) else item for item in split_list(cell))
     return tuple(dict.fromkeys(places))
+
+
+def parse_building(cell: object) -> str:
+    """It may stand in a list, whose separator is the semicolon."""
+    return parse_text(cell, most=LONGEST_LIST).replace(";", ",")
 
 
 def places_label(places: Iterable[str]) -> str:

@@ -53,9 +53,9 @@ def find_owners(room: Room, departments: Mapping[str, str]) -> list[str]:
     return list(dict.fromkeys(known.get(piece) or piece for piece in pieces if piece))
 
 
-def link_rooms(table: Table, rows: Mapping[int, Room]) -> list[Room]:
-    """Spell each building in one way, and each part as its own row does."""
-    names = name_rooms(list(rows.values()))
+def link_rooms(table: Table, rows: Mapping[int, Room], others: Sequence[Room] = ()) -> list[Room]:
+    """Spell each building in one way, and each part as its own row does, or as one of the `others` is."""
+    names = name_rooms([*rows.values(), *others])
     buildings: dict[str, str] = {}
     linked = {}
     for row, room in rows.items():
@@ -66,25 +66,25 @@ def link_rooms(table: Table, rows: Mapping[int, Room]) -> list[Room]:
             parts = ()
         building = buildings.setdefault(name_key(room.building), room.building)
         linked[row] = structs.replace(room, parts=parts, building=building)
-    parts_of = {room.name: room.parts for room in linked.values()}
+    parts_of = {room.name: room.parts for room in (*others, *linked.values())}
     for row, room in linked.items():
-        if _contains_itself(room, parts_of):
+        if contains_itself(room, parts_of):
             table.remark(row, "parts", f"{room.name} would be a part of itself. Name only the smaller rooms in it.")
     return list(linked.values())
 
 
-def _contains_itself(room: Room, parts_of: Mapping[str, Sequence[str]]) -> bool:
+def contains_itself(room: Room, parts_of: Mapping[str, Sequence[str]]) -> bool:
     inside: set[str] = set()
     found = set(room.parts)
     while found:
         inside |= found
-        found = {part for name in found for part in parts_of[name]} - inside
+        found = {part for name in found for part in parts_of.get(name, ())} - inside
     return room.name in inside
 
 
 def read_travel(table: Table, rooms: Sequence[Room]) -> Iterator[Travel]:
     seen: dict[frozenset[str], tuple[int, int]] = {}
-    for row, trip in table.parse(partial(_parse_travel, places=name_places(rooms))):
+    for row, trip in table.parse(partial(parse_travel, places=name_places(rooms))):
         first_row, minutes = seen.setdefault(frozenset((trip.origin, trip.destination)), (row, trip.minutes))
         if minutes == trip.minutes:
             yield trip
@@ -93,7 +93,7 @@ def read_travel(table: Table, rooms: Sequence[Room]) -> Iterator[Travel]:
             table.remark(row, "minutes", f"{other} Travel takes as long in either direction, so keep one of the two.")
 
 
-def _parse_travel(cells: Cells, places: Names) -> Travel:
+def parse_travel(cells: Cells, places: Names) -> Travel:
     fields = Fields(cells)
     origin = fields.read("origin", places.find, "")
     destination = fields.read("destination", places.find, "")

@@ -31,14 +31,14 @@ _REQUIRED = ("", "required", "hard")
 def read_rules(table: Table, roster: Roster, sound: Mapping[str, Section]) -> Iterator[Relation]:
     """A rule is left out if a section of its own is not among the `sound`. That section's row has the error."""
     shortest = min((section.format.minutes for section in sound.values()), default=0)
-    for row, relations in table.parse(partial(_parse_rule, roster=roster)):
+    for row, relations in table.parse(partial(parse_rule, roster=roster)):
         yield from (relation for relation in relations if all(name in sound for name in relation.sections))
         kind, amount = relations[0].kind, relations[0].amount
         if kind in _LONGER_THAN_A_MEETING and amount is not None and amount < shortest:
             table.remark(row, "amount", f"The amount is in minutes, and no meeting is as short as {amount}.", "note")
 
 
-def _parse_rule(cells: Cells, roster: Roster) -> list[Relation]:
+def parse_rule(cells: Cells, roster: Roster) -> list[Relation]:
     """One relation, or one for each instructor that the row names."""
     fields = Fields(cells)
     kind = fields.read("rule", _parse_kind, None)
@@ -72,6 +72,8 @@ def _parse_sections(cell: object, roster: Roster, kind: Kind | None) -> tuple[st
     sections = roster.sections.find_each(split_list(cell))
     if repeated := [name for name, count in Counter(sections).items() if count > 1]:
         raise InvalidInputError(f"This names {listed(repeated)} more than once.")
+    if untimed := [name for name in sections if name in roster.untimed]:
+        raise InvalidInputError(f"Section {untimed[0]} has no set time, so no rule can be about it.")
     if not sections:
         raise InvalidInputError("Name the sections that the rule is for.")
     if len(sections) == 1 and kind and kind not in (MOST_DAYS, MOST_MINUTES):

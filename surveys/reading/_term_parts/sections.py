@@ -17,15 +17,16 @@ from surveys.reading.values import quoted, to_text
 
 
 class Roster:
-    """What the Sections sheet names. Rows with an error count too, so that naming one is no second error."""
+    """What some sections name. A table's rows with an error count too, so that naming one is no second error."""
 
-    def __init__(self, table: Table, sections: Sequence[Section]) -> None:
-        bad_rows = {remark.row for remark in table.remarks if remark.level == "error"}
-        failed = [cells for row, cells in table.rows() if row in bad_rows] if bad_rows else []
+    def __init__(self, table: Table | None, sections: Sequence[Section]) -> None:
+        bad_rows = {remark.row for remark in table.remarks if remark.level == "error"} if table else ()
+        failed = [cells for row, cells in table.rows() if row in bad_rows] if table and bad_rows else []
 
         def with_failed(field: str, sound: Iterable[str]) -> list[str]:
             return [*sound, *(item.strip() for cells in failed for item in to_text(cells.get(field)).split(";"))]
 
+        self.untimed = {section.name for section in sections if not section.has_set_time}
         teachers = with_failed("instructor", (name for section in sections for name in section.instructors))
         self.sections = Names("one of the term's sections", with_failed("section", (s.name for s in sections)))
         self.courses = Names("the course of any section", with_failed("course", (s.course for s in sections)))
@@ -46,24 +47,26 @@ def keep_meeting(table: Table, rows: Mapping[int, Section], first_half_weeks: in
     return kept
 
 
-def link_goes_with(table: Table, sections: Sequence[Section], row_of: Mapping[str, int]) -> list[Section]:
+def link_goes_with(
+    table: Table, sections: Sequence[Section], row_of: Mapping[str, int], others: Sequence[Section] = ()
+) -> list[Section]:
     """Spell each "Goes with" as its own row does. One that is wrong, or names a row with an error, is cleared."""
-    names = Roster(table, sections).sections
-    linked = {section.name: structs.replace(section, goes_with="") for section in sections}
+    names = Roster(table, [*sections, *others]).sections
+    linked = {section.name: structs.replace(section, goes_with="") for section in (*others, *sections)}
     for section in sections:
         if section.goes_with:
             try:
                 _link(linked, section, names.find(section.goes_with))
             except InvalidInputError as error:
                 table.remark(row_of[section.name], "goes_with", str(error))
-    for section in list(linked.values()):
+    for section in [linked[section.name] for section in sections]:
         # A chain is whole only now, and a kind may come twice in it.
         try:
             follow(section, linked)
         except InvalidInputError as error:
             table.remark(row_of[section.name], "goes_with", str(error))
             linked[section.name] = structs.replace(section, goes_with="")
-    return list(linked.values())
+    return [linked[section.name] for section in sections]
 
 
 def _link(linked: dict[str, Section], section: Section, parent: str) -> None:
@@ -78,6 +81,8 @@ def _link(linked: dict[str, Section], section: Section, parent: str) -> None:
                 f"{section.label} and {linked[parent].label} would go with each other, in a circle. "
                 "Only a lab or a discussion names its lecture."
             )
+    if not linked[parent].has_set_time:
+        raise InvalidInputError(f"{linked[parent].label} has no set time, so no section can go with it.")
     child = structs.replace(section, goes_with=parent)
     follow(child, {parent: structs.replace(linked[parent], goes_with="")})
     linked[section.name] = child

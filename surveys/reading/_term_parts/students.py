@@ -18,10 +18,10 @@ from surveys.reading.values import parse_count, parse_text
 
 
 def read_students(table: Table, roster: Roster, sections: Sequence[Section]) -> Iterator[StudentGroup]:
-    """A course is left out if none of its sections is sound. Their rows have the errors."""
+    """A course is left out if it has no set time, or if none of its sections is sound. Their rows have the errors."""
     offered = {section.course for section in sections}
     seen: dict[str, int] = {}
-    for row, group in table.parse(partial(_parse_group, courses=roster.courses)):
+    for row, group in table.parse(partial(parse_group, courses=roster.courses)):
         if (first_row := seen.setdefault(name_key(group.name), row)) == row:
             yield structs.replace(group, courses=tuple(course for course in group.courses if course in offered))
         else:
@@ -29,7 +29,7 @@ def read_students(table: Table, roster: Roster, sections: Sequence[Section]) -> 
             table.remark(row, "group", f"The group {group.name} is also in row {first_row}. {advice}")
 
 
-def _parse_group(cells: Cells, courses: Names) -> StudentGroup:
+def parse_group(cells: Cells, courses: Names) -> StudentGroup:
     fields = Fields(cells)
     name = fields.read("group", partial(parse_text, required=True), "")
     students = fields.read("students", partial(parse_count, least=0, most=MAX_SEATS), 0)

@@ -1,6 +1,6 @@
 """Several times in one cell, and windows."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 from optimizer.errors import InvalidInputError
@@ -14,7 +14,22 @@ from surveys.reading.values import quoted
 def parse_time_set(cell: object, notation: Notation | None = None, *, days_alone: bool = True) -> TimeSet | None:
     """Each range is a window. Days alone are a window of the whole day."""
     items = split_list(cell) if isinstance(cell, str | None) else [cell]
-    times = dict.fromkeys(_parse_item(item, notation, days_alone) for item in items)
+    return _gather(dict.fromkeys(_parse_item(item, notation, days_alone) for item in items))
+
+
+@lru_cache(maxsize=2**13)
+def load_time_set(text: str) -> TimeSet | None:
+    """From the stored text, which may be longer than what was typed."""
+    return _gather([_parse_item(item, None, True) for item in text.split("; ") if item])
+
+
+@lru_cache(maxsize=2**13)
+def load_choice(text: str) -> TimeChoice | TimeSet:
+    times = load_time_set(text) or TimeSet()
+    return times.starts[0] if len(times.starts) == 1 and not times.windows else times
+
+
+def _gather(times: Collection[TimeChoice | MeetingTime]) -> TimeSet | None:
     starts = tuple(time for time in times if isinstance(time, TimeChoice))
     windows = tuple(time for time in times if isinstance(time, MeetingTime))
     return TimeSet(starts, windows) if times else None

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import date, time, timedelta
 from functools import lru_cache
 
@@ -9,7 +10,7 @@ from optimizer.errors import InvalidInputError
 from optimizer.term._weeks import EVEN_WEEKS, EVERY_WEEK, LAST_WEEK, ODD_WEEKS, to_bits, write_weeks
 from optimizer.term.clock import Part
 from surveys.reading._term_parts.names import LONGEST_LIST
-from surveys.reading.values import parse_text, quoted
+from surveys.reading.values import parse_part, parse_text, quoted, to_text
 
 _WORDS = {"all": EVERY_WEEK, "every": EVERY_WEEK, "full": EVERY_WEEK, "odd": ODD_WEEKS, "even": EVEN_WEEKS}
 _WEEK_WORD = re.compile(r"\b(weeks?|wks?|w(?=\d))(?![a-z])[.:]?")
@@ -28,6 +29,13 @@ def parse_weeks(cell: object) -> Part:
     if isinstance(cell, date | time | timedelta):
         raise InvalidInputError(f"{quoted(cell)} {_WAS_A_DATE}")
     return _parse_text(parse_text(cell, most=LONGEST_LIST))
+
+
+def parse_slot_part(cell: object) -> Part:
+    """A part of term, or numbered weeks as a slot has them."""
+    with suppress(ValueError):
+        return Part(to_text(cell))
+    return parse_part(cell)
 
 
 def weeks_label(weeks: Part) -> str:

@@ -1,0 +1,103 @@
+"""What has changed in a term since the version in force was published, and what publishing it would break."""
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from optimizer.schedule._blame import find_blamed
+from optimizer.schedule.policies import check_demand
+from optimizer.schedule.review import Review
+from scheduler.domain._pending.differences import Difference, list_differences
+from scheduler.domain._published import open_version
+from scheduler.domain.snapshots import carry_over
+from scheduler.exports._room_changes import compare_room_changes
+from scheduler.models import Schedule
+from surveys.domain.term_data import load_term, load_unscored
+from surveys.models import Term
+
+
+@dataclass(frozen=True)
+class Pending:
+    """It keeps only lines of text, so that every term's can stay in the cache for the dean's home page."""
+
+    term: Term
+    schedule_id: int
+    number: int
+
+    @cached_property
+    def changes(self) -> list[Difference]:
+        then, now = open_version(self._schedule, self.term).data.problem, load_unscored(self.term)
+        return list_differences(then, now)
+
+    @cached_property
+    def breaks(self) -> list[str]:
+        """The sections that would have no place, and the rules that would newly be broken."""
+        published, current = self._open()
+        return [
+            *_find_placeless(published, current),
+            *_find_newly_broken(published, current),
+            *_find_newly_short(published, current),
+        ]
+
+    @cached_property
+    def room_changes(self) -> int:
+        """How many single meetings would get another room, or their own back."""
+        return len(compare_room_changes(*self._open())) if load_unscored(self.term).closures else 0
+
+    def _open(self) -> tuple[Review, Review]:
+        version, now = open_version(self._schedule, self.term), load_term(self.term, scored=False)
+        published = version.review
+        return published, Review(now.problem, carry_over(published.timetable, version.data, now), published.settings)
+
+    def changes_of(self, codes: Container[str]) -> list[Difference]:
+        return [change for change in self.changes if change.department in codes]
+
+    @property
+    def _schedule(self) -> Schedule:
+        return Schedule.objects.get(pk=self.schedule_id)
+
+
+def find_pending(term: Term) -> Pending | None:
+    """None if nothing is published, or nothing has changed since. A new name is no change: it shows at once."""
+    in_force = term.schedules.exclude(number=None).order_by("-number").values_list("pk", "number", "snapshot").first()
+    if in_force is None or in_force[2] == term.revision:
+        return None
+    pending = _pending_at(term, term.revision, *in_force)
+    return pending if pending.changes else None
+
+
+@lru_cache(maxsize=64)
+def _pending_at(term: Term, revision: object, schedule_id: int, number: int, snapshot: object) -> Pending:
+    """`revision` and `snapshot` are here to be part of the cache's key."""
+    return Pending(term, schedule_id, number)
+
+
+def _find_placeless(published: Review, current: Review) -> Iterator[str]:
+    for bundle in current.problem.bundles:
+        if bundle in current.seating:
+            continue
+        was = published.problem.bundle_of.get(bundle.name)
+        if was is None:
+            yield f"{bundle.label} has no place yet."
+        elif slot := published.seating.get(was):
+            yield f"{bundle.label} loses its place in {slot}."
+
+
+def _find_newly_broken(published: Review, current: Review) -> list[str]:
+    known = {fault.message for fault in published.broken} if current.broken else set()
+    lines = []
+    for fault, bundles in find_blamed(current).items():
+        if fault.message not in known:
+            about = bundles[0].label if bundles else "A spare" if current.problem.sections else "A slot"
+            lines.append(fault.message if about in fault.message else f"{about}: {fault.message}")
+    return list(dict.fromkeys(lines))
+
+
+def _find_newly_short(published: Review, current: Review) -> list[str]:
+    """Where sections are known, those with no place say this better."""
+    if not current.problem.stated_demand:
+        return []
+    known = set(check_demand(published.problem, published.timetable.allocations))
+    return [
+        fault.message for fault in check_demand(current.problem, current.timetable.allocations) if fault not in known
+    ]

@@ -1,0 +1,1 @@
+"""What a schedule's pages say about moves and about students."""

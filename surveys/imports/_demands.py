@@ -1,0 +1,115 @@
+"""Merge travel, rules and students into a term."""
+
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+
+from msgspec import structs
+
+from optimizer.term import school
+from optimizer.term.problem import check_size
+from optimizer.term.relations import Relation
+from optimizer.wording import counted, name_key
+from surveys.domain._buildings import read_rooms
+from surveys.domain._programmes import check_totals, describe_enrolments, fill_programme, programme_cells
+from surveys.domain._ties.loading import to_relation
+from surveys.domain._ties.rules import fill_rule
+from surveys.models import Programme, Rule, Term, Travel
+from surveys.reading._term_parts.enrolments import is_from_enrolments
+from surveys.reading._term_parts.places import name_places
+
+# Counts one item, from its label and its cells before and after, and says whether it has to be saved.
+Compare = Callable[[str, Mapping[str, object] | None, Mapping[str, object]], bool]
+
+
+def merge_travel(term: Term, trips: Iterable[school.Travel], compare: Compare) -> None:
+    places, new = name_places(list(read_rooms(term).values())), []
+    known = {frozenset((row.origin, row.destination)): row for row in term.travel.all()}
+    for trip in trips:
+        origin, destination = places.find(trip.origin), places.find(trip.destination)
+        ends = frozenset((origin, destination))
+        before = {"minutes": known[ends].minutes} if ends in known else None
+        row = known.setdefault(ends, Travel(term=term, origin=origin, destination=destination))
+        if compare(f"Travel {row}", before, {"minutes": trip.minutes}):
+            row.minutes = trip.minutes
+            if row.pk:
+                row.save()
+            else:
+                new.append(row)
+    Travel.objects.bulk_create(new, batch_size=500)
+
+
+def merge_rules(term: Term, relations: Sequence[Relation], compare: Compare, given: Container[str] | None) -> None:
+    """A rule has no name. One with another amount or weight, and otherwise the same, is taken for that one changed."""
+    ids = dict(term.sections.values_list("name", "pk"))
+    names, spelling = {pk: name for name, pk in ids.items()}, {name_key(name): name for name in ids}
+    waiting: dict[object, list[Rule]] = defaultdict(list)
+    for row in term.rules.all():
+        waiting[_subject(to_relation(row, names))].append(row)
+    spelt = [structs.replace(r, sections=tuple(spelling[name_key(name)] for name in r.sections)) for r in relations]
+    unmatched, new = [], []
+    for relation in spelt:
+        alike = waiting[_subject(relation)]
+        if same := next((row for row in alike if _terms(row) == _terms(relation)), None):
+            alike.remove(same)
+            compare("", {}, {})
+        else:
+            unmatched.append(relation)
+    for relation in unmatched:
+        alike, label = waiting[_subject(relation)], f"Rule: {relation.sentence()}"
+        if not alike:
+            compare(label, None, {})
+            new.append(fill_rule(Rule(term=term), relation, ids))
+            continue
+        row = alike.pop(0)
+        kept = {field: value for field, value in _terms(row).items() if given is not None and field not in given}
+        if compare(label, _terms(row), _terms(relation) | kept):
+            fill_rule(row, structs.replace(relation, **kept), ids).save()
+    Rule.objects.bulk_create(new, batch_size=500)
+    check_size("rules", term.rules.count())
+
+
+def _subject(relation: Relation) -> object:
+    return relation.kind, relation.sections, name_key(relation.instructor)
+
+
+def _terms(rule: Rule | Relation) -> dict[str, object]:
+    return {"amount": rule.amount, "weight": rule.weight}
+
+
+def merge_programmes(term: Term, groups: Iterable[school.StudentGroup], compare: Compare) -> None:
+    known, new = {name_key(row.name): row for row in term.programmes.all()}, []
+    for group in groups:
+        stored = known.get(name_key(group.name))
+        before = programme_cells(stored) if stored else None
+        row = stored or Programme(term=term, name=group.name, from_enrolments=is_from_enrolments(group))
+        fill_programme(row, structs.replace(group, name=row.name))
+        if compare(f"Programme {row}", before, programme_cells(row)):
+            if stored:
+                row.save()
+            else:
+                new.append(row)
+    Programme.objects.bulk_create(new, batch_size=500)
+    check_totals(term)
+
+
+def replace_enrolments(term: Term, groups: Sequence[school.StudentGroup], compare: Compare) -> None:
+    """No student is known from one file to the next, so to merge would count them twice."""
+    stored = term.programmes.filter(from_enrolments=True)
+    if [(row.students, tuple(row.courses)) for row in stored] == [(group.students, group.courses) for group in groups]:
+        compare("", {}, {})
+        return
+    before = describe_enrolments(term)
+    stored.delete()
+    taken = set(map(name_key, term.programmes.values_list("name", flat=True)))
+    rows = [fill_programme(Programme(term=term, from_enrolments=True), group) for group in groups]
+    for row in rows:
+        while name_key(row.name) in taken:
+            row.name += "+"
+    Programme.objects.bulk_create(rows, batch_size=500)
+    check_totals(term)
+    seats = counted(sum(group.students * len(group.courses) for group in groups), "enrolment")
+    after = f"{describe_enrolments(term)}, with {seats}"
+    if before:
+        compare("The imported enrolments are replaced", {"students": before}, {"students": after})
+    else:
+        compare(after, None, {})

@@ -1,0 +1,72 @@
+"""A term's rules, or those that bind one department."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from optimizer.schedule.outlook import find_concerns
+from optimizer.term.relations import EVERY_INSTRUCTOR
+from optimizer.wording import counted
+from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_survey, get_term, is_dean
+from surveys.domain._ties import rules
+from surveys.domain.submissions import can_edit
+from surveys.domain.term_data import load_unscored
+from surveys.models import Rule, Survey, Term
+from surveys.views._sentences import UNITS, RuleForm
+from surveys.views._stale import require_same_names
+from surveys.views.forms import submit
+from surveys.views.pages import done, page_of, posted
+
+RULES_PER_PAGE = 100
+
+
+@allow(DEANS, FORM)
+def of_term(request: SignedInRequest, term_id: int) -> HttpResponse:
+    return _page(request, get_term(term_id), None)
+
+
+@allow(PLANNERS, FORM)
+def of_department(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
+    survey = get_survey(request.user, term_id, department_id)
+    return _page(request, survey.term, survey)
+
+
+def _page(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpResponse:
+    require_same_names(request, term)
+    department, problem = survey.department if survey else None, load_unscored(term)
+    sections = [s for s in problem.sections if not department or s.department == department.code]
+    initial = (
+        {"sections": request.GET.getlist("section")}
+        if survey
+        else {"instructor": EVERY_INSTRUCTOR, "rule": "most-hours"}
+    )
+    form = RuleForm(sections, posted(request), initial=initial, for_dean=not survey)
+    if added := submit(form, lambda _: rules.add_rules(request.user, term, form.rows(), department)):
+        code = department.code if department else None
+        known = set(find_concerns(problem, code))
+        if new := [c for c in find_concerns(load_unscored(get_term(term.pk)), code) if c.impossible and c not in known]:
+            messages.warning(request, f"{counted(len(new), 'thing')} now cannot work. {new[0].message}")
+        sentences = [f"{sentence}." for _, sentence in rules.describe_rules(term, added[:3])]
+        return done(request, f"Added {counted(len(added), 'rule')}. {' '.join(sentences)}", request.path)
+    rows = (
+        rules.rules_of(term, [department])[::-1] if department else term.rules.select_related("owner").order_by("-pk")
+    )
+    page = page_of(request, rows, RULES_PER_PAGE)
+    editable, dean = can_edit(request.user, survey) if survey else not term.stated_problem, is_dean(request.user)
+    described = rules.describe_rules(term, page)
+    listed = [(row, sentence, editable and (dean or row.owner == department)) for row, sentence in described]
+    context = {"term": term, "survey": survey, "form": form, "page": page, "rules": listed, "editable": editable}
+    return render(request, "surveys/rules.html", context | {"units": UNITS, "strong": rules.STRONG_WISH})
+
+
+@allow(PLANNERS, POST)
+def delete(request: SignedInRequest, rule_id: int) -> HttpResponse:
+    rule = get_object_or_404(Rule, pk=rule_id)
+    rules.delete_rule(request.user, rule)
+    messages.success(request, "Removed the rule.")
+    department = request.POST.get("department", "")
+    return (
+        redirect("survey-rules", rule.term_id, department)
+        if department.isdecimal()
+        else redirect("rules", rule.term_id)
+    )

@@ -1,0 +1,143 @@
+"""Holidays, rooms that close on some dates, and numbered weeks beside the halves of a term."""
+
+import pytest
+
+from optimizer.errors import InvalidInputError
+from scheduler.domain._pending import find_pending
+from scheduler.domain.switches import set_auto_approval
+from scheduler.domain.versions import require_published
+from surveys.domain.blocks import add_block, delete_block
+from surveys.domain.facilities import save_room
+from surveys.domain.terms import update_term
+from surveys.models import Notice
+from tests.site.full_school import change, meetings_in, problem_of
+from tests.site.test_exports import opened
+from tests.tiny import ELEVEN, TEN
+
+WEEK = {"room": "R1", "dates": "2027-02-01 to 2027-02-05", "start": "10:00", "end": "12:00", "reason": "Paint"}
+DISPLACED = ("2027-02-01", "2027-02-03")
+
+
+def meetings(client, school, section="a2", **query):
+    return meetings_in(client.get(f"/schedules/{require_published(school.term).pk}/export.ics", query).content, section)
+
+
+def away(client, school, usual="R1"):
+    return {day: room for day, room in meetings(client, school).items() if room != usual}
+
+
+def publish_changes(school):
+    return school.publish(require_published(school.term))
+
+
+def test_calendars_skip_holidays_at_once_even_the_first_meeting(school, dean):
+    school.publish()
+    before = meetings(dean, school)
+    update_term(school.dean, school.term, {"holidays": "2027-01-11, 2027-03-13 to 2027-03-21"})
+    assert before.keys() - meetings(dean, school).keys() == {"2027-01-11", "2027-03-15", "2027-03-17"}
+    assert find_pending(school.term) is None
+
+
+@pytest.mark.parametrize(
+    ("typed", "said"),
+    [("2026-03-15", "outside the term"), ("3/4/2027", "day first"), ("2027-03-09 to 2027-03-01", "ends before")],
+)
+def test_a_holiday_that_cannot_be_meant_is_refused(school, typed, said):
+    with pytest.raises(InvalidInputError, match=said):
+        update_term(school.dean, school.term, {"holidays": typed})
+
+
+def test_a_closed_room_moves_just_those_meetings_once_it_is_published(school, dean, acct, api_of):
+    school.publish()
+    add_block(school.dean, school.term, WEEK)
+    pending = find_pending(school.term)
+    assert (len(pending.changes), pending.breaks, pending.room_changes, away(dean, school)) == (1, [], 2, {})
+    places, version = school.places(), publish_changes(school)
+    assert (away(dean, school), school.places()) == (dict.fromkeys(DISPLACED, "R2"), places)
+    assert set(meetings(dean, school, "a1").values()) == {"R1"}
+    assert meetings(dean, school, room="R2") == dict.fromkeys(DISPLACED, "R2")
+    assert meetings(dean, school, room="R1").keys() == meetings(dean, school).keys() - set(DISPLACED)
+
+    assert "Mon 1 Feb 2027: R1 is closed → R2" in Notice.objects.filter(user__username="acct").first().text
+    assert "version 1" in Notice.objects.filter(user__username="dso").first().subject
+    path = f"/schedules/{version.pk}/"
+    for page in (path, f"{path}week/?room=R2", f"{path}panel/?section=a2", school.url("ACCT", "results/")):
+        assert "Wed 3 Feb 2027" in acct.get(page).text, page
+    rows = list(opened(acct.get(f"{path}export.xlsx").content)["Room changes"].values)
+    assert rows[1] == ("2027-02-01", "Mon", "10:00-10:50", "ACCT", "ACCT-102", "a2", "R1", "R2", "Paint")
+    assert "2027-02-01: R2; 2027-02-03: R2" in acct.get(f"{path}export.csv").text
+    listed = api_of("viewer").get(f"/api/v1{path}timetable/").json()["exceptions"]
+    assert listed == [{"section": "a2", "date": day, "room": "R2"} for day in DISPLACED]
+
+
+def test_the_room_that_was_announced_stays_follows_a_rename_and_gives_way_to_a_switch(school, dean):
+    block = add_block(school.dean, school.term, WEEK)
+    school.publish(school.draft(spares=()))
+    save_room(school.dean, school.term, {"room": "Better", "capacity": 20})
+    save_room(school.dean, school.term, {"room": "R2b"}, school.term.rooms.get(name="R2"))
+    school.publish(school.draft({"a2": ("R1", TEN), "m1": ("R3", ELEVEN)}, ()))
+    assert set(away(dean, school).values()) == {"R2b"}
+    school.ask("m1", "R2b", TEN)
+    set_auto_approval(school.dean, school.term, True)
+    school.agree(*school.match())
+    assert set(away(dean, school).values()) == {"Better"}
+    assert "→ Better" in Notice.objects.filter(user__username="acct").first().text
+    delete_block(school.dean, school.term.blocks.get(pk=block.pk))
+    publish_changes(school)
+    assert away(dean, school) == {}
+    assert "no change of room any more" in Notice.objects.filter(user__username="acct").first().text
+
+
+def test_a_meeting_that_no_room_can_take_says_so(school, dean):
+    change(school, "a2", only_in="R1")
+    add_block(school.dean, school.term, WEEK)
+    assert "No room that suits it is free" in dean.get(f"/schedules/{school.draft().pk}/publish/").text
+    school.publish()
+    assert away(dean, school) == dict.fromkeys(DISPLACED, "No room yet: R1 is closed")
+
+
+@pytest.mark.parametrize(
+    ("fields", "said"),
+    [
+        ({"dates": "2026-02-01"}, "outside the term"),
+        ({"dates": "2027-02-02", "days": "Fri"}, "None of these dates is a Fri"),
+        ({"dates": "2027-02-02", "weeks": "3"}, "not both"),
+        ({"weeks": "30-32"}, "ends in week 16"),
+        ({"dates": "2027-02-02", "subject": "department:ACCT"}, "Only a room"),
+    ],
+)
+def test_dates_that_cannot_be_meant_are_refused(school, dean, fields, said):
+    assert said in str(
+        dean.post(f"/terms/{school.term_id}/blocked/", {"subject": "room:R1"} | fields).context["form"].errors
+    )
+
+
+def test_a_closure_waits_while_the_term_has_other_dates(school):
+    add_block(school.dean, school.term, WEEK)
+    for first_day, closures in (("", 0), ("2027-03-01", 0), ("2027-01-11", 1)):
+        update_term(school.dean, school.term, {"starts_on": first_day})
+        assert len(problem_of(school).closures) == closures
+
+
+def test_the_first_numbered_weeks_leave_the_slots_of_half_term_sections_whole(school):
+    change(school, "a1", part="first half")
+    change(school, "d1", part="second half")
+    draft = school.draft({"a1": ("R1", TEN), "d1": ("R1", TEN), "m1": ("R3", TEN)}, ())
+    school.publish(draft)
+    add_block(school.dean, school.term, {"room": "R2", "weeks": "3"})
+    assert problem_of(school).first_half_weeks == 8
+    assert (school.review(draft).broken, school.review(draft).spares, find_pending(school.term).breaks) == ([], [], [])
+    school.ask("m1", "R3", ELEVEN)
+    assert len(school.match()) == 1
+    school.edit(draft, action="unplace", section="a1")
+    school.edit(draft, action="take", department="ACCT", room="R1", time=TEN.label, part="weeks 1-8")
+    assert school.review(draft).spares == []
+
+
+def test_nothing_leaves_a_section_with_no_week(school):
+    with pytest.raises(InvalidInputError, match="first half ends with week 8"):
+        change(school, "a1", part="first half", weeks="9-10")
+    change(school, "a1", part="first half", weeks="8-10")
+    with pytest.raises(InvalidInputError, match="a1 never meets"):
+        update_term(school.dean, school.term, {"second_half_on": "2027-02-08"})
+    assert school.term.second_half_on is None
