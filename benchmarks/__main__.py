@@ -1,4 +1,4 @@
-"""python -m benchmarks [engine] [seeds] [baseline] [switching] [pages] [load]. Exits 1 if a target is missed."""
+"""python -m benchmarks [NAME...] runs those named, or all. Exits 1 if a target is missed."""
 
 import importlib
 import sys
@@ -6,7 +6,7 @@ import sys
 from benchmarks.report import MISSED, describe_machine
 from tests.processes import SHARED
 
-NEED_OUTSIDE_DATA = ("engine", "seeds", "baseline", "switching")
+NEED_OUTSIDE_DATA = ("engine", "seeds", "baseline", "switching", "picking")
 ALL = (*NEED_OUTSIDE_DATA, "pages", "load")
 
 if unknown := set(sys.argv[1:]) - set(ALL):

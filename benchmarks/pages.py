@@ -34,7 +34,19 @@ def measure(dean: Visitor, term: int, repeats: int) -> dict[str, list[float]]:
     pages |= {"Section": f"/sections/{section['id']}/", "Ask to switch": f"{ours}requests/new/", "People": "/people/"}
     pages |= {
         name.capitalize(): f"{here}{name}/"
-        for name in ("rooms", "times", "blocked", "outlook", "runs", "compare", "switches", "log")
+        for name in (
+            "rooms",
+            "times",
+            "blocked",
+            "rules",
+            "programmes",
+            "buildings",
+            "outlook",
+            "runs",
+            "compare",
+            "switches",
+            "log",
+        )
     }
     pages |= {
         "Run": f"/runs/{run['id']}/",
@@ -43,7 +55,7 @@ def measure(dean: Visitor, term: int, repeats: int) -> dict[str, list[float]]:
         "Published grid": published,
     }
     pages |= {"Picking up": f"{draft}panel/?section={section['section']}", "Fair share": f"{draft}fair-share/ACCT/"}
-    pages |= {name.capitalize(): f"{draft}{name}/" for name in ("week", "sections", "reports", "publish")}
+    pages |= {name.capitalize(): f"{draft}{name}/" for name in ("week", "sections", "reports", "students", "publish")}
     times: dict[str, list[float]] = {name: [] for name in pages}
     for turn in range(repeats):
         dean.api(

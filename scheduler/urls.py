@@ -17,7 +17,7 @@ from scheduler.views import (
     switches,
     terms,
 )
-from scheduler.views._review import students
+from scheduler.views._review import arranging, students
 from surveys.access import allow
 
 department = [
@@ -49,6 +49,7 @@ schedule = [
     path("sections/", results.section_list, name="section-list"),
     path("reports/", results.charts, name="reports"),
     path("students/", students.report, name="students"),
+    path("arrange/", arranging.arrange, name="arrange"),
     path("fair-share/<path:code>/", results.fair_share, name="fair-share"),
     path("copy/", schedules.copy, name="copy"),
     path("repair/", schedules.repair, name="repair"),

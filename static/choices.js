@@ -16,9 +16,10 @@ function contestLevel([asked, rooms]) {
   return asked > rooms ? 2 : asked >= 0.7 * rooms ? 1 : 0;
 }
 
-export function timeOptions(format, seats) {
+export function timeOptions(format, seats, needsRoom) {
   const band = choices.bands.findIndex((most) => most === null || seats <= most);
   return (choices.times[format] ?? []).map(({ value, label, pressure }) => {
+    if (!needsRoom) return { value, text: label ?? value };
     const level = contestLevel(pressure[band]);
     const [mark, word] = CONTEST[level];
     const [asked, rooms] = pressure[band];
@@ -51,9 +52,11 @@ export function fill(select, options, value, { blank = true, open = true } = {})
   select.title = chosen?.detail ?? "";
 }
 
-export function optionsFor(field, { format, seats, features }) {
-  if (field.startsWith("time_")) return format in choices.times ? [...timeOptions(format, Number(seats) || 0), SEVERAL] : [];
-  if (field.startsWith("room_")) return roomOptions(Number(seats) || 0, features);
+export function optionsFor(field, { format, seats, features, elsewhere }) {
+  if (field.startsWith("time_")) {
+    return format in choices.times ? [...timeOptions(format, Number(seats) || 0, !elsewhere), SEVERAL] : [];
+  }
+  if (field.startsWith("room_")) return elsewhere ? [] : roomOptions(Number(seats) || 0, features);
   return choices.formats.map(([value, text]) => ({ value, text }));
 }
 

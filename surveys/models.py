@@ -320,6 +320,22 @@ class Programme(models.Model):
         return self.name
 
 
+class Arrangement(models.Model):
+    """Where a dean has put one meeting of a section whose room is closed that day: in a room, or else elsewhere."""
+
+    section = models.ForeignKey(Section, models.CASCADE, related_name="arrangements")
+    date = models.DateField()
+    room = models.ForeignKey(Room, models.CASCADE, null=True, blank=True, related_name="+")
+    elsewhere = models.CharField(max_length=MAX_NAME, blank=True)
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (models.UniqueConstraint(fields=("section", "date"), name="one_arrangement_per_meeting"),)
+
+    def __str__(self) -> str:
+        return str(self.room or self.elsewhere)
+
+
 class Removal(models.Model):
     """A room or a section that was removed from a term, and may live on in its schedules under this last name.
 

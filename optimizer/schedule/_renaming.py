@@ -2,13 +2,17 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from msgspec import structs
 
 from optimizer.schedule.timetable import Allocation, Enrolment, Placement, Relocation, Slot, Timetable
+from optimizer.term._calendar import Arrangement
 from optimizer.term.problem import Problem
 from optimizer.term.relations import Relation
 from optimizer.term.school import Block, Room, ScoreTable, Section, Travel
+
+OneMeeting = TypeVar("OneMeeting", Arrangement, Relocation)
 
 
 def match_names(old_ids: Mapping[str, int], new_ids: Mapping[str, int], others: Container[str] = ()) -> dict[str, str]:
@@ -67,7 +71,7 @@ class Renaming:
             (Allocation(held.department, self.slot(held.slot)) for held in timetable.allocations),
             (Placement(self.section(p.section), self.room(p.room), p.time, p.pinned) for p in timetable.placements),
             map(self._enrolment, timetable.enrolments),
-            (Relocation(self.section(r.section), r.date, self.room(r.room)) for r in timetable.relocations),
+            map(self._meeting, timetable.relocations),
         )
 
     def problem(self, problem: Problem) -> Problem:
@@ -81,7 +85,11 @@ class Renaming:
             relations=tuple(map(self._relation, problem.relations)),
             untimed=tuple(map(self._section, problem.untimed)),
             closures=tuple(structs.replace(closure, room=self.room(closure.room)) for closure in problem.closures),
+            arrangements=tuple(map(self._meeting, problem.arrangements)),
         )
+
+    def _meeting(self, meeting: OneMeeting) -> OneMeeting:
+        return structs.replace(meeting, section=self.section(meeting.section), room=self.room(meeting.room))
 
     def _room(self, room: Room) -> Room:
         return structs.replace(room, name=self.room(room.name), parts=tuple(map(self.room, room.parts)))

@@ -55,11 +55,12 @@ class Enrolment(Struct, frozen=True, order=True, gc=False):
 
 
 class Relocation(Struct, frozen=True, order=True, gc=False):
-    """A section's own room is closed on this date, so it meets in `room`. That is `NO_ROOM` if none is free."""
+    """A section's own room is closed on this date, so it meets in `room`, or `elsewhere`. With neither, none is free."""
 
     section: str
     date: date
     room: str
+    elsewhere: str = ""
 
 
 class Timetable(Struct, frozen=True):

@@ -49,6 +49,15 @@ class Calendar(Struct, frozen=True):
         return in_session and day.weekday() in time.days and self.has(section.weeks, day)
 
 
+class Arrangement(Struct, frozen=True):
+    """Where a person has put one meeting whose room is closed: in a `room` of any size, or `elsewhere`."""
+
+    section: str
+    date: date
+    room: str = ""
+    elsewhere: str = ""
+
+
 class Closure(Struct, frozen=True):
     """A room is closed on some dates, during the hours of `time`. Unlike a block, it costs no section its slot."""
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from msgspec import Struct, structs
 
 from optimizer.errors import InvalidInputError
-from optimizer.term._calendar import Calendar, Closure
+from optimizer.term._calendar import Arrangement, Calendar, Closure
 from optimizer.term._campus import NOWHERE, Campus
 from optimizer.term._courses import Need, find_needs, follow
 from optimizer.term._ties import Ties
@@ -48,7 +48,7 @@ class Problem(Struct, frozen=True, dict=True):
 
     `first_half_weeks` says how the halves of the term meet numbered weeks, where any are named.
     No solver looks at the rest: the `untimed` sections, which are only listed, and the `closures`, with the `calendar`
-    that they need.
+    that they need and the `arrangements` that were made for them.
     """
 
     departments: tuple[str, ...]
@@ -66,6 +66,7 @@ class Problem(Struct, frozen=True, dict=True):
     untimed: tuple[Section, ...] = ()
     closures: tuple[Closure, ...] = ()
     calendar: Calendar | None = None
+    arrangements: tuple[Arrangement, ...] = ()
 
     def __post_init__(self) -> None:
         names = {

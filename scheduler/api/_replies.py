@@ -92,6 +92,7 @@ class FiguresSerializer(Reply):
 class ExceptionSerializer(Reply):
     section, date = s.CharField(), s.DateField()
     room = s.CharField(allow_null=True, help_text="Where it meets that day. Null if no room is free.")
+    elsewhere = s.CharField(required=False, help_text="What a dean has arranged in place of a room.")
 
 
 class EnrolmentSerializer(Reply):

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_serializer
 from rest_framework import serializers as s
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -24,6 +24,7 @@ from scheduler.api._files import JSON, sends_file
 from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Model, NameSerializer, Shape, a_department, a_term, optional_text
 from scheduler.domain import drafts, publishing, runs
+from scheduler.domain._pending.arranging import arrange_meeting
 from scheduler.domain._published import show_schedule
 from scheduler.domain._run_settings import Origin, build_settings
 from scheduler.domain.actions import VERBS, Action
@@ -161,6 +162,12 @@ class EditSerializer(Shape):
     moves = MoveSerializer(many=True, default=list, help_text="For `fit`.")
 
 
+@extend_schema_serializer(component_name="Arrangement")
+class _ArrangementSerializer(Shape):
+    section, date = s.CharField(), s.DateField()
+    room, elsewhere = (optional_text(help_text="With neither, Fairslot chooses again.") for _ in range(2))
+
+
 class PublishSerializer(Shape):
     stamp = s.CharField(help_text="From GET on the same address. A stale one gets a 409.")
     despite_broken_rules = s.BooleanField(default=False)
@@ -237,6 +244,13 @@ class Schedules(Resource):
             return self.show(publishing.edit_published(self.user, schedule, edit))
         drafts.edit_draft(self.user, schedule, data["version"], edit)
         return self.show(self.get_object())
+
+    @extend_schema(request=_ArrangementSerializer)
+    @action(detail=True, methods=["post"])
+    def arrange(self, request: Request, pk: str) -> Response:
+        """Choose the place of one of its `exceptions`. For a published version, that is pending until published."""
+        arrange_meeting(self.user, schedule := self.get_object(), self.read(_ArrangementSerializer))
+        return self.show(schedule)
 
     @extend_schema(request=None, responses={201: ScheduleSerializer})
     @action(detail=True, methods=["post"])

@@ -59,7 +59,7 @@ def start_from_term(actor: User, source: Term, name: object) -> Term:
     """Dates and blocked times belong to the old term and stay behind. Its published schedule joins the history."""
     if source.stated_problem:
         raise InvalidInputError(f"{source} comes from a score workbook, so it has no sections to copy.")
-    problem = structs.replace(load_term(source).problem, blocks=(), closures=(), calendar=None)
+    problem = structs.replace(load_term(source).problem, blocks=(), closures=(), calendar=None, arrangements=())
     if published := find_published(source):
         problem = ask_for_where_they_ran(problem, open_as_of_now(published, source).timetable)
         frozen = open_schedule(published)

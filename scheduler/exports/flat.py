@@ -78,7 +78,7 @@ def list_rows(review: Review, departments: Collection[str]) -> list[list[object]
     header = _list_header(review.problem)
     changes = defaultdict(list)
     for change in list_room_changes(review, departments):
-        changes[change.section.name].append(f"{change.date}: {change.room or NONE_FREE}")
+        changes[change.section.name].append(f"{change.date}: {change.place or NONE_FREE}")
     described = (
         _describe(review, line) | {"Room changes": join_list(changes[line.section.name])}
         for line in list_lines(review, departments)

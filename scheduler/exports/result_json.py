@@ -7,7 +7,7 @@ import msgspec
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.job import Result
-from optimizer.schedule.timetable import Allocation, Enrolment, Placement, Slot, Timetable
+from optimizer.schedule.timetable import Allocation, Enrolment, Placement, Relocation, Slot, Timetable
 from optimizer.term.clock import MeetingTime, Part
 from optimizer.term.problem import Problem
 from optimizer.term.school import NO_ROOM
@@ -25,8 +25,13 @@ def _describe_placement(placement: Placement) -> dict[str, object]:
     return {"section": placement.section, "room": room, **describe_time(placement.time), **pinned}
 
 
+def _describe_relocation(moved: Relocation) -> dict[str, object]:
+    elsewhere = {"elsewhere": moved.elsewhere} if moved.elsewhere else {}
+    return {"section": moved.section, "date": str(moved.date), "room": moved.room or None, **elsewhere}
+
+
 def describe_timetable(timetable: Timetable) -> dict[str, object]:
-    exceptions = [{"section": r.section, "date": str(r.date), "room": r.room or None} for r in timetable.relocations]
+    exceptions = [_describe_relocation(moved) for moved in timetable.relocations]
     return {
         "allocations": [{"department": held.department, **describe_slot(held.slot)} for held in timetable.allocations],
         "placements": list(map(_describe_placement, timetable.placements)),

@@ -174,7 +174,7 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
             else min(problem.room_named, default=""),
         )
         shown = [occupant for occupant in timeline.occupants if occupant.slot.room == name]
-        changes = [change for change in list_room_changes(review) if name in (change.usual.room, change.room)]
+        changes = [change for change in list_room_changes(review) if name in (change.usual.room, change.place)]
     # When an instructor cannot teach is part of a department's preferences.
     private = kind == "instructor" and not is_dean(request.user)
     blocks = [] if private else [b for b in problem.blocks if (b.kind, name_key(b.name)) == (kind, name_key(name))]

@@ -126,14 +126,15 @@ def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
                 request, f"Published as version {version.number}. The departments have been told.", "grid", version.pk
             )
     release = publishing.plan_release(schedule.term, open_as_of_now(schedule, schedule.term))
-    people = defaultdict(list)
+    changes, people = list_room_changes(release.review), defaultdict(list)
     coordinators = Member.objects.filter(role=Role.COORDINATOR, user__is_active=True)
     for code, username, email in coordinators.values_list("departments__code", "user__username", "user__email"):
         people[code].append(username if email and has_mail_server() else f"{username} (in the site only)")
     context = schedule_context(request, schedule) | {
         "release": release,
         "blocked": [fate for fate in release.review.fates if fate.obstacle],
-        "room_changes": list_room_changes(release.review),
+        "room_changes": changes,
+        "roomless": sum(not change.place for change in changes),
         "told": [(code, people[code]) for code in release.departments],
         "page": page_of(request, release.movements, MOVEMENTS_PER_PAGE),
         "overtaken": not schedule.number and release.replaces and release.replaces.number != schedule.based_on,

@@ -1,7 +1,7 @@
 """Between a term's rows in the database and the optimizer's immutable `Problem`."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import lru_cache
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct, structs
 
-from optimizer.term import school
+from optimizer.term import _calendar, school
 from optimizer.term._calendar import Closure
 from optimizer.term._weeks import USUAL_FIRST_HALF
 from optimizer.term.clock import Format, MeetingTime, Part
@@ -17,7 +17,7 @@ from optimizer.term.problem import Problem
 from optimizer.wording import name_key
 from surveys._identities import identify
 from surveys.domain._ties.loading import load_programmes, load_rules
-from surveys.models import BlockedTime, PastAllocation, PastMeeting, PastTerm, Room, Section, Term
+from surveys.models import Arrangement, BlockedTime, PastAllocation, PastMeeting, PastTerm, Room, Section, Term
 from surveys.reading._section_fields import SECTION_FIELDS, split_stored
 from surveys.reading._term_parts.date_lists import load_dates
 from surveys.reading._term_parts.dates import count_first_half_weeks, with_closures
@@ -106,7 +106,15 @@ def _build_problem(term: Term, rooms: list[school.Room], sections: Mapping[int, 
         untimed=tuple(section for pk, section in sections.items() if pk not in timed),
     )
     closures = (_within(term, closure) for closure in blocked if isinstance(closure, Closure))
-    return with_closures(problem, [closure for closure in closures if closure.dates], details)
+    return with_closures(problem, [closure for closure in closures if closure.dates], details, _load_arrangements(term))
+
+
+def _load_arrangements(term: Term) -> Iterator[_calendar.Arrangement]:
+    rows = Arrangement.objects.filter(section__term=term).values_list(
+        "section__name", "date", "room__name", "elsewhere"
+    )
+    for section, day, room, elsewhere in rows:
+        yield _calendar.Arrangement(section, day, room or "", elsewhere)
 
 
 def _count_first_half(term: Term) -> int:

@@ -27,14 +27,15 @@ def link_a_lecture_and_its_labs_and_add_an_online_section(mkt):
     for number in ("99002", "99003"):
         add_section(mkt, number, "MKT-901", "15", "1x110", kind="lab", goes_with="99001")
     add_section(mkt, "99004", "MKT-902", "30", "1x110", elsewhere="Online")
+    # Few want this hour, so another room will be free when its own closes.
+    mkt.get_by_label("First time of 99001").select_option("Mon/Wed 08:00")
+    expect(mkt.locator("#saved")).to_have_text("All changes saved.")
     mkt.get_by_label("Search sections").fill("MKT-901")
     mkt.get_by_label("Select every section shown").check()
     follow(mkt, "Add a rule…")
     mkt.get_by_label("The rule").select_option(label="The lab comes after the lecture")
     press(mkt, "Add rule")
-    expect(mkt.get_by_role("rowheader")).to_contain_text(
-        ["MKT-901 (99001) and MKT-901 (99003) must meet in that order"]
-    )
+    expect(mkt.get_by_role("rowheader")).to_contain_text(["(99001) lecture and MKT-901 (99003) lab must meet in"])
 
 
 def add_a_programme(dean):

@@ -93,6 +93,10 @@ def tour(browser, site, folder, errors, seconds):
     press(dean, "Repair and publish…")
     expect(dean.get_by_role("heading", name="Who will be told")).to_be_visible()
     yield "repaired", dean
+    follow(dean, "Choose…")
+    yield "arrange", dean
+    dean.get_by_label("Or write where").fill("Online")
+    press(dean, "Save")
     press(dean, "Publish")
     expect(dean.get_by_text("Published as version 2")).to_be_visible()
     expect(dean.get_by_text("not published yet")).to_have_count(0)
@@ -120,7 +124,7 @@ def _change_the_term(api):
         "blocks/", {"term": 1, "room": "JKP210", "days": "Mon", "start": "08:00", "end": "12:00", "reason": "Repairs"}
     )
     year = api.api("terms/1/")["starts_on"][:4]
-    api.api("blocks/", {"term": 1, "room": "JFF417", "dates": f"{year}-10-04 to {year}-10-05", "reason": "Painting"})
+    api.api("blocks/", {"term": 1, "room": "JKP110", "dates": f"{year}-10-04 to {year}-10-05", "reason": "Painting"})
     changes = {"MKT": {"seats": 70, "no_overlap": "core"}, "DSO": {"no_overlap": "core"}}
     for code, fields in changes.items():
         section = api.api(f"sections/?department={code}")["results"][0]
@@ -135,7 +139,7 @@ def _ask_for_each_others_slots(api, schedule):
     for placement in api.api(f"schedules/{schedule}/timetable/")["placements"]:
         section = sections[placement["section"]]
         when = f"{'/'.join(placement['days'])} {placement['start']}-{placement['end']}"
-        if section["part"] == "full" and not section["features"]:
+        if section["part"] == "full" and placement["room"] and not section["features"] and not section["kind"]:
             alike.setdefault((when, capacity[placement["room"]]), {})[section["department"]] = placement
     (when, _), found = next(item for item in alike.items() if "MKT" in item[1] and len(item[1]) > 2)
     circle = ["MKT", *[code for code in found if code != "MKT"][:2]]

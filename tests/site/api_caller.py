@@ -50,6 +50,7 @@ def populate(school):
     term = school.term_id
     finished = school.work(runs.launch_solve(school.dean, school.term, Settings(time_limit=20)))
     change_section(school.dean, school.survey("ACCT"), school.section("a2"), {"no_overlap": "hush"}, 1)
+    add_block(school.dean, school.term, {"room": "R1", "dates": "2027-02-01"})
     published = school.publish()
     reopen_survey(school.dean, school.survey("ACCT"))
     school.ask("a1", "R1", ELEVEN)
@@ -100,6 +101,7 @@ def populate(school):
         "POST rules/": Call(body={"term": term, "rule": "gap", "sections": "a1; a2", "amount": 5, "weight": 1}),
         "POST programmes/": Call(body={"term": term, "group": "Y2", "students": 5, "courses": "ACCT-101"}),
         "POST travel/": Call(body={"term": term, "origin": "R1", "destination": "R3", "minutes": 5}),
+        "POST schedules/{id}/arrange/": Call(body={"section": "a1", "date": "2027-02-01", "elsewhere": "Online"}),
         "POST past-terms/{id}/roll-forward/": Call(body={"name": "Next"}),
         "POST surveys/": Call(body={"term": term, "department": "NEW"}),
         "POST surveys/{id}/groups/": Call(body={"group": "hush", "share": False}),

@@ -11,6 +11,7 @@ from surveys.domain.facilities import save_room
 from surveys.domain.terms import update_term
 from surveys.models import Notice
 from tests.site.full_school import change, meetings_in, problem_of
+from tests.site.school import SEATS
 from tests.site.test_exports import opened
 from tests.tiny import ELEVEN, TEN
 
@@ -94,6 +95,24 @@ def test_a_meeting_that_no_room_can_take_says_so(school, dean):
     assert "No room that suits it is free" in dean.get(f"/schedules/{school.draft().pk}/publish/").text
     school.publish()
     assert away(dean, school) == dict.fromkeys(DISPLACED, "No room yet: R1 is closed")
+
+
+def test_a_dean_chooses_a_room_that_is_too_small_or_a_place_elsewhere(school, dean):
+    save_room(school.dean, school.term, {"room": "Attic", "capacity": 5})
+    add_block(school.dean, school.term, WEEK)
+    version = school.publish(school.draft(SEATS | {"m1": ("R3", TEN)}))
+    monday, wednesday = (f"/schedules/{version.pk}/arrange/?section=a2&date={day}" for day in DISPLACED)
+    assert "R3 is not free for it then. Free: R2 and Attic." in dean.post(monday, {"room": "R3"}).text
+    assert "one of the school" in dean.post(monday, {"elsewhere": "r3"}).text
+    assert dean.get(monday.replace("02-01", "02-08")).status_code == 400
+    dean.post(monday, {"room": "Attic"})
+    dean.post(wednesday, {"elsewhere": "Online"})
+    assert (len(find_pending(school.term).changes), set(away(dean, school).values())) == (2, {"R2"})
+    publish_changes(school)
+    assert list(away(dean, school).values()) == ["Attic", "Online"]
+    dean.post(monday, {})
+    publish_changes(school)
+    assert list(away(dean, school).values()) == ["R2", "Online"]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from functools import cache
 from optimizer.schedule._checks.alone import suitable_rooms
 from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Relocation, Seating
-from optimizer.term._calendar import Calendar
+from optimizer.term._calendar import Arrangement, Calendar
 from optimizer.term._rule_kinds import as_meeting
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part
@@ -17,10 +17,12 @@ from optimizer.term.school import NO_ROOM
 
 
 def relocate(problem: Problem, seating: Seating, earlier: Iterable[Relocation] = ()) -> tuple[Relocation, ...]:
-    """One for each section and date. As much of `earlier` is kept as still holds."""
+    """One for each section and date. What a person has arranged comes first, then what still holds of `earlier`."""
     if not problem.closures or not problem.calendar:
         return ()
     planner = _Planner(problem, problem.calendar, seating)
+    for arranged in problem.arrangements:
+        planner.arrange(arranged)
     for kept in earlier:
         if (bundle := problem.bundle_of.get(kept.section)) and kept.room in planner.choices(bundle):
             planner.offer(bundle, kept.room, [kept.date])
@@ -28,13 +30,25 @@ def relocate(problem: Problem, seating: Seating, earlier: Iterable[Relocation] =
         planner.house(bundle)
     return tuple(
         sorted(
-            Relocation(section.name, day, room)
+            Relocation(section.name, day, room, planner.elsewhere.get((bundle, day), ""))
             for bundle, rooms in planner.moved.items()
             for day, room in rooms.items()
             for section in bundle.sections
             if problem.calendar.meets(section, seating[bundle].time, day)
         )
     )
+
+
+def find_free_rooms(
+    problem: Problem, seating: Seating, settled: Iterable[Relocation], meeting: Relocation
+) -> list[str]:
+    """For one of the `settled` meetings, whether or not they suit it. The largest first."""
+    assert problem.calendar
+    planner, bundle = _Planner(problem, problem.calendar, seating), problem.bundle_of[meeting.section]
+    for other in settled:
+        if other.room and problem.bundle_of[other.section] is not bundle:
+            planner.offer(problem.bundle_of[other.section], other.room, [other.date])
+    return [room.name for room in reversed(problem.rooms_by_size) if planner.is_free(bundle, room.name, meeting.date)]
 
 
 def find_closed_dates(problem: Problem, bundle: Bundle, room: str, time: MeetingTime) -> list[date]:
@@ -57,6 +71,7 @@ class _Planner:
         self._closed = cache(lambda *where: set(find_closed_dates(problem, *where)))
         self.choices = cache(self._rank_rooms)
         self._guests: dict[tuple[date, str], list[Bundle]] = defaultdict(list)
+        self.elsewhere: dict[tuple[Bundle, date], str] = {}
         self.moved = {
             bundle: dict.fromkeys(sorted(dates), NO_ROOM)
             for bundle, slot in seating.items()
@@ -73,21 +88,34 @@ class _Planner:
 
     def house(self, bundle: Bundle) -> None:
         """In as few different rooms as it can."""
-        waiting = [day for day, room in self.moved[bundle].items() if room == NO_ROOM]
-        free = {room: {day for day in waiting if self._is_free(bundle, room, day)} for room in self.choices(bundle)}
+        waiting = [day for day in self.moved[bundle] if self._is_waiting(bundle, day)]
+        free = {room: {day for day in waiting if self.is_free(bundle, room, day)} for room in self.choices(bundle)}
         while any(free.values()):
             best = max(free, key=lambda room: (len(free[room]), room in self.moved[bundle].values()))
             taken = free[best]
             self.offer(bundle, best, taken)
             free = {room: days - taken for room, days in free.items()}
 
+    def arrange(self, arranged: Arrangement) -> None:
+        """It lapses while the meeting is not displaced, or the room is not free."""
+        bundle = self._problem.bundle_of.get(arranged.section)
+        if bundle is None or not self._is_waiting(bundle, arranged.date):
+            return
+        if arranged.elsewhere:
+            self.elsewhere[bundle, arranged.date] = arranged.elsewhere
+        elif arranged.room in self._problem.room_named:
+            self.offer(bundle, arranged.room, [arranged.date])
+
+    def _is_waiting(self, bundle: Bundle, day: date) -> bool:
+        return self.moved.get(bundle, {}).get(day) == NO_ROOM and (bundle, day) not in self.elsewhere
+
     def offer(self, bundle: Bundle, room: str, days: Iterable[date]) -> None:
         for day in days:
-            if self.moved[bundle].get(day) == NO_ROOM and self._is_free(bundle, room, day):
+            if self._is_waiting(bundle, day) and self.is_free(bundle, room, day):
                 self.moved[bundle][day] = room
                 self._guests[day, room].append(bundle)
 
-    def _is_free(self, bundle: Bundle, room: str, day: date) -> bool:
+    def is_free(self, bundle: Bundle, room: str, day: date) -> bool:
         time = self._seating[bundle].time
         if day in self._closed(bundle, room, time):
             return False

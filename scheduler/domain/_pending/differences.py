@@ -103,6 +103,12 @@ def _compare_dates(then: Problem, now: Problem) -> Iterator[Difference]:
     were, are = ({(c.room, c.when) for c in problem.closures if c.room in now.room_named} for problem in (then, now))
     for room, when in sorted(were ^ are):
         yield Difference(f"{room} is {'now' if (room, when) in are else 'no longer'} closed on {when}.")
+    labels = {section.name: section.label for section in now.sections}
+    chosen = [{(a.section, a.date): a.room or a.elsewhere for a in p.arrangements} for p in (then, now)]
+    for name, day in sorted({*chosen[0], *chosen[1]}):
+        if name in labels and chosen[0].get((name, day)) != chosen[1].get((name, day)):
+            place = chosen[1].get((name, day), "wherever Fairslot finds a room")
+            yield Difference(f"{labels[name]} on {day}: {place}.", now.section_named[name].department)
     if were & are and then.calendar != now.calendar:
         yield Difference("The term has new dates or holidays, which bear on the rooms that are closed.")
     if then._names_weeks and now._names_weeks and then.first_half_weeks != now.first_half_weeks:

@@ -29,8 +29,8 @@ WISH, STRONG_WISH = 1.0, 3.0
 
 
 def describe_rules(term: Term, rows: Iterable[Rule]) -> list[tuple[Rule, str]]:
-    sections = term.sections.only("name", "course", "term")
-    names, labels = {s.pk: s.name for s in sections}, {s.name: str(s) for s in sections}
+    sections = term.sections.only("name", "course", "kind", "term")
+    names, labels = {s.pk: s.name for s in sections}, {s.name: f"{s} {s.kind}".strip() for s in sections}
     return [(row, to_relation(row, names).sentence(labels.__getitem__, 12)) for row in rows]
 
 

@@ -1,12 +1,13 @@
 """What follows from a term's dates: its halves, its calendar, and what it means to block some of them."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 from msgspec import structs
 
 from optimizer.errors import InvalidInputError
-from optimizer.term._calendar import Calendar, Closure, week_of
+from optimizer.term._calendar import Arrangement, Calendar, Closure, week_of
 from optimizer.term._weeks import LAST_WEEK, USUAL_FIRST_HALF
 from optimizer.term.clock import MeetingTime, Part, days_label
 from optimizer.term.problem import Problem
@@ -42,11 +43,13 @@ def make_calendar(details: TermDetails, first_half_weeks: int | None = None) -> 
     return Calendar(details.starts_on, second_half, details.ends_on or _end_of_weeks(details), details.holidays)
 
 
-def with_closures(problem: Problem, closures: list[Closure], details: TermDetails | None) -> Problem:
+def with_closures(
+    problem: Problem, closures: list[Closure], details: TermDetails | None, arrangements: Iterable[Arrangement] = ()
+) -> Problem:
     if not closures or not details:
         return problem
     calendar = make_calendar(details, problem.first_half_weeks if problem._names_weeks else None)
-    return structs.replace(problem, closures=tuple(closures), calendar=calendar)
+    return structs.replace(problem, closures=tuple(closures), calendar=calendar, arrangements=tuple(arrangements))
 
 
 def narrow_to_dates(block: Block, cells: Cells, details: TermDetails | None) -> list[Block | Closure]:

@@ -1,0 +1,33 @@
+"""The page on which a dean places one displaced meeting by hand."""
+
+from django import forms
+from django.http import HttpResponse
+
+from scheduler.access import get_schedule
+from scheduler.domain._pending.arranging import arrange_meeting, find_meeting
+from surveys.access import DEANS, FORM, SignedInRequest, allow
+from surveys.views.forms import offer, select, submit, text
+from surveys.views.pages import done, form_page, posted
+
+
+class ArrangementForm(forms.Form):
+    room = select(
+        "A room that is free then", "You may choose one that is too small, or that it could not usually have."
+    )
+    elsewhere = text("Or write where", "Such as Online, a room that is not the school's, or Cancelled.")
+
+
+@allow(DEANS, FORM)
+def arrange(request: SignedInRequest, schedule_id: int) -> HttpResponse:
+    schedule, which = get_schedule(request.user, schedule_id), request.GET.dict()
+    review, meeting, free = find_meeting(schedule, schedule.term, which)
+    problem, form = review.problem, ArrangementForm(posted(request), initial={"elsewhere": meeting.elsewhere})
+    rooms = [(room, f"{room}, {problem.room_named[room].capacity} seats") for room in free]
+    offer(form, "room", [("", "–"), *rooms])
+    if said := submit(form, lambda data: arrange_meeting(request.user, schedule, which | data)):
+        advice = " Publish the change when you have made them all." * bool(schedule.number)
+        return done(request, f"{said}.{advice}", "publish", schedule.pk)
+    bundle = problem.bundle_of[meeting.section]
+    slot = review.seating[bundle]
+    intro = f"{slot.room} is closed. It needs {bundle.seats} seats, {slot.time.hours}. Leave both empty to let Fairslot choose."
+    return form_page(request, form, f"{bundle.label} on {meeting.date}", "Save", term=schedule.term, intro=intro)
