@@ -55,7 +55,7 @@ class Enrolment(Struct, frozen=True, order=True, gc=False):
 
 
 class Relocation(Struct, frozen=True, order=True, gc=False):
-    """A section's own room is closed on this date, so it meets in `room`, or `elsewhere`. With neither, none is free."""
+    """Its own room is closed on this date, so a section meets in `room` or `elsewhere`. With neither, none is free."""
 
     section: str
     date: date

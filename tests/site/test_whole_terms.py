@@ -33,7 +33,7 @@ def test_it_comes_out_as_it_went_in_and_importing_that_changes_nothing(whole, de
 def test_a_workbook_that_lacks_something_removes_nothing_and_a_new_weight_changes_the_rule(whole, dean):
     wish, *_ = WITH_DATES.relations
     plain = {"rooms": tuple(structs.replace(room, parts=(), owners=()) for room in WITH_DATES.rooms), "travel": ()}
-    fewer = structs.replace(WITH_DATES, **plain, students=(), relations=(structs.replace(wish, weight=4),))
+    fewer = structs.replace(WITH_DATES, **plain, students=(), relations=(structs.replace(wish, weight=4.0),))
     outcome = import_file(dean, write_workbook(fewer, DETAILS), name="Whole")
     assert (outcome.added, outcome.changed) == ([], ["Rule: lec and web should not overlap: weight: 2.5 → weight: 4.0"])
     relations = (*fewer.relations, *WITH_DATES.relations[1:])

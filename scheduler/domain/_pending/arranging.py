@@ -20,7 +20,7 @@ from surveys.reading.values import parse_date, parse_text, to_text
 
 
 def find_meeting(schedule: Schedule, term: Term, cells: Cells) -> tuple[Review, Relocation, list[str]]:
-    """From its `section` and `date`: the schedule as it would be published, the meeting, and the rooms that are free."""
+    """From its `section` and `date`: the schedule as it would be published, the meeting, and the free rooms."""
     review, fields = plan_release(term, open_as_of_now(schedule, term)).review, Fields(cells)
     wanted = to_text(cells.get("section")), fields.read("date", parse_date, None)
     fields.finish()

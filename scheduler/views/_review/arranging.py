@@ -29,5 +29,7 @@ def arrange(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         return done(request, f"{said}.{advice}", "publish", schedule.pk)
     bundle = problem.bundle_of[meeting.section]
     slot = review.seating[bundle]
-    intro = f"{slot.room} is closed. It needs {bundle.seats} seats, {slot.time.hours}. Leave both empty to let Fairslot choose."
+    intro = (
+        f"It needs {bundle.seats} seats, {slot.time.hours}, in place of {slot.room}. With both empty, Fairslot chooses."
+    )
     return form_page(request, form, f"{bundle.label} on {meeting.date}", "Save", term=schedule.term, intro=intro)
