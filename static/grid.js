@@ -61,7 +61,7 @@ function lightTargets(targets) {
     const [days, start, end] = times.get(time) ?? [[]];
     for (const track of days.map((day) => rows.get(room)?.querySelector(`[data-day="${day}"]`)).filter(Boolean)) {
       const label = `Move to ${room || "no room"} on ${time}: ${effect}. ${detail}`.trim();
-      const text = `${TONES[tone]}${together ? "∞" : ""} ${effect.split(",")[0]}`;
+      const text = `${TONES[tone]}${together ? "∞" : ""}${effect.split(",")[0]}`;
       const target = element("button", { type: "button", className: `target ${tone}`, title: label, ariaLabel: label }, text);
       Object.assign(target.dataset, { room, time, together: together ? "1" : "" });
       Object.entries({ from: start - opens, span: end - start, "lane-at": 0 }).forEach(([name, value]) => target.style.setProperty(`--${name}`, value));

@@ -2,14 +2,15 @@
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from msgspec import Struct
 
 from optimizer.term.clock import MeetingTime
-from optimizer.term.problem import Problem
-from optimizer.term.school import MAX_CHOICES, ScoreTable, Section
+from optimizer.term.problem import LIMITS, Problem
+from optimizer.term.school import MAX_CHOICES, Room, ScoreTable, Section, SizeClass
 
 DECIMALS = 6
 
@@ -36,25 +37,69 @@ class _Gains:
 
 def with_scores(problem: Problem, settings: ScoreSettings | None = None, history: History | None = None) -> Problem:
     """The problem with every department's score table. Blocked times are set to 0 by `Problem.score`."""
-    settings = settings or ScoreSettings()
-    gains = {department: _Gains() for department in problem.departments}
-    class_sizes = Counter(problem.room_class.values())
+    return _score_each(problem, settings or ScoreSettings(), history or {}, _Stripped(problem), _score.__wrapped__)
+
+
+def _with_cached_scores(problem: Problem, settings: ScoreSettings, history: History) -> Problem:
+    """For a stored term, where a change to the survey leaves all departments but one as they were."""
+    return _score_each(problem, settings, history, _strip(problem.rooms, problem.times, problem.size_classes), _score)
+
+
+def _score_each(
+    problem: Problem, settings: ScoreSettings, history: History, campus: "_Stripped", score: Callable[..., ScoreTable]
+) -> Problem:
+    sections, used = defaultdict(list), defaultdict(list)
     for section in sorted(problem.sections, key=lambda section: section.name):
-        _add_section(gains[section.department], problem, section, class_sizes, settings)
-    for (department, room, time), terms in (history or {}).items():
-        gains[department].by_room[room, time.label] += settings.history_weight * terms
+        size_class = problem.size_class_of(problem.bundle_of[section.name].seats)
+        sections[section.department].append((section, size_class))
+    for (department, room, time), terms in history.items():
+        used[department].append((room, time, terms))
     scores = {
-        department: _divide(gained, problem, settings.epsilon, problem.section_counts[department])
-        for department, gained in gains.items()
-        if problem.section_counts[department]
+        department: score(campus, tuple(sections[department]), tuple(used[department]), count, settings)
+        for department in problem.departments
+        if (count := problem.section_counts[department])
     }
     return problem.with_scores(scores)
 
 
+@dataclass(frozen=True, eq=False)
+class _Stripped:
+    """A problem of which only the rooms and times count. It is hashed by identity, which is quick."""
+
+    problem: Problem
+
+
+@lru_cache(maxsize=4)
+def _strip(rooms: tuple[Room, ...], times: tuple[MeetingTime, ...], size_classes: tuple[SizeClass, ...]) -> _Stripped:
+    return _Stripped(Problem((), rooms, times, size_classes=size_classes))
+
+
+@lru_cache(maxsize=LIMITS["departments"])
+def _score(
+    campus: _Stripped,
+    sections: tuple[tuple[Section, str], ...],
+    used: tuple[tuple[str, MeetingTime, int], ...],
+    count: int,
+    settings: ScoreSettings,
+) -> ScoreTable:
+    """Each section comes with its size class."""
+    gains, problem = _Gains(), campus.problem
+    class_sizes = Counter(problem.room_class.values())
+    for section, size_class in sections:
+        _add_section(gains, problem, section, size_class, class_sizes, settings)
+    for room, time, terms in used:
+        gains.by_room[room, time.label] += settings.history_weight * terms
+    return _divide(gains, problem, settings.epsilon, count)
+
+
 def _add_section(
-    gains: _Gains, problem: Problem, section: Section, class_sizes: Counter[str], settings: ScoreSettings
+    gains: _Gains,
+    problem: Problem,
+    section: Section,
+    size_class: str,
+    class_sizes: Counter[str],
+    settings: ScoreSettings,
 ) -> None:
-    size_class = problem.size_class_of(problem.bundle_of[section.name].seats)
     named = section.rooms
     if not named and section.times and settings.draw_seed is not None:
         peers = sorted(room for room, band in problem.room_class.items() if band == size_class)

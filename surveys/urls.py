@@ -1,6 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from surveys.views import _buildings, _groups, _programmes, _rules, accounts, log, people, scores, setup, survey
+from surveys.views import _groups, accounts, log, people, scores, setup, survey
+from surveys.views._demands import buildings, programmes, rules
 
 department = [
     path("", survey.overview, name="survey"),
@@ -8,7 +9,7 @@ department = [
     path("sections/apply/", survey.apply_to_selected, name="apply-to-selected"),
     path("sections.xlsx", survey.export_sections, name="export-sections"),
     path("blocked/", setup.department_blocked, name="survey-blocked"),
-    path("rules/", _rules.of_department, name="survey-rules"),
+    path("rules/", rules.of_department, name="survey-rules"),
     path("scores/", scores.heat_map, name="scores"),
     path("groups/", _groups.answer, name="share-group"),
     path("submit/", survey.submit_survey, name="submit"),
@@ -19,10 +20,10 @@ term: list[URLPattern | URLResolver] = [
     path("rooms/", setup.rooms, name="rooms"),
     path("times/", setup.times, name="times"),
     path("blocked/", setup.blocked, name="blocked"),
-    path("rules/", _rules.of_term, name="rules"),
-    path("programmes/", _programmes.overview, name="programmes"),
-    path("enrolments/delete/", _programmes.forget_enrolments, name="forget-enrolments"),
-    path("buildings/", _buildings.overview, name="buildings"),
+    path("rules/", rules.of_term, name="rules"),
+    path("programmes/", programmes.overview, name="programmes"),
+    path("enrolments/delete/", programmes.forget_enrolments, name="forget-enrolments"),
+    path("buildings/", buildings.overview, name="buildings"),
     path("deadline/", survey.set_deadline, name="deadline"),
     path("enrol/", setup.enrol, name="enrol"),
     path("remind/", survey.remind, name="remind"),
@@ -50,9 +51,9 @@ urlpatterns = [
     path("rooms/<int:room_id>/", setup.edit_room, name="room"),
     path("times/<int:time_id>/delete/", setup.delete_time, name="delete-time"),
     path("blocked/<int:block_id>/delete/", setup.delete_block, name="delete-block"),
-    path("rules/<int:rule_id>/delete/", _rules.delete, name="delete-rule"),
-    path("programmes/<int:programme_id>/", _programmes.edit, name="programme"),
-    path("travel/<int:travel_id>/delete/", _buildings.delete_travel, name="delete-travel"),
+    path("rules/<int:rule_id>/delete/", rules.delete, name="delete-rule"),
+    path("programmes/<int:programme_id>/", programmes.edit, name="programme"),
+    path("travel/<int:travel_id>/delete/", buildings.delete_travel, name="delete-travel"),
     path("sections/<int:section_id>/", survey.edit_section, name="section"),
     path("sections/<int:section_id>/save/", survey.save_inline, name="save-section"),
     path("terms/<int:term_id>/", include(term)),

@@ -1,7 +1,9 @@
 """Before any solve: where demand presses on supply, and what cannot work."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from time import monotonic
 from typing import NamedTuple
 
 from optimizer.schedule._checks import alone
@@ -17,6 +19,8 @@ from optimizer.term.school import Group
 from optimizer.wording import listed
 
 MOST_STEPS = 5_000
+# What a page that is opened all the time may spend on that search.
+_SECONDS_FOR_A_PAGE = 0.1
 
 
 class Pressure(NamedTuple):
@@ -98,8 +102,11 @@ def count_supply(problem: Problem, group: Group) -> int:
     return supply
 
 
-def find_concerns(problem: Problem, department: str | None = None) -> list[Concern]:
-    """Impossible ones first. With a department, nothing is drawn from any other's sections."""
+def find_concerns(problem: Problem, department: str | None = None, *, seconds: float = math.inf) -> list[Concern]:
+    """Impossible ones first. With a department, nothing is drawn from any other's sections.
+
+    The search for rules that contradict each other takes the likeliest first, and ends after `seconds`.
+    """
     bundles = [bundle for bundle in problem.bundles if department is None or department in bundle.departments]
     concerns, users, open_times = [], defaultdict(list), {}
     for bundle in bundles:
@@ -124,12 +131,14 @@ def find_concerns(problem: Problem, department: str | None = None) -> list[Conce
         else:
             message = f"{who} {labels}, and the times open to them cannot keep them apart. Rule out fewer times."
             concerns.append(Concern(_names(sharing), message, True))
-    concerns += _check_rules(problem, bundles)
+    concerns += _check_rules(problem, bundles, seconds)
     return sorted(concerns, key=lambda concern: not concern.impossible)
 
 
-def _check_rules(problem: Problem, bundles: list[Bundle]) -> Iterator[Concern]:
-    for found in dict.fromkeys(find_contradictions(problem, bundles, among_them=True).values()):
+def _check_rules(problem: Problem, bundles: list[Bundle], seconds: float) -> Iterator[Concern]:
+    until = monotonic() + seconds
+    contradictions = find_contradictions(problem, bundles, lambda: monotonic() < until, among_them=True)
+    for found in dict.fromkeys(contradictions.values()):
         yield Concern(_names(found.bundles), f"{found.reason} {found.remedy}", True)
     for bundle, note in dict.fromkeys(find_notes(problem)):
         if bundle in bundles:

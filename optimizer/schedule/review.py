@@ -13,7 +13,7 @@ from optimizer.schedule.figures import Figures, measure
 from optimizer.schedule.job import Unplaced
 from optimizer.schedule.openings import Openings
 from optimizer.schedule.rules import BrokenRule, find_broken_rules
-from optimizer.schedule.timetable import Allocation, Relocation, Seating, Timetable, find_spares
+from optimizer.schedule.timetable import Allocation, Relocation, Seating, Timetable, find_seating, find_spares
 from optimizer.term.problem import Problem
 from optimizer.term.settings import Settings
 
@@ -34,9 +34,9 @@ class Review:
     def vacancies(self) -> Vacancies:
         return Vacancies(self.problem, self.timetable)
 
-    @property
+    @cached_property
     def seating(self) -> Seating:
-        return self.openings.board.seating
+        return find_seating(self.problem, self.timetable)
 
     @cached_property
     def spares(self) -> list[Allocation]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
-from optimizer.term._rule_kinds import APART, GAP, IN_ORDER, KINDS, SAME_PEOPLE, SAME_ROOM, Kind, Meeting
+from optimizer.term._rule_kinds import APART, GAP, IN_ORDER, KINDS, MOST_MINUTES, SAME_PEOPLE, SAME_ROOM, Kind, Meeting
 from optimizer.term.bundles import Bundle
 from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
 from optimizer.wording import listed, name_key
@@ -138,7 +138,9 @@ class Ties:
         amount = (kind.usual_amount or 0) if relation.amount is None else relation.amount
         travel = self._travel if kind is SAME_PEOPLE else None
         for instructor, members in self._find_members(relation):
-            if len(members) > 1 or kind.count:
+            # One rule for all instructors makes thousands of ties, and most of them could never be broken.
+            is_idle = kind is MOST_MINUTES and sum(member.format.minutes for member in members) <= amount
+            if (len(members) > 1 or kind.count) and not (is_idle and relation.weight is None):
                 yield Tie(kind, members, amount, relation, instructor=instructor, travel=travel)
 
     def _find_members(self, relation: Relation) -> list[tuple[str, tuple[Bundle, ...]]]:

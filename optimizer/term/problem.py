@@ -147,6 +147,11 @@ class Problem(Struct, frozen=True, dict=True):
         return [*self.rooms_by_size, NOWHERE]
 
     @cached_property
+    def _suitable(self) -> dict[object, list[Room]]:
+        """For `suitable_rooms` to fill, by what a bundle needs."""
+        return {}
+
+    @cached_property
     def section_named(self) -> dict[str, Section]:
         return {section.name: section for section in self.sections}
 

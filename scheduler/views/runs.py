@@ -14,7 +14,7 @@ from optimizer.engine.search import Progress
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
 from optimizer.schedule.job import Job, Result
-from optimizer.schedule.outlook import count_supply, find_concerns
+from optimizer.schedule.outlook import _SECONDS_FOR_A_PAGE, count_supply, find_concerns
 from optimizer.schedule.policies import pool_counts
 from optimizer.term.settings import CapScope, Settings
 from scheduler.access import get_run, visible_runs
@@ -53,7 +53,7 @@ def outlook(request: SignedInRequest, term_id: int) -> HttpResponse:
     return render(
         request,
         "scheduler/outlook.html",
-        {"term": term, "groups": rows, "maps": maps, "concerns": find_concerns(problem)},
+        {"term": term, "groups": rows, "maps": maps, "concerns": find_concerns(problem, seconds=_SECONDS_FOR_A_PAGE)},
     )
 
 

@@ -13,7 +13,7 @@ from optimizer.term import _calendar, school
 from optimizer.term._calendar import Closure
 from optimizer.term._weeks import USUAL_FIRST_HALF
 from optimizer.term.clock import Format, MeetingTime, Part
-from optimizer.term.problem import Problem
+from optimizer.term.problem import LIMITS, Problem
 from optimizer.wording import name_key
 from surveys._identities import identify
 from surveys.domain._ties.loading import load_programmes, load_rules
@@ -24,7 +24,7 @@ from surveys.reading._term_parts.dates import count_first_half_weeks, with_closu
 from surveys.reading._term_parts.time_sets import load_choice
 from surveys.reading._term_parts.weeks import parse_weeks
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Catalogue, section_cells
-from surveys.scoring import History, with_scores
+from surveys.scoring import History, _with_cached_scores
 
 TEXT_FIELDS = ("name", "seats", "meetings", "minutes", *TIME_FIELDS, *(field.name for field in SECTION_FIELDS))
 ROOM_ID_FIELDS = tuple(f"{field}_id" for field in ROOM_FIELDS)
@@ -54,22 +54,32 @@ def _load_term(term: Term, revision: object) -> TermData:
     if term.stated_problem:
         return data
     history = count_history(data.problem, term) if term.history_weight else {}
-    return structs.replace(data, problem=with_scores(data.problem, term.details.scoring, history))
+    return structs.replace(data, problem=_with_cached_scores(data.problem, term.details.scoring, history))
 
 
 @lru_cache(maxsize=6)
 def _load_rows(term: Term, revision: object) -> TermData:
     if term.stated_problem:
         return TermData(msgspec.json.decode(term.stated_problem, type=Problem))
-    rows = list(term.sections.values("pk", "department__code", *TEXT_FIELDS, *ROOM_ID_FIELDS))
     rooms = list(term.rooms.all())
-    room_names = {room.pk: room.name for room in rooms}
-    sections = {row["pk"]: to_section(row, row["department__code"], room_names) for row in rows}
+    rows = term.sections.values_list(
+        "pk", "department__code", *(f"{field}__name" for field in ROOM_FIELDS), *TEXT_FIELDS
+    )
+    sections = {row[0]: _read_section(row[1:]) for row in rows}
     return TermData(
         _build_problem(term, [to_room(room) for room in rooms], sections),
         identify(term, Room, {room.name: room.pk for room in rooms}),
-        identify(term, Section, {row["name"]: row["pk"] for row in rows}),
+        identify(term, Section, {section.name: pk for pk, section in sections.items()}),
     )
+
+
+@lru_cache(maxsize=LIMITS["sections"])
+def _read_section(row: tuple[Any, ...]) -> school.Section:
+    """From one revision to the next, nearly every row is as it was."""
+    department, *rooms = row[: 1 + len(ROOM_FIELDS)]
+    fields = dict(zip(TEXT_FIELDS, row[1 + len(ROOM_FIELDS) :], strict=True))
+    fields |= {field: rank for rank, field in enumerate(ROOM_ID_FIELDS)}
+    return to_section(fields, department, {rank: name for rank, name in enumerate(rooms) if name})
 
 
 def _require_sound(term: Term) -> None:

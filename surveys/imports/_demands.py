@@ -1,4 +1,4 @@
-"""Merge travel, rules and students into a term."""
+"""Merge blocks, travel, rules and students into a term."""
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
@@ -6,13 +6,17 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from msgspec import structs
 
 from optimizer.term import school
-from optimizer.term.problem import check_size
+from optimizer.term._calendar import Closure
+from optimizer.term.problem import Problem, check_size
 from optimizer.term.relations import Relation
 from optimizer.wording import counted, name_key
 from surveys.domain._buildings import read_rooms
 from surveys.domain._programmes import check_totals, describe_enrolments, fill_programme, programme_cells
 from surveys.domain._ties.loading import to_relation
 from surveys.domain._ties.rules import fill_rule
+from surveys.domain.blocks import _describe_when, store_block
+from surveys.domain.people import find_departments
+from surveys.domain.term_data import _to_block_or_closure
 from surveys.models import Programme, Rule, Term, Travel
 from surveys.reading._term_parts.enrolments import is_from_enrolments
 from surveys.reading._term_parts.places import name_places
@@ -113,3 +117,23 @@ def replace_enrolments(term: Term, groups: Sequence[school.StudentGroup], compar
         compare("The imported enrolments are replaced", {"students": before}, {"students": after})
     else:
         compare(after, None, {})
+
+
+def merge_blocks(term: Term, problem: Problem, compare: Compare, *, reasons: bool) -> None:
+    rooms = {name_key(room.name): room.name for room in term.rooms.all()}
+    codes = {name_key(code): department.code for code, department in find_departments(problem.departments).items()}
+    spelling = {"room": rooms, "department": codes, "instructor": {}}
+    blocked = set(map(_to_block_or_closure, term.blocks.select_related("room", "department")))
+    if not reasons:
+        blocked = {structs.replace(block, reason="") for block in blocked}
+    entries: list[tuple[str, school.Block | Closure]] = []
+    for block in problem.blocks:
+        name = spelling[block.kind].get(name_key(block.name), block.name)
+        entries.append((f"Blocked time of {name}, {_describe_when(block)}", structs.replace(block, name=name)))
+    for closure in problem.closures:
+        name = rooms[name_key(closure.room)]
+        entries.append((f"Closing of {name}, {closure.when}", structs.replace(closure, room=name)))
+    for label, entry in entries:
+        if compare(label, {} if entry in blocked else None, {}):
+            store_block(term, entry)
+            blocked.add(entry)

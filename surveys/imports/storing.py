@@ -11,7 +11,6 @@ from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.term import school
-from optimizer.term._calendar import Closure
 from optimizer.term._campus import Campus
 from optimizer.term.problem import Problem, check_size
 from optimizer.wording import listed, name_key
@@ -19,19 +18,17 @@ from surveys._identities import note_additions
 from surveys.domain._buildings import follow_places, read_rooms
 from surveys.domain._ties.cross_listing import find_partners, store_group
 from surveys.domain._ties.shared_groups import announce_sharing, find_usage
-from surveys.domain.blocks import _describe_when, store_block
 from surveys.domain.facilities import fill_room, room_cells, store_times
 from surveys.domain.log import describe_difference
 from surveys.domain.people import enrol, find_departments
 from surveys.domain.term_data import (
     _count_first_half,
     _require_sound,
-    _to_block_or_closure,
     fill_section,
     to_room,
     to_section,
 )
-from surveys.imports._demands import merge_programmes, merge_rules, merge_travel
+from surveys.imports._demands import merge_blocks, merge_programmes, merge_rules, merge_travel
 from surveys.models import Room, Section, Term
 from surveys.reading._section_fields import SECTION_FIELDS
 from surveys.reading._term_parts.places import name_places
@@ -242,7 +239,7 @@ def merge_problem(
     outcome.added += [f"Meeting time {row}" for row in added]
     outcome.unchanged += len(problem.times) - len(added)
     merge_sections(term, list(problem.every_section), outcome, given["Sections"] if given else None)
-    _merge_blocks(term, problem, outcome, reasons=has("Blocked", "reason"))
+    merge_blocks(term, problem, outcome.compare, reasons=has("Blocked", "reason"))
     merge_travel(term, problem.travel, outcome.compare)
     merge_rules(term, problem.relations, outcome.compare, given.get("Rules") if given else None)
     merge_programmes(term, problem.students, outcome.compare)
@@ -257,23 +254,3 @@ def _merge_first_half(term: Term, weeks: int, outcome: Outcome) -> None:
         outcome.compare("The first half", {"weeks": _count_first_half(term)}, {"weeks": weeks})
         term.first_half_weeks = weeks
         term.save(update_fields=["first_half_weeks"])
-
-
-def _merge_blocks(term: Term, problem: Problem, outcome: Outcome, *, reasons: bool) -> None:
-    rooms = {name_key(room.name): room.name for room in term.rooms.all()}
-    codes = {name_key(code): department.code for code, department in find_departments(problem.departments).items()}
-    spelling = {"room": rooms, "department": codes, "instructor": {}}
-    blocked = set(map(_to_block_or_closure, term.blocks.select_related("room", "department")))
-    if not reasons:
-        blocked = {structs.replace(block, reason="") for block in blocked}
-    entries: list[tuple[str, school.Block | Closure]] = []
-    for block in problem.blocks:
-        name = spelling[block.kind].get(name_key(block.name), block.name)
-        entries.append((f"Blocked time of {name}, {_describe_when(block)}", structs.replace(block, name=name)))
-    for closure in problem.closures:
-        name = rooms[name_key(closure.room)]
-        entries.append((f"Closing of {name}, {closure.when}", structs.replace(closure, room=name)))
-    for label, entry in entries:
-        if outcome.compare(label, {} if entry in blocked else None, {}):
-            store_block(term, entry)
-            blocked.add(entry)

@@ -25,6 +25,7 @@ from surveys.reading._section_fields import (
 )
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Cells
 from surveys.reading.term_details import DETAIL_LABELS
+from surveys.views._widgets import Folding
 
 
 def text(
@@ -42,45 +43,6 @@ class LongSelect(forms.Select):
         options = ((key, " selected" * (str(key) == chosen), label) for key, label in self.choices)
         listed = format_html_join("", '<option value="{}"{}>{}</option>', options)
         return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs or {}), listed)
-
-
-class _TickList(forms.CheckboxSelectMultiple):
-    """Hundreds of boxes that scroll and can be searched. Those that are ticked come first."""
-
-    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
-        ticked = set(value or ())
-        ordered = sorted(self.choices, key=lambda choice: choice[0] not in ticked)
-        boxes = ((name, key, " checked" * (key in ticked), label) for key, label in ordered)
-        listed = format_html_join("", '<label><input type="checkbox" name="{}" value="{}"{}> {}</label>', boxes)
-        search = format_html('<input type="search" data-filter placeholder="Search" aria-label="Search the {}">', name)
-        return format_html('{}<div class="tick-list">{}</div>', search, listed)
-
-
-class _Ticks(forms.MultipleChoiceField):
-    widget = _TickList
-
-    def __init__(self, label: str, help: str = "") -> None:
-        super().__init__(label=label, help_text=help, required=False)
-
-    def valid_value(self, value: str) -> bool:
-        """The function that takes it knows why a value is no longer on offer."""
-        return True
-
-
-class _Folding(forms.Form):
-    """Fields that few schools need stay folded away, under `fold_title`, until one has a value or an error."""
-
-    fold_title = ""
-    folded: tuple[str, ...] = ()
-
-    def open_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in self.folded]
-
-    def folded_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name in self.folded]
-
-    def is_unfolded(self) -> bool:
-        return any(field.value() or field.errors for field in self.folded_fields())
 
 
 def select(label: str, help: str = "", choices: list[tuple[Any, str]] | None = None) -> forms.CharField:
@@ -135,7 +97,7 @@ class SurveyForm(forms.Form):
     closed = forms.BooleanField(label="Closed to coordinators", required=False)
 
 
-class RoomForm(_Folding):
+class RoomForm(Folding):
     fold_title, folded = "Building, parts and owners", ("building", "parts", "owners")
 
     room = text("Name", required=True)
@@ -156,7 +118,7 @@ class PresetForm(forms.Form):
     preset = select("A ready-made list", choices=[(key, label) for key, (label, _) in PRESETS.items()])
 
 
-class BlockForm(_Folding):
+class BlockForm(Folding):
     fold_title, folded = "Only some dates or weeks", ("dates", "last_date", "weeks")
 
     subject = select("Who or what")
@@ -199,7 +161,7 @@ def _input_for(field: SectionField) -> forms.CharField:
     return text(label, field.help)
 
 
-class SectionForm(_Folding):
+class SectionForm(Folding):
     fold_title = "Title, labs, online, weeks and limits"
     folded = tuple(field.name for field in SECTION_FIELDS if field.rare)
 

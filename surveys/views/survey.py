@@ -9,7 +9,7 @@ from django.urls import reverse
 from msgspec import structs
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.outlook import find_concerns
+from optimizer.schedule.outlook import _SECONDS_FOR_A_PAGE, find_concerns
 from optimizer.term import school
 from optimizer.wording import listed
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_section, get_survey, get_term
@@ -80,7 +80,7 @@ def overview(request: SignedInRequest, term_id: int, department_id: int) -> Http
     survey = get_survey(request.user, term_id, department_id)
     term, code = survey.term, survey.department.code
     problem = load_unscored(term)
-    concerns = find_concerns(problem, code)
+    concerns = find_concerns(problem, code, seconds=_SECONDS_FOR_A_PAGE)
     flagged = {name for concern in concerns for name in concern.sections}
     stored = _list_values(survey, term.sections.filter(department=survey.department))
     rows = [values | {"flagged": values["section"] in flagged} for values in stored]

@@ -122,7 +122,7 @@ def test_the_count_of_breaches_equals_a_plain_reading(kind):
         relation = Relation(kind, tuple(s.name for s in sections), amount=amount if KINDS[kind].amounts else None)
         problem = term(*sections, rooms=ROOMS, travel=TRAVEL, relations=(relation,))
         met = [(b, as_meeting(at.time, at.part, at.room)) for b, at in zip(problem.bundles, slots, strict=True)]
-        count = problem.ties.stated[0].breaches(dict(draw.sample(met, len(met))))
+        count = sum(tie.breaches(dict(draw.sample(met, len(met)))) for tie in problem.ties.stated)
         assert count == count_plainly(kind, slots, amount), slots
         counts.add(bool(count))
     assert counts == {False, True}

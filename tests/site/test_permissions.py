@@ -212,7 +212,7 @@ def test_no_route_shows_another_departments_preferences(school, things, client_o
         query = {"section": "d1", "instructor": "Instructor 002"}
         pages = {name: client.get(address(name, parameters, things), query).content for name, parameters in walked}
         pages |= {f"{name} (all)": client.get(address(name, parameters, things)).content for name, parameters in walked}
-        secrets = (b"hush", b"Mon/Wed 11:00, Mon/Wed 09:00", b"at most 7 minutes", b'"amount":7')
+        secrets = (b"hush", b"Mon/Wed 11:00, then Mon/Wed 09:00", b"at most 7 minutes", b'"amount":7')
         return {name for name, content in pages.items() if any(secret in content for secret in secrets)}
 
     assert {"panel", "week", "api-sections-list", "api-blocks-list"} <= leaks(client_of("dean"))

@@ -14,7 +14,7 @@ from surveys.domain._programmes import save_programme
 from surveys.domain._ties.rules import add_rules
 from surveys.domain.sections import delete_section
 from surveys.models import Notice
-from surveys.views._sentences import SENTENCES
+from surveys.views._demands.sentences import SENTENCES
 from tests.site.full_school import add, change, problem_of
 from tests.tiny import ELEVEN, NINE, TEN
 

@@ -139,11 +139,21 @@ class Board:
                 where = there.room if there.room == slot.room else f"{there.room}, which shares space with {slot.room},"
                 message = f"{where} has {other.label} of {other.department} on {there.when}."
                 yield BrokenRule(Rule.ROOM_CLASH, message, f"move {other.label}", (bundle.name, other.name))
-        if any(tie.needs_rooms for tie in problem.ties.of(bundle)):
+        if self._breaks_a_tie_of_rooms(bundle, slot):
             in_any_room = list(self.broken_ties(bundle, slot.time))
             for tie, others in self.broken_ties(bundle, slot.time, slot.room):
                 if (tie, others) not in in_any_room:
                     yield self._describe(tie, bundle, others, slot.room)
+
+    def _breaks_a_tie_of_rooms(self, bundle: Bundle, slot: Slot) -> bool:
+        for tie in self.problem.ties.of(bundle):
+            if tie.needs_rooms and tie.required and (placed := self._in_tie.get(tie)):
+                at = as_meeting(slot.time, bundle.part, slot.room)
+                if any(
+                    other is not bundle and not tie.holds(bundle, at, other, there) for other, there in placed.items()
+                ):
+                    return True
+        return False
 
     def check(self, bundle: Bundle, slot: Slot) -> Iterator[BrokenRule]:
         yield from self.check_slot(bundle, slot)

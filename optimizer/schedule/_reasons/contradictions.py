@@ -44,12 +44,12 @@ def find_contradictions(
 ) -> dict[Bundle, Contradiction]:
     """One for each asked bundle that is found in any. With `among_them`, no other bundle is drawn in.
 
-    Pairs of bundles are tried even when `has_time` fails.
+    Otherwise few are asked, and their pairs are tried even when `has_time` fails.
     """
     if not asked or not any(tie.required for tie in problem.ties.stated):
         return {}
     inquiry = _Inquiry(problem, asked, among_them)
-    inquiry.try_each(inquiry.list_pairs(), LONG_TRIAL, lambda: True)
+    inquiry.try_each(inquiry.list_pairs(), LONG_TRIAL, has_time if among_them else lambda: True)
     undecided = inquiry.try_each(inquiry.list_wider(), QUICK_TRIAL, has_time)
     inquiry.try_each(sorted(undecided, key=len), LONG_TRIAL, has_time)
     return {bundle: inquiry.found[bundle] for bundle in asked if bundle in inquiry.found}
@@ -61,6 +61,8 @@ class _Inquiry:
         self._among = set(asked) if among_them else None
         self._takes_part = cache(self._may_take_part)
         self._ties = cache(lambda bundle: [tie for tie in problem.ties.of(bundle) if tie.required])
+        if among_them:
+            asked = [bundle for bundle in asked if any(map(_is_stated, self._ties(bundle)))]
         self._asked = [bundle for bundle in asked if self._ties(bundle) and self._takes_part(bundle)]
         self._possible: set[frozenset[Bundle]] = set()
         self._impossible: dict[Bundle, list[tuple[Bundle, ...]]] = defaultdict(list)

@@ -13,7 +13,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from optimizer.schedule._moves.together import is_tight
 from optimizer.schedule.review import Review
-from optimizer.schedule.timetable import Allocation
+from optimizer.schedule.timetable import Allocation, find_pinned
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import DAY_NAMES, MeetingTime, Part
 from optimizer.term.school import Block, Room
@@ -71,6 +71,7 @@ class Timeline:
         self.days = days_in_use(review)
         faults = review.broken if self.show_faults else []
         self._faulty: set[object] = {item for fault in faults for item in (*fault.sections, *fault.slots)}
+        self._pinned = find_pinned(review.problem, review.timetable)
         self._linked = _find_linked(review)
         self._relocated = {review.problem.bundle_of[moved.section] for moved in review.relocations}
 
@@ -137,7 +138,7 @@ class Timeline:
 
     def _card(self, occupant: Occupant, style: str, with_room: bool) -> str:
         bundle, department = occupant.bundle, occupant.department
-        pinned = bundle in self.review.openings.pinned
+        pinned = bundle in self._pinned
         faulty = occupant.slot in self._faulty or (bundle is not None and bundle.name in self._faulty)
         spare = not bundle and bool(self.review.problem.sections)
         faded = bool(self.focus) and self.focus not in occupant.departments

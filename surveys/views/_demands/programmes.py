@@ -17,7 +17,8 @@ from surveys.domain.term_data import load_unscored
 from surveys.models import Programme
 from surveys.reading.records import Cells
 from surveys.reading.values import join_list
-from surveys.views.forms import _Ticks, submit, text
+from surveys.views._widgets import Ticks
+from surveys.views.forms import submit, text
 from surveys.views.pages import done, form_page, page_of, posted
 
 PROGRAMMES_PER_PAGE = 50
@@ -26,7 +27,7 @@ PROGRAMMES_PER_PAGE = 50
 class ProgrammeForm(forms.Form):
     group = text("Name", "Such as MBA year 1.", required=True)
     students = text("Students", required=True, kind="number", min=0)
-    courses = _Ticks("The courses that they all take")
+    courses = Ticks("The courses that they all take")
 
     def __init__(self, problem: Problem, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -15,7 +15,8 @@ from surveys.reading._term_parts.names import split_list
 from surveys.reading._term_parts.sections import Roster
 from surveys.reading.records import Cells
 from surveys.reading.values import join_list, parse_count, parse_number
-from surveys.views.forms import _Ticks, offer, select, text
+from surveys.views._widgets import Ticks
+from surveys.views.forms import offer, select, text
 
 
 class Sentence(NamedTuple):
@@ -51,7 +52,7 @@ class RuleForm(forms.Form):
 
     instructor = select("For")
     numbers = text("Sections", "Their numbers, such as 14001; 14002. They may be of several departments.")
-    sections = _Ticks("Sections")
+    sections = Ticks("Sections")
     rule = select("The rule", choices=[(key, sentence.words) for key, sentence in SENTENCES.items()])
     first = text("Which comes first", "The lecture's number. Leave it empty if Kind or “Goes with” says so.")
     amount = text("How many", kind="number", min=0, step="any")

@@ -5,6 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from optimizer.schedule.outlook import find_concerns
+from optimizer.term.problem import Problem
 from optimizer.term.relations import EVERY_INSTRUCTOR
 from optimizer.wording import counted
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_survey, get_term, is_dean
@@ -12,7 +13,7 @@ from surveys.domain._ties import rules
 from surveys.domain.submissions import can_edit
 from surveys.domain.term_data import load_unscored
 from surveys.models import Rule, Survey, Term
-from surveys.views._sentences import UNITS, RuleForm
+from surveys.views._demands.sentences import UNITS, RuleForm
 from surveys.views._stale import require_same_names
 from surveys.views.forms import submit
 from surveys.views.pages import done, page_of, posted
@@ -42,10 +43,7 @@ def _page(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpRe
     )
     form = RuleForm(sections, posted(request), initial=initial, for_dean=not survey)
     if added := submit(form, lambda _: rules.add_rules(request.user, term, form.rows(), department)):
-        code = department.code if department else None
-        known = set(find_concerns(problem, code))
-        if new := [c for c in find_concerns(load_unscored(get_term(term.pk)), code) if c.impossible and c not in known]:
-            messages.warning(request, f"{counted(len(new), 'thing')} now cannot work. {new[0].message}")
+        _warn(request, problem, load_unscored(get_term(term.pk)), department.code if department else None)
         sentences = [f"{sentence}." for _, sentence in rules.describe_rules(term, added[:3])]
         return done(request, f"Added {counted(len(added), 'rule')}. {' '.join(sentences)}", request.path)
     rows = (
@@ -57,6 +55,14 @@ def _page(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpRe
     listed = [(row, sentence, editable and (dean or row.owner == department)) for row, sentence in described]
     context = {"term": term, "survey": survey, "form": form, "page": page, "rules": listed, "editable": editable}
     return render(request, "surveys/rules.html", context | {"units": UNITS, "strong": rules.STRONG_WISH})
+
+
+def _warn(request: SignedInRequest, before: Problem, after: Problem, code: str | None) -> None:
+    """A rule that cannot hold is kept, since the other change that it needs may be the next one."""
+    impossible = [concern for concern in find_concerns(after, code, seconds=1) if concern.impossible]
+    known = set(find_concerns(before, code, seconds=1)) if impossible else set()
+    if new := [concern for concern in impossible if concern not in known]:
+        messages.warning(request, f"{counted(len(new), 'thing')} now cannot work. {new[0].message}")
 
 
 @allow(PLANNERS, POST)

@@ -11,7 +11,8 @@ from surveys.access import DEANS, FORM, POST, SignedInRequest, allow, get_term
 from surveys.domain import _buildings
 from surveys.models import Travel
 from surveys.views._stale import require_same_names
-from surveys.views.forms import _Ticks, offer, select, submit, text
+from surveys.views._widgets import Ticks
+from surveys.views.forms import offer, select, submit, text
 from surveys.views.pages import done, page_of, posted
 
 TRIPS_PER_PAGE = 100
@@ -19,7 +20,7 @@ TRIPS_PER_PAGE = 100
 
 class BuildingForm(forms.Form):
     building = text("Building", "A new name, or one that is in use.", required=True)
-    rooms = _Ticks("Its rooms")
+    rooms = Ticks("Its rooms")
 
 
 class TravelForm(forms.Form):

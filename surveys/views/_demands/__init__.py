@@ -1,0 +1,1 @@
+"""The pages that only some schools need: rules, programmes and buildings."""
