@@ -71,7 +71,8 @@ class _Stripped:
 
 @lru_cache(maxsize=4)
 def _strip(rooms: tuple[Room, ...], times: tuple[MeetingTime, ...], size_classes: tuple[SizeClass, ...]) -> _Stripped:
-    return _Stripped(Problem((), rooms, times, size_classes=size_classes))
+    owners = {owner for room in rooms for owner in room.owners}
+    return _Stripped(Problem(tuple(owners), rooms, times, size_classes=size_classes))
 
 
 @lru_cache(maxsize=LIMITS["departments"])

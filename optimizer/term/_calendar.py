@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from optimizer.term.clock import MeetingTime, Part
 from optimizer.term.school import Section
@@ -70,6 +70,10 @@ class Closure(Struct, frozen=True):
     def when(self) -> str:
         hours = self.time.brief.removeprefix("Mon/Tue/Wed/Thu/Fri/Sat/Sun").strip()
         return dates_label(self.dates) + (f" ({hours})" if hours else "")
+
+    def within(self, calendar: Calendar) -> "Closure":
+        """It keeps the dates that it was given, since the term's own may change."""
+        return structs.replace(self, dates=tuple(d for d in self.dates if calendar.first_day <= d <= calendar.last_day))
 
     def dates_during(self, time: MeetingTime) -> list[date]:
         if not self.time.overlaps(time):

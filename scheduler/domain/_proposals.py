@@ -7,7 +7,8 @@ from django.db import transaction
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.timetable import Slot, Timetable
+from optimizer.schedule._moves.relocating import relocate
+from optimizer.schedule.timetable import Seating, Slot, Timetable
 from optimizer.switching.requests import Request, apply_match, check_request, stand_in
 from optimizer.wording import counted, listed
 from scheduler.access import with_parties
@@ -42,17 +43,32 @@ def departments_in(proposal: Proposal) -> list[str]:
     return sorted({party.department.code for party in proposal.parties.all()})
 
 
-def describe_side_effects(in_force: InForce, proposal: Proposal) -> str:
-    """The students' clashes that it adds, and the wishes that it breaks. Whose wishes they are stays private."""
-    problem = in_force.review.problem
-    if not problem.students and not problem.ties.wishes:
-        return ""
-    moves = {}
+def _list_moves(in_force: InForce, proposal: Proposal) -> Seating:
+    problem, moves = in_force.review.problem, {}
     for party in askers_of(proposal):
         bundle, to = problem.bundle_of.get(party.request.request.section or ""), party.move.to
         if bundle and problem.has_place(to.room, to.time):
             moves[bundle] = Slot(to.room, to.time, bundle.part)
-    effect, sentences = in_force.review.openings.effects.of(moves), []
+    return moves
+
+
+def find_stranded(in_force: InForce, proposal: Proposal) -> Counter[str]:
+    """The sections that it would leave with no room on dates when theirs is closed, and on how many."""
+    review = in_force.review
+    if not review.problem.closures:
+        return Counter()
+    after = relocate(review.problem, review.seating | _list_moves(in_force, proposal), review.relocations)
+    roomless = (moved for moved in set(after) - set(review.relocations) if not moved.room and not moved.elsewhere)
+    return Counter(sorted(review.problem.section_named[moved.section].label for moved in roomless))
+
+
+def describe_side_effects(in_force: InForce, proposal: Proposal) -> str:
+    """What it does to students, wishes and displaced meetings. Whose wishes they are stays private."""
+    sentences = [
+        f"It leaves {label} with no room on {counted(dates, 'date')} when its own is closed."
+        for label, dates in find_stranded(in_force, proposal).items()
+    ]
+    effect = in_force.review.openings.effects.of(_list_moves(in_force, proposal))
     if added := sum(effect.added.values()):
         worst = Counter(effect.added).most_common()
         pairs = listed((f"{students:,} between {one.label} and {other.label}" for (one, other), students in worst), 3)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from django.db.models import F
+from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule._renaming import Renaming, find_namesakes, find_renamed
@@ -25,6 +26,7 @@ from scheduler.models import RequestStatus, Schedule, Snapshot, to_json
 from surveys._identities import find_last_names
 from surveys.domain.term_data import TermData, load_term
 from surveys.models import Room, Section, Term
+from surveys.reading._term_parts.dates import calendar_of
 
 
 def renaming_since(snapshot: uuid.UUID, term: Term) -> Renaming:
@@ -66,7 +68,16 @@ def _open_version(schedule: Schedule, snapshot: uuid.UUID, timetable: str, term:
 
 def show_schedule(schedule: Schedule) -> Review:
     """A draft or a version, as every page, export and reply has it."""
-    return open_version(schedule, schedule.term).review if schedule.number else open_schedule(schedule)
+    if not schedule.number:
+        return open_schedule(schedule)
+    review, details = open_version(schedule, schedule.term).review, schedule.term.details
+    if not review.problem.closures or not details.starts_on:
+        return review
+    # The term's dates show at once in every version, and with them which meetings a closed room displaces.
+    calendar = calendar_of(review.problem, details)
+    if calendar == review.problem.calendar:
+        return review
+    return Review(structs.replace(review.problem, calendar=calendar), review.timetable, review.settings)
 
 
 def store_snapshot(term: Term, data: TermData, *known: uuid.UUID) -> uuid.UUID:

@@ -1,5 +1,6 @@
 """The room-by-time grid, its edits, and the week of one room or instructor."""
 
+import re
 from typing import Any
 
 from django.http import HttpResponse
@@ -12,6 +13,7 @@ from optimizer.schedule.policies import count_held
 from optimizer.schedule.review import Review
 from optimizer.term._campus import NOWHERE
 from optimizer.term.clock import DAY_NAMES
+from optimizer.term.school import Room
 from optimizer.wording import name_key
 from scheduler.access import get_schedule
 from scheduler.domain._published import show_schedule
@@ -63,7 +65,7 @@ def _board(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
     buildings = name_buildings(problem)
     rooms = [
         room
-        for room in sorted(problem.rooms, key=lambda room: room.name)
+        for room in sorted(problem.rooms, key=_by_number)
         if query.get("building", "") in ("", buildings[room.name])
         and query.get("size", "") in ("", problem.room_class[room.name])
     ]
@@ -93,6 +95,11 @@ def _board(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
         "can_undo": not schedule.number and schedule.edits.filter(undone=False).exists(),
         "can_redo": not schedule.number and schedule.edits.filter(undone=True).exists(),
     }
+
+
+def _by_number(room: Room) -> list[str]:
+    """R2 comes before R10."""
+    return [piece.zfill(9) if piece.isdecimal() else piece for piece in re.split(r"(\d+)", room.name)]
 
 
 def _demand(review: Review, department: str) -> list[tuple[str, int, int]]:

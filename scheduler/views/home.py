@@ -6,11 +6,14 @@ from django.db.models import Count, Max, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 
 from optimizer.wording import counted, listed
 from scheduler.domain._pending import find_pending
 from scheduler.domain._proposals import withdraw_stale
+from scheduler.domain._published import show_schedule
 from scheduler.domain.versions import find_published
+from scheduler.exports._room_changes import list_room_changes
 from scheduler.models import Party, ProposalStatus, RequestStatus, Run, Schedule
 from scheduler.operations import pulse
 from scheduler.views._pending import describe_pending
@@ -78,6 +81,10 @@ def _step_after_publishing(term: Term, published: Schedule) -> Step:
         return Step("Switch", f"{counted(asked, 'request')} to switch.", "Open switches", switches)
     if find_pending(term):
         return Step("Switch", f"Publish what has changed since {published}.", "See the schedule", grid)
+    today = timezone.localdate()
+    if roomless := sum(not c.place and c.date >= today for c in list_room_changes(show_schedule(published))):
+        text = f"{counted(roomless, 'meeting has', 'meetings have')} no room, on dates when the usual one is closed."
+        return Step("Switch", text, "Choose places", reverse("section-list", args=[published.pk]))
     return Step("Switch", f"{published} is published. Nothing waits for you.", "See the schedule", grid)
 
 

@@ -10,7 +10,7 @@ from optimizer.schedule.explanations import explain_miss
 from optimizer.schedule.review import Review
 from scheduler.access import get_schedule
 from scheduler.domain import runs
-from scheduler.domain._published import open_version
+from scheduler.domain._published import show_schedule
 from scheduler.domain.actions import Action
 from scheduler.domain.publishing import edit_published
 from scheduler.domain.versions import find_published, require_published
@@ -67,7 +67,7 @@ def results(request: SignedInRequest, term_id: int, department_id: int) -> HttpR
     term, code, schedule = survey.term, survey.department.code, find_published(survey.term)
     if schedule is None:
         return render(request, "scheduler/unpublished.html", {"term": term, "survey": survey})
-    review = open_version(schedule, term).review
+    review = show_schedule(schedule)
     context = describe_pending(term, {code}, dean=is_dean(request.user)) | {
         "term": term,
         "survey": survey,

@@ -19,6 +19,7 @@ from surveys.domain.submissions import require_open
 from surveys.domain.term_data import _to_block_or_closure, catalogue_of
 from surveys.errors import FieldError
 from surveys.models import BlockedTime, Department, Term, Weekly
+from surveys.reading._term_parts.date_lists import parse_dates
 from surveys.reading._term_parts.dates import narrow_to_dates
 from surveys.reading._term_parts.weeks import weeks_label
 from surveys.reading.records import Cells, Fields, parse_block
@@ -91,7 +92,11 @@ def _narrow(block: school.Block, cells: Cells, term: Term) -> school.Block | Clo
     if term.starts_on and term.ends_on and block.weeks.weeks[0] > (last := week_of(term.ends_on, term.starts_on)):
         raise FieldError({"weeks": f"These weeks all come after the term, which ends in week {last}."})
     try:
-        return narrow_to_dates(block, cells, term.details)[0]
+        entry, *_ = narrow_to_dates(block, cells, term.details)
+        if isinstance(entry, Closure):
+            typed = parse_dates(cells.get("dates"))
+            return structs.replace(entry, dates=tuple(day for day in typed if day.weekday() in block.time.days))
+        return entry
     except InvalidInputError as error:
         raise FieldError({"dates": str(error)}) from error
 

@@ -49,6 +49,8 @@ def _link_room(room: school.Room, others: list[school.Room], old_name: str = "")
     owners = tuple(find_owners(room, departments))
     if unknown := [owner for owner in owners if owner not in departments]:
         fields.errors["owners"] = f"{quoted(unknown[0])} is not a department. Add it under People first."
+    if room.name != old_name and any(name_key(other.building) == name_key(room.name) for other in others):
+        fields.errors["room"] = f"{room.name} is the name of a building. Give the room another."
     linked = structs.replace(room, building=spell_building(room.building, others), parts=parts, owners=owners)
     parts_of = {other.name: [room.name if p == old_name else p for p in other.parts] for other in others}
     if contains_itself(linked, parts_of | {room.name: list(parts)}):

@@ -52,7 +52,8 @@ class Proposal:
             )
             for s in self.sections
         )
-        return Problem(tuple(sorted({s.department for s in sections})), self.rooms, tuple(sorted(kept)), sections)
+        departments = {s.department for s in sections} | {owner for room in self.rooms for owner in room.owners}
+        return Problem(tuple(sorted(departments)), self.rooms, tuple(sorted(kept)), sections)
 
     def as_run(self, problem: Problem) -> Timetable:
         """What the school did, clashes and all, under the names that the stored `problem` uses."""

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date
 from functools import lru_cache
 from typing import Any
 
@@ -115,8 +114,8 @@ def _build_problem(term: Term, rooms: list[school.Room], sections: Mapping[int, 
         first_half_weeks=_count_first_half(term) if names_weeks else USUAL_FIRST_HALF,
         untimed=tuple(section for pk, section in sections.items() if pk not in timed),
     )
-    closures = (_within(term, closure) for closure in blocked if isinstance(closure, Closure))
-    return with_closures(problem, [closure for closure in closures if closure.dates], details, _load_arrangements(term))
+    closures = [closure for closure in blocked if isinstance(closure, Closure) and term.starts_on]
+    return with_closures(problem, closures, details, _load_arrangements(term))
 
 
 def _load_arrangements(term: Term) -> Iterator[_calendar.Arrangement]:
@@ -129,12 +128,6 @@ def _load_arrangements(term: Term) -> Iterator[_calendar.Arrangement]:
 
 def _count_first_half(term: Term) -> int:
     return term.first_half_weeks or count_first_half_weeks(term.details)
-
-
-def _within(term: Term, closure: Closure) -> Closure:
-    """The term's own dates may have changed since."""
-    opens, closes = term.starts_on or date.max, term.ends_on or date.max
-    return structs.replace(closure, dates=tuple(day for day in closure.dates if opens <= day <= closes))
 
 
 def catalogue_of(term: Term) -> Catalogue:

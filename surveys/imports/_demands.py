@@ -124,6 +124,8 @@ def merge_blocks(term: Term, problem: Problem, compare: Compare, *, reasons: boo
     codes = {name_key(code): department.code for code, department in find_departments(problem.departments).items()}
     spelling = {"room": rooms, "department": codes, "instructor": {}}
     blocked = set(map(_to_block_or_closure, term.blocks.select_related("room", "department")))
+    if problem.calendar:
+        blocked |= {entry.within(problem.calendar) for entry in blocked if isinstance(entry, Closure)}
     if not reasons:
         blocked = {structs.replace(block, reason="") for block in blocked}
     entries: list[tuple[str, school.Block | Closure]] = []

@@ -1,5 +1,7 @@
 """Import a single table of rooms, enrolments or sections. A bad row is skipped, with its reason."""
 
+from collections import defaultdict
+
 from django.contrib.auth.models import User
 from msgspec import structs
 
@@ -8,6 +10,7 @@ from optimizer.term import school
 from optimizer.wording import listed, name_key
 from surveys.access import codes_of, is_dean
 from surveys.domain._buildings import read_rooms
+from surveys.domain._ties.courses import why_not_theirs
 from surveys.domain.revisions import begin_change, lock_term
 from surveys.domain.submissions import require_open
 from surveys.domain.term_data import _count_first_half, _require_sound, catalogue_of, load_term
@@ -81,9 +84,12 @@ def import_sections(
     catalogue.notation = reading.notation
     table.remarks = [remark for remark in table.remarks if remark.row <= table.header_row]
     stored = {key: section_cells(section) for key, section in existing.items()}
-    rows = {}
+    rows, codes, roles = {}, codes_of(actor), defaultdict(list)
+    for other in existing.values():
+        roles[name_key(other.course)].append((other.course, other.kind, other.department))
     for row, section in read_sections(table, catalogue, department.code if department else "", stored):
         old = existing.get(name_key(section.name))
+        is_new_role = not old or (old.course, old.kind) != (section.course, section.kind)
         lecture = existing.get(name_key(section.goes_with))
         new_partners = set(map(name_key, section.meets_with)) - set(map(name_key, old.meets_with if old else ()))
         if name_key(section.department) not in mine and not is_dean(actor):
@@ -94,6 +100,8 @@ def import_sections(
             table.remark(row, "meets_with", "Only a dean can cross-list sections of two departments.")
         elif lecture and name_key(lecture.department) not in mine and (not old or old.goes_with != lecture.name):
             table.remark(row, "goes_with", "Only a dean can link sections of two departments.")
+        elif is_new_role and (refusal := why_not_theirs(section, roles[name_key(section.course)], codes)):
+            table.remark(row, "kind", refusal)
         else:
             rows[row] = section
     rows = keep_meeting(table, rows, _count_first_half(term))

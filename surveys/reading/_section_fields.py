@@ -154,7 +154,7 @@ SECTION_FIELDS = (
         "elsewhere",
         TEXT,
         "Online or elsewhere|Elsewhere",
-        help="Type Online, or a room that is not the school's. It then takes none of the school's.",
+        help="Type Online, or a room that is not the school's. It then takes none of the school's, and ranks none.",
         brief="{}",
         rare=True,
     ),
@@ -167,7 +167,7 @@ SECTION_FIELDS = (
         TIME_SET,
         "Only at|Only on|Only at times",
         help="Such as Tue/Thu 10:00-14:00; Fri 09:00",
-        brief="only at {}",
+        brief="at {}",
         rare=True,
     ),
     SectionField(
@@ -176,7 +176,7 @@ SECTION_FIELDS = (
         PLACES,
         "Only in|Only in rooms",
         help="Rooms or buildings. Separate several with semicolons.",
-        brief="only in {}",
+        brief="in {}",
         rare=True,
     ),
 )

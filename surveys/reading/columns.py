@@ -197,7 +197,7 @@ _ENROLMENTS = Layout(
     },
     (("student",), ("course",)),
 )
-# These could be an instructor's or a section's, so they count only in a file that is said to be of enrolments.
+# These could be an instructor's or a section's, so they count only where something else says that it is a student's.
 _ANY_ID = "EMPLID|Banner ID|Person ID|Campus ID|User ID|ID|Username|Email|Name"
 _SURELY_ENROLMENTS = replace(
     _ENROLMENTS, headers=_ENROLMENTS.headers | {"student": f"{_ENROLMENTS.headers['student']}|{_ANY_ID}"}

@@ -10,7 +10,7 @@ from optimizer.term.clock import DAY_NAMES, MeetingTime, Part, clock_label
 from optimizer.term.school import Room
 from optimizer.wording import listed
 from surveys.reading import columns
-from surveys.reading._term_parts.enrolments import Enrolled, read_enrolments
+from surveys.reading._term_parts.enrolments import Enrolled, lists_students, read_enrolments
 from surveys.reading.days import AmbiguousDaysError, Notation, detect_notation, parse_days
 from surveys.reading.files import Sheet, read_sheets
 from surveys.reading.records import Catalogue, section_cells
@@ -144,6 +144,9 @@ def _choose_table(sheets: list[Sheet], choices: Choices) -> tuple[str, Table]:
     if with_students := [entry for entry in found if "student" in entry[1].columns]:
         best = max(with_students, key=fit)
         kind, table = best if "course" in best[1].columns or table.layout.missing(table.columns) else (kind, table)
+    elif kind == "timetable" and not choices.kind and not choices.mapping:
+        roster = find_table(table.sheet, columns._SURELY_ENROLMENTS)
+        kind, table = ("enrolments", roster) if lists_students(roster, table) else (kind, table)
     if table.sheet.note:
         table.remark(0, "", table.sheet.note, "note")
     if others := [sheet.name for sheet in sheets if sheet is not table.sheet]:

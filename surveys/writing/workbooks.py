@@ -68,7 +68,8 @@ def _write_blocks(book: Book, problem: Problem) -> None:
         return dict(zip(("days", "start", "end"), _when(time), strict=True)) | {"reason": reason}
 
     rows = [cells(b.time, b.reason) | {b.kind: b.name, "weeks": weeks_label(b.weeks)} for b in problem.blocks]
-    rows += [cells(c.time, c.reason) | {"room": c.room, "dates": dates_label(c.dates)} for c in problem.closures]
+    closures = (closure.within(problem.calendar) for closure in problem.closures if problem.calendar)
+    rows += [cells(c.time, c.reason) | {"room": c.room, "dates": dates_label(c.dates)} for c in closures if c.dates]
     _write_table(book, "Blocked", columns.BLOCKED, rows)
 
 

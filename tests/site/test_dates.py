@@ -1,5 +1,8 @@
 """Holidays, rooms that close on some dates, and numbered weeks beside the halves of a term."""
 
+from datetime import date
+from unittest import mock
+
 import pytest
 
 from optimizer.errors import InvalidInputError
@@ -13,6 +16,7 @@ from surveys.models import Notice
 from tests.site.full_school import change, meetings_in, problem_of
 from tests.site.school import SEATS
 from tests.site.test_exports import opened
+from tests.site.test_imports import import_file
 from tests.tiny import ELEVEN, TEN
 
 WEEK = {"room": "R1", "dates": "2027-02-01 to 2027-02-05", "start": "10:00", "end": "12:00", "reason": "Paint"}
@@ -131,11 +135,39 @@ def test_dates_that_cannot_be_meant_are_refused(school, dean, fields, said):
     )
 
 
-def test_a_closure_waits_while_the_term_has_other_dates(school):
+def test_a_closure_waits_while_the_term_has_other_dates_and_its_workbook_adds_nothing(school, dean):
     add_block(school.dean, school.term, WEEK)
-    for first_day, closures in (("", 0), ("2027-03-01", 0), ("2027-01-11", 1)):
+    draft = school.draft()
+    for first_day, displaced in (("", 0), ("2027-03-01", 0), ("2027-02-02", 1), ("2027-01-11", 2)):
         update_term(school.dean, school.term, {"starts_on": first_day})
-        assert len(problem_of(school).closures) == closures
+        assert len(school.review(draft).relocations) == displaced
+        assert import_file(dean, dean.get(f"/terms/{school.term_id}/workbook.xlsx").content).added == []
+
+
+def test_no_calendar_has_a_closed_room_when_the_terms_dates_change(school, dean):
+    update_term(school.dean, school.term, {"holidays": "2027-04-26"})
+    add_block(school.dean, school.term, WEEK | {"dates": "2027-04-26 to 2027-05-04"})
+    version = school.publish()
+    assert list(away(dean, school)) == ["2027-04-28"]
+    update_term(school.dean, school.term, {"holidays": "2027-04-28", "ends_on": "2027-05-14"})
+    assert list(away(dean, school)) == ["2027-04-26", "2027-05-03"]
+    assert "2027-04-28" not in dean.get(f"/schedules/{version.pk}/export.csv").text
+    publish_changes(school)
+    assert "3 May 2027: R1 is closed" in Notice.objects.filter(user__username="acct").first().text
+
+
+def test_a_switch_that_leaves_a_meeting_with_no_room_says_so_and_waits_for_the_dean(school, dean):
+    change(school, "a2", only_in="R1; R3")
+    add_block(school.dean, school.term, WEEK)
+    school.publish()
+    set_auto_approval(school.dean, school.term, True)
+    school.ask("m1", "R3", TEN)
+    proposal = school.agree(*school.match())
+    assert "It leaves ACCT-102 (a2) with no room on 2 dates" in dean.get(f"/terms/{school.term_id}/switches/").text
+    assert proposal.status == "agreed"
+    dean.post(f"/proposals/{proposal.pk}/approve/")
+    with mock.patch("django.utils.timezone.localdate", return_value=date(2027, 2, 2)):
+        assert "1 meeting has no room" in dean.get(f"/terms/{school.term_id}/").text
 
 
 def test_the_first_numbered_weeks_leave_the_slots_of_half_term_sections_whole(school):

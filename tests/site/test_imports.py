@@ -9,7 +9,7 @@ from scheduler.domain.roll_forward import start_from_past, start_from_term
 from scheduler.models import Upload
 from surveys.domain.blocks import add_block
 from surveys.domain.term_data import load_term
-from surveys.imports import storing
+from surveys.imports import _demands
 from surveys.models import LogEntry, PastMeeting, PastTerm, Room, Term
 from surveys.reading.reader import KINDS
 from surveys.writing.workbooks import write_template
@@ -94,7 +94,7 @@ def test_a_bad_workbook_is_refused_at_once_and_nothing_is_stored(school, dean):
 
 def test_an_import_that_fails_partway_leaves_nothing(school, dean, monkeypatch):
     page = preview(dean, write_template("term"))
-    monkeypatch.setattr(storing, "store_block", lambda *_: 1 / 0)
+    monkeypatch.setattr(_demands, "store_block", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         apply(dean, page)
     assert (Term.objects.count(), Room.objects.count()) == (1, 3)

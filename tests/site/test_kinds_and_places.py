@@ -5,11 +5,13 @@ import pytest
 from optimizer.errors import InvalidInputError
 from optimizer.term.school import NO_ROOM, Travel
 from scheduler.domain._pending import find_pending
+from scheduler.domain.roll_forward import start_from_past
 from surveys.domain._buildings import put_in_building, set_travel
 from surveys.domain._ties.rules import add_rules
 from surveys.domain.facilities import delete_room, delete_time, save_room
 from surveys.domain.people import delete_department, find_departments
 from surveys.domain.sections import delete_section
+from surveys.models import PastTerm
 from tests.site.full_school import add, change, meetings_in, problem_of, upload
 from tests.site.school import SEATS
 from tests.tiny import ELEVEN, NINE, TEN
@@ -152,6 +154,7 @@ def test_whatever_names_a_room_or_a_building_follows_it(campus):
     [
         ({"parts": "Hall"}, "part of itself"),
         ({"room": "R9", "parts": "Hall"}, "part of itself"),
+        ({"room": "south"}, "name of a building"),
         ({"parts": "Attic"}, "“Attic” is not one of"),
         ({"owners": "Estates"}, "“Estates” is not a department"),
     ],
@@ -193,3 +196,9 @@ def test_reports_have_the_hours_in_use_of_each_room_and_building(campus, api_of,
     assert [room["hours"] for room in north["rooms"]] == pytest.approx([0, 200 / 60, 50 / 60])
     assert (north["hours"], north["seat_fill"], south["seat_fill"]) == pytest.approx((250 / 60, 20 / 30, 25 / 60))
     assert ">4.2<" in dean.get(f"{path}reports/").text
+
+
+def test_a_term_starts_from_history_though_an_owner_has_no_sections(school, api_of):
+    upload(api_of("dean"), "Room,Capacity,Owner\nZ1,40,\nZ2,40,DSO\n")
+    upload(api_of("dean"), "Course,Section,Days,Start,End,Room\nMKT-1,1,MW,9:00,9:50,Z1\n", name="Old")
+    assert start_from_past(school.dean, PastTerm.objects.get(), "Next").rooms.get(name="Z2").owners == ["DSO"]

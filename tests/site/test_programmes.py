@@ -5,9 +5,11 @@ from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from surveys.domain._programmes import save_programme
-from tests.site.full_school import change, problem_of, upload
+from surveys.reading.reader import read
+from tests.site.full_school import add, change, problem_of, upload
 from tests.site.test_imports import apply, preview
 
+MEETING = "ACCT-101,1,MW,9:00,9:50"
 ENROLMENTS = """Report of last year,,,,,
 Student ID,Name,Subject,Catalog Nbr,Term,Status
 S-7001,Student 7001,ACCT,101,Spring,Enrolled
@@ -16,7 +18,8 @@ s-7001,Student 7001,DSO,101,Spring,Enrolled
 S-7002,Student 7002,DSO,101,Spring,Enrolled
 S-7002,Student 7002,HIST,300,Spring,Enrolled
 S-7003,Student 7003,MKT,101,Spring,Enrolled
-S-7003,Student 7003,DSO,101,Spring,Dropped
+S-7003,Student 7003,DSO,101,Spring,Web Drop
+S-7003,Student 7003,ACCT,101,Spring,WL
 S-7003,Student 7003,ACCT,102,Fall,Enrolled
 S-7004,Student 7004,MKT,,Spring,Enrolled
 """
@@ -44,9 +47,37 @@ def test_a_dean_enters_changes_and_removes_a_programme(school, dean):
     assert groups(school) == []
 
 
+def test_a_form_that_was_left_open_changes_only_what_was_touched(school, dean):
+    row = save_programme(school.dean, school.term, {"group": "Year 1", "students": 9, "courses": "ACCT-101"})
+    shown = {"group": "Year 1", "students": 9, "courses": ["ACCT-101"]}
+    assert 'name="initial-courses" value="ACCT-101"' in dean.get(f"/programmes/{row.pk}/").text
+    save_programme(school.dean, school.term, {"students": 12, "courses": "DSO-101"}, row)
+    dean.post(f"/programmes/{row.pk}/", shown | {"group": "Y1"} | {f"initial-{f}": value for f, value in shown.items()})
+    assert (school.term.programmes.get().name, groups(school)) == ("Y1", [(12, "DSO-101")])
+
+
+def test_a_programme_follows_a_course_once_its_last_section_has_the_new_name(school, api_of):
+    add(school, "a3")
+    save_programme(school.dean, school.term, {"group": "Year 1", "students": 9, "courses": "ACCT-101; MKT-101"})
+    change(school, "a1", course="ACCT-111")
+    assert groups(school) == [(9, "ACCT-101", "MKT-101")]
+    change(school, "a3", course="ACCT-111")
+    upload(api_of("dean"), "Department,Section,Course,Seats,Meetings,Minutes\nMKT,m1,M1,25,2,50\n", term=school.term_id)
+    assert groups(school) == [(9, "ACCT-111", "M1")]
+
+
+def test_a_coordinator_cannot_make_the_students_of_anothers_course_take_one_more_section(school, api_of):
+    lab = {"term": school.term_id, "department": "MKT", "section": "x", "course": "acct-101", "kind": "lab"}
+    lab |= {"seats": 1, "meetings": 2, "minutes": 50}
+    assert "course of ACCT" in api_of("mkt").post("/api/v1/sections/", lab).json()["detail"]
+    table = "Department,Section,Course,Seats,Meetings,Minutes,Kind\nMKT,x,ACCT-101,1,2,50,lab\n"
+    assert "course of ACCT" in upload(api_of("mkt"), table, term=school.term_id).json()["problems"][0]["message"]
+    assert api_of("mkt").post("/api/v1/sections/", lab | {"kind": ""}).status_code == 201
+
+
 def test_a_course_that_loses_its_sections_is_left_out_until_it_is_back(school, dean):
     save_programme(school.dean, school.term, {"group": "Year 1", "students": 9, "courses": "ACCT-101; MKT-101"})
-    change(school, "m1", course="MKT-999")
+    change(school, "m1", course="")
     assert groups(school) == [(9, "ACCT-101")]
     assert "MKT-101 has no section" in dean.get(f"/terms/{school.term_id}/programmes/").text
     change(school, "m1", course="MKT-101")
@@ -58,7 +89,7 @@ def test_enrolments_become_groups_and_no_id_is_stored_at_any_step(school, dean):
     outcome = page.context["outcome"]
     assert "S-700" not in everything_stored().upper()
     assert "Student 700" not in everything_stored()
-    assert [(remark.row, remark.column) for remark in outcome.skipped] == [(11, "Course")]
+    assert [(remark.row, remark.column) for remark in outcome.skipped] == [(12, "Course")]
     assert all(words in " ".join(map(str, outcome.notes)) for words in ("HIST 300", "Only Spring", "dropped"))
     assert apply(dean, page).url == f"/terms/{school.term_id}/programmes/"
     assert groups(school) == [(2, "ACCT-101", "DSO-101"), (1, "MKT-101")]
@@ -80,6 +111,9 @@ def test_another_file_replaces_the_enrolments_and_leaves_the_programmes(school, 
     [
         ("EMPLID,Course\nS-7001,ACCT-101\n", "?kind=enrolments", True),
         ("Who,What\nS-7001,ACCT-101\n", "?kind=enrolments", False),
+        ("EMPLID,Name,Subject,Catalog\nS-7001,Student 7001,ACCT,101\n", "", True),
+        ("ID,Course\nS-7001,ACCT-101\nS-7001,DSO-101\n", "", True),
+        (f"ID,Course,Section,Days,Start,End\nS-7001,{MEETING}\nS-7002,{MEETING}\n", "", True),
         ("Student ID,What\nS-7001,ACCT-101\n", "", False),
         ("Student ID,Course,Section,Days,Start,End,Room\nS-7001,ACCT-101,1,MW,9:00,9:50,R1\n", "", True),
     ],
@@ -88,6 +122,18 @@ def test_a_file_that_names_students_is_never_kept_as_it_is(school, dean, content
     reply = dean.post(f"/import/{query}", {"file": SimpleUploadedFile("file.csv", content.encode())})
     assert (reply.status_code == 302) == kept
     assert "S-7001" not in everything_stored()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"ID,Course,Section,Days,Start,End\n1,{MEETING}\n1,ACCT-102,2,MW,9:00,9:50\n",
+        f"EMPLID,Instructor,Course,Section,Days,Start,End\n1,Instructor 001,{MEETING}\n2,Instructor 002,{MEETING}\n",
+        "ID,Course,Tage,Beginn\n1,ACCT-101,MW,9:00\n1,ACCT-102,MW,9:00\n",
+    ],
+)
+def test_a_timetable_with_ids_of_its_own_is_still_a_timetable(content):
+    assert read(content.encode()).kind == "timetable"
 
 
 def test_enrolments_are_for_deans_and_need_the_terms_courses(school, api_of):

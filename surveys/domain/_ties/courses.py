@@ -1,6 +1,6 @@
 """Keep the sections of a course sound together as one of them changes: their kinds, and which goes with which."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from django.db.models import F, Q
 
@@ -57,3 +57,14 @@ def _read_kin(term: Term, changed: school.Section) -> Mapping[str, school.Sectio
     if (named := sections.get(changed.goes_with)) and name_key(named.course) != name_key(changed.course):
         raise FieldError({"goes_with": f"{changed.label} cannot go with {named.label}, which is of another course."})
     return sections
+
+
+def why_not_theirs(section: school.Section, others: Iterable[tuple[str, str, str]], codes: Container[str]) -> str:
+    """A new kind is one more section for every student of the course, so that is for its own departments to say.
+
+    `others` has the course, the kind and the department of each other section.
+    """
+    kin = [(kind, code) for course, kind, code in others if course and name_key(course) == name_key(section.course)]
+    if not kin or any(code in codes or name_key(kind) == name_key(section.kind) for kind, code in kin):
+        return ""
+    return f"{section.course} is a course of {kin[0][1]}, with no section of this kind. A dean can add one."

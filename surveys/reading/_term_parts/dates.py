@@ -43,12 +43,16 @@ def make_calendar(details: TermDetails, first_half_weeks: int | None = None) -> 
     return Calendar(details.starts_on, second_half, details.ends_on or _end_of_weeks(details), details.holidays)
 
 
+def calendar_of(problem: Problem, details: TermDetails) -> Calendar:
+    return make_calendar(details, problem.first_half_weeks if problem._names_weeks else None)
+
+
 def with_closures(
     problem: Problem, closures: list[Closure], details: TermDetails | None, arrangements: Iterable[Arrangement] = ()
 ) -> Problem:
     if not closures or not details:
         return problem
-    calendar = make_calendar(details, problem.first_half_weeks if problem._names_weeks else None)
+    calendar = calendar_of(problem, details)
     return structs.replace(problem, closures=tuple(closures), calendar=calendar, arrangements=tuple(arrangements))
 
 

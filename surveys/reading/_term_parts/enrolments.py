@@ -11,9 +11,10 @@ from optimizer.wording import counted, listed, name_key
 from surveys.reading.columns import header_key
 from surveys.reading.records import Cells, Fields
 from surveys.reading.tables import Table
-from surveys.reading.values import parse_text, to_code, to_text
+from surveys.reading.values import parse_text, quoted, to_code, to_text
 
-_NOT_TAKEN = re.compile("d$|w$|drop|withdr|cancel|wait")
+_NOT_TAKEN = re.compile("^(d|dd|dw|dc|w|wd|wl|wc)$|drop|withdr|cancel|wait|delet")
+_CLOCK = re.compile(r"\d:\d\d|\d ?[ap]\.?m\b", re.IGNORECASE)
 
 # For each term that a file has: how many students took each set of courses.
 Enrolled = dict[str, Counter[frozenset[str]]]
@@ -24,22 +25,46 @@ def course_key(course: str) -> str:
     return re.sub(r"[\W_]", "", course.casefold())
 
 
+def lists_students(table: Table, timetable: Table) -> bool:
+    """Whether ids that could be anyone's are students'. Both tables are readings of one sheet."""
+    if table.layout.missing(table.columns) or header_key(table.header[table.columns["student"]]) == "name":
+        return False
+    ids = {row: _identify(cells) for row, cells in table.rows()}
+    rows = table.sheet.rows[table.header_row : table.header_row + 50]
+    has_times = not {"days", "start"}.isdisjoint(timetable.columns) or any(
+        _CLOCK.search(str(c)) for r in rows for c in r
+    )
+    if not has_times:
+        return header_key(table.header[table.columns["student"]]) != "id" or len(set(ids.values())) < len(ids)
+    # A roster has each meeting once for each of its students. A timetable has it once, or once for each co-teacher.
+    people = defaultdict(set)
+    for row, cells in timetable.rows():
+        meeting = tuple(to_text(cells.get(field)) for field in ("term", "course", "section", "days", "start", "room"))
+        people[meeting].add(ids.get(row))
+    least = 3 if "instructor" in timetable.columns else 2
+    return "section" in timetable.columns and sum(map(len, people.values())) >= least * max(1, len(people))
+
+
 def read_enrolments(table: Table) -> Enrolled:
     taken: dict[tuple[str, str], set[str]] = defaultdict(set)
-    dropped = 0
-    for _, (student, term, courses, is_taken) in table.parse(_parse_row):
-        dropped += not is_taken
-        if is_taken:
+    counted_rows, dropped_rows = Counter[str](), Counter[str]()
+    for _, (student, term, courses, status) in table.parse(_parse_row):
+        if _NOT_TAKEN.search(header_key(status)):
+            dropped_rows[status] += 1
+        else:
+            counted_rows[status] += 1
             taken[term, student].update(courses)
-    if dropped:
-        table.remark(0, "", f"Left out as dropped, withdrawn or waiting: {counted(dropped, 'row')}.", "note")
+    for words, rows in (("Counted as enrolled", counted_rows), ("Left out as dropped or waiting", dropped_rows)):
+        if any(rows):
+            each = (f"{quoted(status)} ({counted(count, 'row')})" for status, count in rows.most_common())
+            table.remark(0, "status", f"{words}: {listed(each, 10)}.", "note")
     enrolled: Enrolled = defaultdict(Counter)
     for (term, _), courses in taken.items():
         enrolled[term][frozenset(courses)] += 1
     return dict(enrolled)
 
 
-def _parse_row(cells: Cells) -> tuple[str, str, set[str], bool]:
+def _parse_row(cells: Cells) -> tuple[str, str, set[str], str]:
     """No message quotes the student."""
     fields = Fields(cells)
     for name in ("student", "course"):
@@ -49,8 +74,7 @@ def _parse_row(cells: Cells) -> tuple[str, str, set[str], bool]:
     fields.finish()
     items = filter(None, map(str.strip, to_code(cells["course"]).split(";")))
     courses = {item if course_key(item).startswith(course_key(subject)) else f"{subject} {item}" for item in items}
-    is_taken = not _NOT_TAKEN.match(header_key(cells.get("status")))
-    return _identify(cells), to_text(cells.get("term")), courses, is_taken
+    return _identify(cells), to_text(cells.get("term")), courses, to_text(cells.get("status"))
 
 
 def _identify(cells: Cells) -> str:

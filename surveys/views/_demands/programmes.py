@@ -17,6 +17,7 @@ from surveys.domain.term_data import load_unscored
 from surveys.models import Programme
 from surveys.reading.records import Cells
 from surveys.reading.values import join_list
+from surveys.views._stale import only_touched, remember_shown
 from surveys.views._widgets import Ticks
 from surveys.views.forms import submit, text
 from surveys.views.pages import done, form_page, page_of, posted
@@ -37,7 +38,7 @@ class ProgrammeForm(forms.Form):
         self.fields["courses"].widget.choices = [(course, f"{course} {titles[course]}") for course in sorted(titles)]
 
     def cells(self) -> Cells:
-        return self.cleaned_data | {"courses": join_list(self.cleaned_data["courses"])}
+        return {name: join_list(value) if name == "courses" else value for name, value in only_touched(self).items()}
 
 
 class _Offer:
@@ -87,6 +88,7 @@ def edit(request: SignedInRequest, programme_id: int) -> HttpResponse:
         return done(request, f"Removed {row}.", "programmes", row.term_id)
     initial = _programmes.programme_cells(row) | {"courses": row.courses}
     form = ProgrammeForm(load_unscored(row.term), posted(request), initial=initial)
+    remember_shown(form, form.fields)
     if submit(form, lambda _: _programmes.save_programme(request.user, row.term, form.cells(), row)):
         return done(request, f"Saved {row}.", "programmes", row.term_id)
     return form_page(request, form, row.name, "Save", term=row.term, delete=f"Remove {row}")

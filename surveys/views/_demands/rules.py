@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from optimizer.schedule.outlook import find_concerns
 from optimizer.term.problem import Problem
 from optimizer.term.relations import EVERY_INSTRUCTOR
-from optimizer.wording import counted
+from optimizer.wording import counted, name_key
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_survey, get_term, is_dean
 from surveys.domain._ties import rules
 from surveys.domain.submissions import can_edit
@@ -53,8 +53,10 @@ def _page(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpRe
     editable, dean = can_edit(request.user, survey) if survey else not term.stated_problem, is_dean(request.user)
     described = rules.describe_rules(term, page)
     listed = [(row, sentence, editable and (dean or row.owner == department)) for row, sentence in described]
+    teaching = {"", EVERY_INSTRUCTOR, *(name_key(name) for s in problem.sections for name in s.instructors)}
+    idle = [row for row in page if name_key(row.instructor) not in teaching]
     context = {"term": term, "survey": survey, "form": form, "page": page, "rules": listed, "editable": editable}
-    return render(request, "surveys/rules.html", context | {"units": UNITS, "strong": rules.STRONG_WISH})
+    return render(request, "surveys/rules.html", context | {"idle": idle, "units": UNITS, "strong": rules.STRONG_WISH})
 
 
 def _warn(request: SignedInRequest, before: Problem, after: Problem, code: str | None) -> None:
