@@ -22,9 +22,12 @@ SECONDS_TO_FIND_MOVES = 0.05
 
 @dataclass(frozen=True)
 class Review:
+    """In one that is `settled`, the relocations are the timetable's own, and no room is looked for."""
+
     problem: Problem
     timetable: Timetable
     settings: Settings
+    settled: bool = False
 
     @cached_property
     def openings(self) -> Openings:
@@ -53,6 +56,8 @@ class Review:
 
     @cached_property
     def relocations(self) -> tuple[Relocation, ...]:
+        if self.settled:
+            return self.timetable.relocations
         return relocate(self.problem, self.seating, self.timetable.relocations)
 
     @cached_property

@@ -54,11 +54,13 @@ def _list_moves(in_force: InForce, proposal: Proposal) -> Seating:
 
 def find_stranded(in_force: InForce, proposal: Proposal) -> Counter[str]:
     """The sections that it would leave with no room on dates when theirs is closed, and on how many."""
-    review = in_force.review
+    review, announced = in_force.review, in_force.version.review.relocations
     if not review.problem.closures:
         return Counter()
-    after = relocate(review.problem, review.seating | _list_moves(in_force, proposal), review.relocations)
-    roomless = (moved for moved in set(after) - set(review.relocations) if not moved.room and not moved.elsewhere)
+    before, after = (
+        relocate(review.problem, review.seating | moves, announced) for moves in ({}, _list_moves(in_force, proposal))
+    )
+    roomless = (moved for moved in set(after) - set(before) if not moved.room and not moved.elsewhere)
     return Counter(sorted(review.problem.section_named[moved.section].label for moved in roomless))
 
 

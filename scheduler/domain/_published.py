@@ -63,7 +63,7 @@ def _open_version(schedule: Schedule, snapshot: uuid.UUID, timetable: str, term:
         {renaming.room(name): pk for name, pk in data.room_ids.items()},
         {renaming.section(name): pk for name, pk in data.section_ids.items()},
     )
-    return Version(data, Review(data.problem, renaming.timetable(review.timetable), review.settings))
+    return Version(data, Review(data.problem, renaming.timetable(review.timetable), review.settings, settled=True))
 
 
 def show_schedule(schedule: Schedule) -> Review:

@@ -14,6 +14,7 @@ from optimizer.schedule._moves.relocating import relocate
 from optimizer.schedule.changes import Change, Movement, list_movements
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
+from optimizer.term.problem import Problem
 from optimizer.wording import counted
 from scheduler.domain._proposals import withdraw_stale
 from scheduler.domain._published import (
@@ -61,21 +62,25 @@ def compare(old: Review, new: Review) -> list[Movement]:
     return list_movements(old.problem, old.timetable, new.problem, new.timetable)
 
 
-def plan_release(term: Term, review: Review) -> Release:
+def plan_release(term: Term, review: Review, stricter: Problem | None = None) -> Release:
+    """`stricter` has what is not published yet, which a displaced meeting must not run into either."""
     replaces = find_published(term)
     if replaces is None:
-        return Release(_settle_rooms(review, review), None, [])
+        return Release(_settle_rooms(review, review, None), None, [])
     old = open_version(replaces, term).review
-    review = _settle_rooms(review, old)
+    review = _settle_rooms(review, old, stricter)
     return Release(review, replaces, compare(old, review), compare_room_changes(old, review))
 
 
-def _settle_rooms(review: Review, announced: Review) -> Review:
+def _settle_rooms(review: Review, announced: Review, stricter: Problem | None) -> Review:
     """A version keeps the rooms of its displaced meetings, and those that people have been told of stay if they can."""
-    relocations = relocate(review.problem, review.seating, (*announced.relocations, *review.relocations))
-    if relocations == review.timetable.relocations:
+    earlier = (*announced.relocations, *(() if stricter else review.relocations))
+    relocations = relocate(review.problem, review.seating, earlier, stricter)
+    if not review.problem.closures and not review.timetable.relocations:
         return review
-    return Review(review.problem, structs.replace(review.timetable, relocations=relocations), review.settings)
+    return Review(
+        review.problem, structs.replace(review.timetable, relocations=relocations), review.settings, settled=True
+    )
 
 
 @transaction.atomic
@@ -110,21 +115,20 @@ def stamp(schedule: Schedule, term: Term) -> str:
 
 def release(actor: User | None, term: Term, review: Review, what: str, moved: tuple[str, str] = ("", "")) -> Schedule:
     """Publish `review` with the whole term as it is now. The caller has locked the term."""
-    return _publish(actor, term, freeze(term), review, what, moved)
+    return _publish(actor, term, freeze(term), plan_release(term, review), what, moved)
 
 
 def _publish(
-    actor: User | None, term: Term, snapshot: uuid.UUID, review: Review, what: str, moved: tuple[str, str]
+    actor: User | None, term: Term, snapshot: uuid.UUID, plan: Release, what: str, moved: tuple[str, str]
 ) -> Schedule:
     """Store the next version, log it, tell the departments, and withdraw the switches that it has overtaken."""
-    plan = plan_release(term, review)
     published = Schedule.objects.create(
         term=term,
         name=what,
         number=number_in_force(term) + 1,
         snapshot_id=snapshot,
         timetable_json=to_json(plan.review.timetable),
-        settings_json=to_json(review.settings),
+        settings_json=to_json(plan.review.settings),
         created_by=actor.username if actor else "Fairslot",
     )
     record(actor, term, f"{what}, as version {published.number}", *moved)
@@ -154,8 +158,8 @@ def amend(actor: User | None, term: Term, review: Review, after: Timetable, what
     after = structs.replace(changed, enrolments=after.enrolments or changed.enrolments)
     data = in_force.data_after(term, after)
     snapshot = store_snapshot(term, data, in_force.schedule.snapshot_id)
-    amended = Review(data.problem, after, rules.settings)
-    return _publish(actor, term, snapshot, amended, what, describe_movements(rules, after))
+    plan = plan_release(term, Review(data.problem, after, rules.settings), rules.problem)
+    return _publish(actor, term, snapshot, plan, what, describe_movements(rules, after))
 
 
 @transaction.atomic

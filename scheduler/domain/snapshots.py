@@ -38,22 +38,24 @@ def thaw(revision: uuid.UUID) -> TermData:
 def open_schedule(schedule: Schedule) -> Review:
     """A published version as it was published, down to its names. A draft follows the term's changes."""
     if schedule.number:
-        return _open(schedule.snapshot_id, schedule.timetable_json, schedule.settings_json, None, None)
+        return _open(schedule.snapshot_id, schedule.timetable_json, schedule.settings_json, None, None, settled=True)
     return open_as_of_now(schedule, schedule.term)
 
 
 def open_as_of_now(schedule: Schedule, term: Term) -> Review:
     current = (None, None) if schedule.snapshot_id == term.revision else (term, term.revision)
-    return _open(schedule.snapshot_id, schedule.timetable_json, schedule.settings_json, *current)
+    return _open(schedule.snapshot_id, schedule.timetable_json, schedule.settings_json, *current, settled=False)
 
 
 @lru_cache(maxsize=10)
-def _open(snapshot: uuid.UUID, timetable_json: str, settings_json: str, term: Term | None, revision: object) -> Review:
+def _open(
+    snapshot: uuid.UUID, timetable_json: str, settings_json: str, term: Term | None, revision: object, *, settled: bool
+) -> Review:
     """`revision` is here to be part of the cache's key."""
     then, timetable = thaw(snapshot), msgspec.json.decode(timetable_json, type=Timetable)
     now = load_term(term) if term else then
     settings = msgspec.json.decode(settings_json, type=Settings)
-    return Review(now.problem, carry_over(timetable, then, now) if term else timetable, settings)
+    return Review(now.problem, carry_over(timetable, then, now) if term else timetable, settings, settled)
 
 
 def carry_over(timetable: Timetable, then: TermData, now: TermData) -> Timetable:

@@ -13,10 +13,10 @@ from scheduler.views.forms.imports import ImportForm, read_choices
 from surveys.access import FORM, PLANNERS, SignedInRequest, allow, is_dean
 from surveys.downloads import download
 from surveys.errors import StaleError
+from surveys.imports._staging import forget_students
 from surveys.imports.importing import apply_import, preview_import, require_may_import
 from surveys.imports.storing import Outcome
 from surveys.reading import files
-from surveys.reading._term_parts.enrolments import write_anonymously
 from surveys.reading.reader import KINDS, Choices, describe_rows, read
 from surveys.reading.values import to_text
 from surveys.views.pages import done
@@ -52,10 +52,6 @@ def _stage(request: SignedInRequest) -> Upload:
     data = file.read()
     reading = read(data, Choices(kind="enrolments" if request.GET.get("kind") == "enrolments" else ""))
     require_may_import(request.user, reading.kind)
-    if reading.kind == "enrolments" and reading.table:
-        if reading.question:
-            raise InvalidInputError(f"{reading.question} Title the two columns Student and Course.")
-        data = write_anonymously(reading.table)
     if reading.workbook:
         reading.workbook.check()
     older = (
@@ -64,7 +60,7 @@ def _stage(request: SignedInRequest) -> Upload:
         .values_list("pk", flat=True)[MOST_UPLOADS_KEPT:]
     )
     Upload.objects.filter(pk__in=list(older)).delete()
-    return Upload.objects.create(user=request.user, name=to_text(file.name)[:255], data=data)
+    return Upload.objects.create(user=request.user, name=to_text(file.name)[:255], data=forget_students(data, reading))
 
 
 @allow(PLANNERS, FORM)

@@ -11,9 +11,10 @@ from optimizer.wording import counted, listed, name_key
 from surveys.domain.log import record
 from surveys.domain.revisions import begin_change
 from surveys.domain.term_data import to_room
+from surveys.errors import FieldError
 from surveys.models import Room, Section, Term, Travel
 from surveys.reading._section_fields import split_stored
-from surveys.reading._term_parts.places import name_places, name_rooms, parse_building
+from surveys.reading._term_parts.places import name_places, name_rooms, parse_building, why_ambiguous
 from surveys.reading._term_parts.rooms import parse_travel
 from surveys.reading.records import Cells, Fields
 from surveys.reading.values import join_list
@@ -104,6 +105,8 @@ def put_in_building(actor: User, term: Term, building: object, names: Iterable[s
     fields.finish()
     name = spell_building(name, (room for room in before.values() if room.name not in rooms))
     term.rooms.filter(name__in=rooms).update(building=name)
+    if refusal := why_ambiguous(list(read_rooms(term).values()), name):
+        raise FieldError({"building": refusal})
     follow_places(actor, term, before)
     record(actor, term, f"Put {counted(len(rooms), 'room')} in {name}", after=join_list(rooms))
     return name

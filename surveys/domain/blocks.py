@@ -9,14 +9,14 @@ from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.term import school
-from optimizer.term._calendar import Closure, dates_label, week_of
+from optimizer.term._calendar import Closure, dates_label
 from optimizer.term.clock import Part
 from optimizer.wording import name_key
 from surveys.access import departments_of, is_dean
 from surveys.domain.log import record
 from surveys.domain.revisions import begin_change, lock_term
 from surveys.domain.submissions import require_open
-from surveys.domain.term_data import _to_block_or_closure, catalogue_of
+from surveys.domain.term_data import _to_block_or_closure, _why_never, catalogue_of
 from surveys.errors import FieldError
 from surveys.models import BlockedTime, Department, Term, Weekly
 from surveys.reading._term_parts.date_lists import parse_dates
@@ -89,8 +89,8 @@ def _narrow(block: school.Block, cells: Cells, term: Term) -> school.Block | Clo
     if Fields(cells).has("dates") and block.kind != "room":
         message = "Only a room can be closed on dates. Give weeks, and no section that meets in them takes this time."
         raise FieldError({"dates": message})
-    if term.starts_on and term.ends_on and block.weeks.weeks[0] > (last := week_of(term.ends_on, term.starts_on)):
-        raise FieldError({"weeks": f"These weeks all come after the term, which ends in week {last}."})
+    if refusal := _why_never(term, block):
+        raise FieldError({"weeks": refusal})
     try:
         entry, *_ = narrow_to_dates(block, cells, term.details)
         if isinstance(entry, Closure):

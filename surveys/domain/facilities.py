@@ -21,7 +21,7 @@ from surveys.domain.term_data import catalogue_of, to_room
 from surveys.errors import FieldError
 from surveys.models import Department, Room, Section, Term, TermTime, Weekly
 from surveys.presets import PRESETS
-from surveys.reading._term_parts.places import name_rooms
+from surveys.reading._term_parts.places import name_rooms, why_ambiguous
 from surveys.reading._term_parts.rooms import contains_itself, find_owners
 from surveys.reading._term_parts.time_sets import load_choice, load_time_set
 from surveys.reading.records import TIME_FIELDS, Cells, Fields, parse_room, parse_time
@@ -40,8 +40,8 @@ def fill_room(row: Room, room: school.Room) -> Room:
     return row
 
 
-def _link_room(room: school.Room, others: list[school.Room], old_name: str = "") -> school.Room:
-    """With its building, its parts and its owners spelt as they are known. `others` still call it by `old_name`."""
+def _link_room(room: school.Room, others: list[school.Room], old: school.Room | None) -> school.Room:
+    """With its building, its parts and its owners spelt as they are known. `others` still call it by its `old` name."""
     fields = Fields({})
     names = name_rooms([*others, room])
     parts = fields.read("parts", lambda _: tuple(dict.fromkeys(names.find_each(room.parts))), tuple[str, ...]())
@@ -49,9 +49,11 @@ def _link_room(room: school.Room, others: list[school.Room], old_name: str = "")
     owners = tuple(find_owners(room, departments))
     if unknown := [owner for owner in owners if owner not in departments]:
         fields.errors["owners"] = f"{quoted(unknown[0])} is not a department. Add it under People first."
-    if room.name != old_name and any(name_key(other.building) == name_key(room.name) for other in others):
-        fields.errors["room"] = f"{room.name} is the name of a building. Give the room another."
     linked = structs.replace(room, building=spell_building(room.building, others), parts=parts, owners=owners)
+    for field, name, was in (("room", room.name, old and old.name), ("building", room.building, old and old.building)):
+        if name != was and (refusal := why_ambiguous([*others, linked], name)):
+            fields.errors[field] = refusal
+    old_name = old.name if old else ""
     parts_of = {other.name: [room.name if p == old_name else p for p in other.parts] for other in others}
     if contains_itself(linked, parts_of | {room.name: list(parts)}):
         fields.errors["parts"] = f"{room.name} would be a part of itself. Name only the smaller rooms in it."
@@ -71,7 +73,7 @@ def save_room(actor: User, term: Term | None, cells: Cells, row: Room | None = N
     if twin := next((other.name for other in others if name_key(other.name) == name_key(room.name)), None):
         raise FieldError({"room": f"There is already a room named {twin}."})
     check_size("rooms", len(others) + 1)
-    room = _link_room(room, others, old.name if old else "")
+    room = _link_room(room, others, old)
     saved = fill_room(row or Room(term=term), room)
     saved.save()
     follow_places(actor, term, rooms)

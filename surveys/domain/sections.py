@@ -9,9 +9,6 @@ from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.term import school
-from optimizer.term._calendar import week_of
-from optimizer.term.bundles import Bundle
-from optimizer.term.clock import Part
 from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys._identities import note_additions, note_removal
@@ -24,7 +21,7 @@ from surveys.domain._ties.shared_groups import announce_sharing, find_usage
 from surveys.domain.log import describe_difference, record
 from surveys.domain.revisions import begin_change
 from surveys.domain.submissions import require_open
-from surveys.domain.term_data import _count_first_half, catalogue_of, fill_section, to_section
+from surveys.domain.term_data import _why_never, catalogue_of, fill_section, to_section
 from surveys.errors import FieldError, StaleError
 from surveys.models import Section, Survey
 from surveys.reading.records import TIME_FIELDS, Cells, _return_to_rooms, parse_section, section_cells
@@ -72,7 +69,7 @@ class _Editor:
             follow_lecture(term, old.name, section.name)
             term.revise_calendars()
         if old and old.course != section.course:
-            carry_labs_along(term, section)
+            carry_labs_along(self.actor, term, section)
             follow_courses(self.actor, term, {old.course: section.course})
         if not old or _role(old) != _role(section):
             check_course(term, section)
@@ -109,17 +106,8 @@ class _Editor:
 
     def _require_meetings(self, section: school.Section, row: Section | None) -> None:
         term = self.survey.term
-        if section.weeks is not Part.FULL:
-            try:
-                Bundle.of([section], _count_first_half(term))
-            except InvalidInputError as error:
-                raise FieldError(
-                    {"weeks": f"{error} The first half ends with week {_count_first_half(term)}."}
-                ) from error
-        if section.weeks is not Part.FULL and term.starts_on and term.ends_on:
-            last = week_of(term.ends_on, term.starts_on)
-            if section.weeks.weeks[0] > last:
-                raise FieldError({"weeks": f"These weeks all come after the term, which ends in week {last}."})
+        if refusal := _why_never(term, section):
+            raise FieldError({"weeks": refusal})
         if row and not section.has_set_time and (find_rules_about(row) or row.name in find_partners(term.pk)):
             raise FieldError({"meetings": "It needs a set time while it is in a rule or a cross-listing."})
 

@@ -8,9 +8,11 @@ from typing import Any
 import msgspec
 from msgspec import Struct, structs
 
+from optimizer.errors import InvalidInputError
 from optimizer.term import _calendar, school
-from optimizer.term._calendar import Closure
+from optimizer.term._calendar import Closure, week_of
 from optimizer.term._weeks import USUAL_FIRST_HALF
+from optimizer.term.bundles import Bundle
 from optimizer.term.clock import Format, MeetingTime, Part
 from optimizer.term.problem import LIMITS, Problem
 from optimizer.wording import name_key
@@ -83,9 +85,29 @@ def _read_section(row: tuple[Any, ...]) -> school.Section:
 
 def _require_sound(term: Term) -> None:
     """Call last in a change that could leave rows which make no problem together. It raises with the cause."""
-    for needs in _load_rows.__wrapped__(term, None).problem.needs.values():
+    problem = _load_rows.__wrapped__(term, None).problem
+    for needs in problem.needs.values():
         for need in needs:
             _ = need.ways
+    items: tuple[school.Section | school.Block, ...] = (*problem.every_section, *problem.blocks)
+    for item in items:
+        if refusal := _why_never(term, item):
+            raise InvalidInputError(refusal)
+
+
+def _why_never(term: Term, item: school.Section | school.Block) -> str:
+    """Empty unless its weeks leave it none in the term."""
+    if item.weeks is Part.FULL:
+        return ""
+    if term.starts_on and term.ends_on and item.weeks.weeks[0] > (last := week_of(term.ends_on, term.starts_on)):
+        what = item.label if isinstance(item, school.Section) else f"the block on {item.name}"
+        return f"The weeks of {what} all come after the term, which ends in week {last}."
+    if isinstance(item, school.Section):
+        try:
+            Bundle.of([item], _count_first_half(term))
+        except InvalidInputError as error:
+            return f"{error} The first half ends with week {_count_first_half(term)}."
+    return ""
 
 
 def _build_problem(term: Term, rooms: list[school.Room], sections: Mapping[int, school.Section]) -> Problem:
@@ -97,7 +119,7 @@ def _build_problem(term: Term, rooms: list[school.Room], sections: Mapping[int, 
     departments = {*term.surveys.values_list("department__code", flat=True)}
     departments.update(section.department for section in sections.values())
     departments.update(owner for room in rooms for owner in room.owners)
-    names_weeks = any(item.weeks is not Part.FULL for items in (timed.values(), blocks) for item in items)
+    names_weeks = any(item.weeks is not Part.FULL for items in (sections.values(), blocks) for item in items)
     problem = Problem(
         departments=tuple(sorted(departments)),
         rooms=tuple(rooms),

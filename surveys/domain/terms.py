@@ -59,7 +59,7 @@ def update_term(actor: User, term: Term, cells: Cells) -> Term:
         try:
             _require_sound(term)
         except InvalidInputError as error:
-            raise FieldError({"second_half_on": f"With these dates: {error}"}) from error
+            raise InvalidInputError(f"These dates were not saved. {error}") from error
         record(actor, term, "Changed the term", *describe_difference(before, details_cells(details)))
     return term
 

@@ -82,8 +82,15 @@ def _terms(rule: Rule | Relation) -> dict[str, object]:
 
 def merge_programmes(term: Term, groups: Iterable[school.StudentGroup], compare: Compare) -> None:
     known, new = {name_key(row.name): row for row in term.programmes.all()}, []
+    offered = set(map(name_key, term.sections.exclude(meetings=0).values_list("course", flat=True)))
     for group in groups:
         stored = known.get(name_key(group.name))
+        if stored:
+            # No workbook has the courses that the term does not offer just now.
+            read = set(map(name_key, group.courses))
+            kept = [course for course in stored.courses if name_key(course) in read or name_key(course) not in offered]
+            added = [course for course in group.courses if name_key(course) not in map(name_key, kept)]
+            group = structs.replace(group, courses=(*kept, *added))
         before = programme_cells(stored) if stored else None
         row = stored or Programme(term=term, name=group.name, from_enrolments=is_from_enrolments(group))
         fill_programme(row, structs.replace(group, name=row.name))

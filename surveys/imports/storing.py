@@ -201,10 +201,12 @@ def _keep_what_is_missing(old: school.Section, new: school.Section, given: Conta
     if not new.has_set_time:
         settled |= {"goes_with", "only_in"}
     missing = [entry for entry in SECTION_FIELDS if entry.name not in given and entry.name not in settled]
+    is_elsewhere = new.elsewhere or any(entry.name == "elsewhere" and old.elsewhere for entry in missing)
+    takes_a_room = new.has_set_time and not is_elsewhere
     return structs.replace(
         new,
         times=merge_ranks(TIME_FIELDS, old.times, new.times) if new.has_set_time else (),
-        rooms=merge_ranks(ROOM_FIELDS, old.rooms, new.rooms),
+        rooms=merge_ranks(ROOM_FIELDS, old.rooms, new.rooms) if takes_a_room else (),
         **{entry.attribute: getattr(old, entry.attribute) for entry in missing},
     )
 

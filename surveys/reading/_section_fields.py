@@ -9,7 +9,7 @@ from typing import Any
 
 from optimizer.term.clock import MeetingTime, Part
 from surveys.reading._term_parts.names import LONGEST_LIST
-from surveys.reading._term_parts.places import parse_places, places_label
+from surveys.reading._term_parts.places import load_places, parse_places, places_label
 from surveys.reading._term_parts.time_sets import load_time_set, parse_time_set
 from surveys.reading._term_parts.weeks import parse_weeks, weeks_label
 from surveys.reading.days import Notation
@@ -69,7 +69,7 @@ WINDOWS = Codec(
 LONG_TEXT = Codec(parse=lambda cell, _: parse_long_text(cell), write=str, load=str)
 WEEKS = Codec(parse=lambda cell, _: parse_weeks(cell), write=weeks_label, load=parse_weeks)
 TIME_SET = Codec(parse=parse_time_set, write=lambda times: str(times or ""), load=load_time_set, is_list=True)
-PLACES = Codec(parse=lambda cell, _: parse_places(cell), write=places_label, load=parse_places, is_list=True)
+PLACES = Codec(parse=lambda cell, _: parse_places(cell), write=places_label, load=load_places, is_list=True)
 
 
 @dataclass(frozen=True)

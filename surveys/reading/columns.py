@@ -186,10 +186,7 @@ _STUDENTS = Layout(
 _ENROLMENTS = Layout(
     "Enrolments",
     {
-        "student": (
-            "Student|Student ID|Student Number|Student No|Student Nbr|Student Code|Student Key|Student Email|"
-            "Matriculation Number|SID|PIDM|Student Name"
-        ),
+        "student": ("Student|Student ID|Student Code|Student Key|Student Email|Matriculation Number|Student Name"),
         "course": f"{COURSE}|Module|Module Code|Unit|Unit Code|Class",
         "subject": "Subject|Subj|Subject Code|Course Prefix",
         "term": _TERM,
@@ -197,8 +194,10 @@ _ENROLMENTS = Layout(
     },
     (("student",), ("course",)),
 )
-# These could be an instructor's or a section's, so they count only where something else says that it is a student's.
-_ANY_ID = "EMPLID|Banner ID|Person ID|Campus ID|User ID|ID|Username|Email|Name"
+# These could be something else, so they count only where something else says that it is a student's.
+_ANY_ID = (
+    "Student Number|Student No|Student Nbr|SID|PIDM|EMPLID|Banner ID|Person ID|Campus ID|User ID|ID|Username|Email|Name"
+)
 _SURELY_ENROLMENTS = replace(
     _ENROLMENTS, headers=_ENROLMENTS.headers | {"student": f"{_ENROLMENTS.headers['student']}|{_ANY_ID}"}
 )

@@ -140,18 +140,24 @@ def _choose_table(sheets: list[Sheet], choices: Choices) -> tuple[str, Table]:
         return len(table.columns.keys() - table.layout.rare) - 2 * missing, -missing
 
     kind, table = max([entry for entry in found if entry[0] != "enrolments"] or found, key=fit)
-    # A file that names students is read in the way that forgets them, whatever else it has.
-    if with_students := [entry for entry in found if "student" in entry[1].columns]:
-        best = max(with_students, key=fit)
-        kind, table = best if "course" in best[1].columns or table.layout.missing(table.columns) else (kind, table)
-    elif kind == "timetable" and not choices.kind and not choices.mapping:
-        roster = find_table(table.sheet, columns._SURELY_ENROLMENTS)
-        kind, table = ("enrolments", roster) if lists_students(roster, table) else (kind, table)
+    if rosters := _find_rosters(found, kind, table, guessing=not choices.kind and not choices.mapping):
+        kind, table = "enrolments", rosters[0]
     if table.sheet.note:
         table.remark(0, "", table.sheet.note, "note")
     if others := [sheet.name for sheet in sheets if sheet is not table.sheet]:
         table.remark(0, "", f"Only this sheet was read, not {listed(others)}.", "note")
     return kind, table
+
+
+def _find_rosters(found: list[tuple[str, Table]], kind: str, best: Table, *, guessing: bool) -> list[Table]:
+    """A table that names students is read in the way that forgets them, unless the `best` is surely what is meant."""
+    named = [table for _, table in found if "student" in table.columns]
+    if not best.layout.missing(best.columns):
+        named = [table for table in named if kind == "timetable" and table.sheet is best.sheet]
+    if named or not guessing or kind != "timetable":
+        return named
+    possible = find_table(best.sheet, columns._SURELY_ENROLMENTS)
+    return [possible] if lists_students(possible, best) else []
 
 
 def _find_ambiguity(table: Table, notation: Notation | None) -> str:

@@ -10,7 +10,7 @@ from scheduler.domain._pending import find_pending
 from scheduler.domain.switches import set_auto_approval
 from scheduler.domain.versions import require_published
 from surveys.domain.blocks import add_block, delete_block
-from surveys.domain.facilities import save_room
+from surveys.domain.facilities import delete_room, save_room
 from surveys.domain.terms import update_term
 from surveys.models import Notice
 from tests.site.full_school import change, meetings_in, problem_of
@@ -191,4 +191,21 @@ def test_nothing_leaves_a_section_with_no_week(school):
     change(school, "a1", part="first half", weeks="8-10")
     with pytest.raises(InvalidInputError, match="a1 never meets"):
         update_term(school.dean, school.term, {"second_half_on": "2027-02-08"})
-    assert school.term.second_half_on is None
+    change(school, "a1", part="full")
+    with pytest.raises(InvalidInputError, match=r"a1\) all come after the term"):
+        update_term(school.dean, school.term, {"ends_on": "2027-02-26"})
+    assert (school.term.second_half_on, school.term.ends_on.month) == (None, 4)
+
+
+@pytest.mark.parametrize("pending", [{"dates": WEEK["dates"]}, {"days": "Mon/Wed"}, None])
+def test_a_switch_sends_no_meeting_to_a_room_that_is_about_to_close_or_go(school, dean, pending):
+    change(school, "a2", only_in="R1; R2; R3")
+    add_block(school.dean, school.term, WEEK)
+    school.publish(school.draft({"a2": ("R1", TEN), "m1": ("R2", ELEVEN)}, ()))
+    if pending:
+        add_block(school.dean, school.term, {"room": "R3"} | pending)
+    else:
+        delete_room(school.dean, school.term.rooms.get(name="R3"))
+    school.ask("m1", "R2", TEN)
+    dean.post(f"/proposals/{school.agree(*school.match()).pk}/approve/")
+    assert away(dean, school) == dict.fromkeys(DISPLACED, "No room yet: R1 is closed")

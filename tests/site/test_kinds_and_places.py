@@ -34,6 +34,22 @@ def test_a_lab_follows_its_lecture(school):
     assert problem_of(school).section_named["lab"].goes_with == ""
 
 
+def test_a_coordinator_cannot_change_the_course_of_anothers_lab(school, api_of):
+    change(school, "d1", course="ACCT-101", kind="lab", goes_with="a1")
+    reply = api_of("acct").patch(f"/api/v1/sections/{school.section('a1').pk}/", {"version": 1, "course": "X"})
+    assert "of DSO goes with it" in reply.json()["detail"]
+
+
+def test_an_older_workbook_leaves_an_online_section_without_rooms_and_a_count_of_weeks_gets_a_note(
+    school, dean, api_of
+):
+    workbook = dean.get(f"/terms/{school.term_id}/workbook.xlsx").content
+    change(school, "d1", elsewhere="Online")
+    assert upload(api_of("dean"), workbook).json()["changed"] == []
+    table = "Department,Section,Seats,Meetings,Minutes,Weeks\nMKT,m1,25,2,50,15\n"
+    assert "week 15 alone" in upload(api_of("dean"), table, term=school.term_id).json()["problems"][0]["message"]
+
+
 @pytest.mark.parametrize(
     ("name", "cells", "said"),
     [
@@ -155,6 +171,8 @@ def test_whatever_names_a_room_or_a_building_follows_it(campus):
         ({"parts": "Hall"}, "part of itself"),
         ({"room": "R9", "parts": "Hall"}, "part of itself"),
         ({"room": "south"}, "name of a building"),
+        ({"building": "R3"}, "name of a building"),
+        ({"room": "No room"}, "means having none"),
         ({"parts": "Attic"}, "“Attic” is not one of"),
         ({"owners": "Estates"}, "“Estates” is not a department"),
     ],
@@ -182,6 +200,13 @@ def test_a_department_that_owns_a_room_is_not_removed(school):
     edit_room(school, "R3", owners="Estates")
     with pytest.raises(InvalidInputError, match="owns R3 in Spring"):
         delete_department(school.dean, estates)
+
+
+@pytest.mark.parametrize(
+    ("name", "rooms", "said"), [("R3", ["R1"], "and of a room"), ("East", [], "at least one room")]
+)
+def test_a_building_that_cannot_be_is_refused(campus, dean, name, rooms, said):
+    assert said in dean.post(f"/terms/{campus.term_id}/buildings/", {"building": name, "rooms": rooms}).text
 
 
 def test_a_whole_building_can_close(campus, dean):

@@ -1,13 +1,18 @@
 """Programmes, last year's enrolments, and the report on students."""
 
+import io
+
 import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from scheduler.models import Upload
 from surveys.domain._programmes import save_programme
+from surveys.reading.files import read_sheets
 from surveys.reading.reader import read
 from tests.site.full_school import add, change, problem_of, upload
-from tests.site.test_imports import apply, preview
+from tests.site.test_exports import opened
+from tests.site.test_imports import apply, import_file, preview
 
 MEETING = "ACCT-101,1,MW,9:00,9:50"
 ENROLMENTS = """Report of last year,,,,,
@@ -80,6 +85,7 @@ def test_a_course_that_loses_its_sections_is_left_out_until_it_is_back(school, d
     change(school, "m1", course="")
     assert groups(school) == [(9, "ACCT-101")]
     assert "MKT-101 has no section" in dean.get(f"/terms/{school.term_id}/programmes/").text
+    assert import_file(dean, dean.get(f"/terms/{school.term_id}/workbook.xlsx").content).changed == []
     change(school, "m1", course="MKT-101")
     assert groups(school) == [(9, "ACCT-101", "MKT-101")]
 
@@ -129,11 +135,23 @@ def test_a_file_that_names_students_is_never_kept_as_it_is(school, dean, content
     [
         f"ID,Course,Section,Days,Start,End\n1,{MEETING}\n1,ACCT-102,2,MW,9:00,9:50\n",
         f"EMPLID,Instructor,Course,Section,Days,Start,End\n1,Instructor 001,{MEETING}\n2,Instructor 002,{MEETING}\n",
+        f"SID,Student Number,Course,Section,Days,Start,End\n7,30,{MEETING}\n",
         "ID,Course,Tage,Beginn\n1,ACCT-101,MW,9:00\n1,ACCT-102,MW,9:00\n",
     ],
 )
 def test_a_timetable_with_ids_of_its_own_is_still_a_timetable(content):
     assert read(content.encode()).kind == "timetable"
+
+
+def test_a_workbook_is_kept_without_its_sheet_of_students(school, dean):
+    book, file = opened(dean.get(f"/terms/{school.term_id}/workbook.xlsx").content), io.BytesIO()
+    roster = book.create_sheet("Roster")
+    roster.append(["Student ID", "Course"])
+    roster.append(["S-7001", "ACCT-101"])
+    book.save(file)
+    outcome = preview(dean, file.getvalue()).context["outcome"]
+    assert (outcome.added, outcome.changed, outcome.notes[0].sheet) == ([], [], "Roster")
+    assert "S-7001" not in repr(read_sheets(bytes(Upload.objects.get().data)))
 
 
 def test_enrolments_are_for_deans_and_need_the_terms_courses(school, api_of):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from functools import cache
 
-from optimizer.schedule._checks.alone import suitable_rooms
+from optimizer.schedule._checks.alone import room_suits, suitable_rooms
 from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Relocation, Seating
 from optimizer.term._calendar import Arrangement, Calendar
@@ -16,8 +16,13 @@ from optimizer.term.problem import Problem
 from optimizer.term.school import NO_ROOM
 
 
-def relocate(problem: Problem, seating: Seating, earlier: Iterable[Relocation] = ()) -> tuple[Relocation, ...]:
-    """One for each section and date. What a person has arranged comes first, then what still holds of `earlier`."""
+def relocate(
+    problem: Problem, seating: Seating, earlier: Iterable[Relocation] = (), stricter: Problem | None = None
+) -> tuple[Relocation, ...]:
+    """One for each section and date. What a person has arranged comes first, then what still holds of `earlier`.
+
+    A room that is newly chosen must also suit the section, and be open, in the `stricter` problem.
+    """
     if not problem.closures or not problem.calendar:
         return ()
     planner = _Planner(problem, problem.calendar, seating)
@@ -27,7 +32,7 @@ def relocate(problem: Problem, seating: Seating, earlier: Iterable[Relocation] =
         if (bundle := problem.bundle_of.get(kept.section)) and kept.room in planner.choices(bundle):
             planner.offer(bundle, kept.room, [kept.date])
     for bundle in sorted(planner.moved, key=lambda bundle: (len(planner.choices(bundle)), bundle.name)):
-        planner.house(bundle)
+        planner.house(bundle, stricter or problem)
     return tuple(
         sorted(
             Relocation(section.name, day, room, planner.elsewhere.get((bundle, day), ""))
@@ -68,14 +73,13 @@ class _Planner:
     def __init__(self, problem: Problem, calendar: Calendar, seating: Seating) -> None:
         self._problem, self._calendar, self._seating = problem, calendar, seating
         self._users = cache(Board(problem, seating).users)
-        self._closed = cache(lambda *where: set(find_closed_dates(problem, *where)))
         self.choices = cache(self._rank_rooms)
         self._guests: dict[tuple[date, str], list[Bundle]] = defaultdict(list)
         self.elsewhere: dict[tuple[Bundle, date], str] = {}
         self.moved = {
-            bundle: dict.fromkeys(sorted(dates), NO_ROOM)
+            bundle: dict.fromkeys(dates, NO_ROOM)
             for bundle, slot in seating.items()
-            if (dates := self._closed(bundle, slot.room, slot.time))
+            if (dates := find_closed_dates(problem, bundle, slot.room, slot.time))
         }
 
     def _rank_rooms(self, bundle: Bundle) -> list[str]:
@@ -86,10 +90,20 @@ class _Planner:
         rooms = sorted(suitable_rooms(self._problem, bundle), key=lambda room: room.building != building)
         return [room.name for room in rooms if room.name != NO_ROOM]
 
-    def house(self, bundle: Bundle) -> None:
+    def house(self, bundle: Bundle, stricter: Problem) -> None:
         """In as few different rooms as it can."""
         waiting = [day for day in self.moved[bundle] if self._is_waiting(bundle, day)]
-        free = {room: {day for day in waiting if self.is_free(bundle, room, day)} for room in self.choices(bundle)}
+        rooms = (
+            r
+            for r in self.choices(bundle)
+            if room_suits(stricter, stricter.bundle_of[bundle.name], stricter.room_named[r])
+        )
+        free = {
+            room: {
+                day for day in waiting if self.is_free(bundle, room, day) and self._is_open(stricter, bundle, room, day)
+            }
+            for room in rooms
+        }
         while any(free.values()):
             best = max(free, key=lambda room: (len(free[room]), room in self.moved[bundle].values()))
             taken = free[best]
@@ -117,10 +131,7 @@ class _Planner:
 
     def is_free(self, bundle: Bundle, room: str, day: date) -> bool:
         time = self._seating[bundle].time
-        if day in self._closed(bundle, room, time):
-            return False
-        blocks = self._problem.blocks_on("room", room, time)
-        if any(day.weekday() in block.time.days and self._calendar.has(block.weeks, day) for block in blocks):
+        if not self._is_open(self._problem, bundle, room, day):
             return False
         regulars = self._users(("room", room), time, Part.FULL)
         if any(self._meets(other, day) and day not in self.moved.get(other, ()) for other in regulars):
@@ -129,6 +140,14 @@ class _Planner:
         return not any(self._seating[guest].time.overlaps(time) for guest in guests) and self._can_reach(
             bundle, room, day
         )
+
+    def _is_open(self, problem: Problem, bundle: Bundle, room: str, day: date) -> bool:
+        time = self._seating[bundle].time
+        closures = (closure for closure in problem.closures if problem.campus.share_space(room, closure.room))
+        if any(day in closure.dates and day in closure.dates_during(time) for closure in closures):
+            return False
+        blocks = problem.blocks_on("room", room, time)
+        return not any(day.weekday() in block.time.days and self._calendar.has(block.weeks, day) for block in blocks)
 
     def _can_reach(self, bundle: Bundle, room: str, day: date) -> bool:
         """Whether its instructors, and whoever else a required rule names, have the time to get there."""

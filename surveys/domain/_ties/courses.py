@@ -2,12 +2,16 @@
 
 from collections.abc import Container, Iterable, Mapping
 
+from django.contrib.auth.models import User
 from django.db.models import F, Q
+from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.term import school
 from optimizer.term._courses import find_needs, follow
 from optimizer.wording import listed, name_key
+from surveys.access import codes_of
+from surveys.domain.log import record
 from surveys.domain.term_data import to_section
 from surveys.errors import FieldError
 from surveys.models import Section, Term
@@ -18,14 +22,15 @@ def follow_lecture(term: Term, old: str, new: str) -> None:
     term.sections.filter(goes_with=old).update(goes_with=new, version=F("version") + 1)
 
 
-def carry_labs_along(term: Term, lecture: school.Section) -> None:
+def carry_labs_along(actor: User, term: Term, lecture: school.Section) -> None:
     """Linked sections are of one course, so neither could change it alone."""
-    waiting, seen = [lecture.name], set()
-    while waiting:
-        seen.add(name := waiting.pop())
-        labs = term.sections.filter(goes_with=name)
-        waiting += set(labs.values_list("name", flat=True)) - seen
-        labs.update(course=lecture.course, version=F("version") + 1)
+    labs = term.sections.filter(goes_with=lecture.name).exclude(course=lecture.course).select_related("department")
+    for lab in list(labs):
+        if lab.department.code not in codes_of(actor):
+            raise FieldError({"course": f"{lab} of {lab.department} goes with it. A dean can change their course."})
+        Section.objects.filter(pk=lab.pk).update(course=lecture.course, version=F("version") + 1)
+        record(actor, term, f"Changed the course of {lab}, with its lecture's", lab.course, lecture.course)
+        carry_labs_along(actor, term, structs.replace(lecture, name=lab.name))
 
 
 def check_course(term: Term, changed: school.Section) -> None:

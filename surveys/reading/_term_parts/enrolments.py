@@ -99,12 +99,16 @@ def write_anonymously(table: Table) -> bytes:
 
 def is_from_enrolments(group: StudentGroup) -> bool:
     """By its name, which is all that a workbook or a copied term has."""
-    return bool(re.fullmatch(r"Enrolled \d{4,}\+*", group.name))
+    return bool(re.fullmatch(r"Enrolments, group \d{4,}\+*", group.name))
 
 
 def group_students(enrolled: Enrolled, offered: Iterable[str]) -> tuple[list[StudentGroup], list[str]]:
     """Those who took the same courses of the ones `offered`, the largest group first, and notes on what is left out."""
-    spelling = {course_key(course): course for course in sorted(offered, reverse=True) if course_key(course)}
+    spelling = {
+        course_key(course): course
+        for course in sorted(offered, reverse=True)
+        if course_key(course) and ";" not in course
+    }
 
     def count_seats(term: str) -> int:
         return sum(n * sum(course_key(c) in spelling for c in courses) for courses, n in enrolled[term].items())
@@ -123,4 +127,6 @@ def group_students(enrolled: Enrolled, offered: Iterable[str]) -> tuple[list[Stu
     if without := alike.pop((), 0):
         notes.append(f"{counted(without, 'student')} took none of this term's courses.")
     ordered = sorted(alike.items(), key=lambda item: (-item[1], item[0]))
-    return [StudentGroup(f"Enrolled {n:04}", size, courses) for n, (courses, size) in enumerate(ordered, 1)], notes
+    return [
+        StudentGroup(f"Enrolments, group {n:04}", size, courses) for n, (courses, size) in enumerate(ordered, 1)
+    ], notes

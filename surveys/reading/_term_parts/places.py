@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from optimizer.term.school import NO_ROOM, Room
 from optimizer.wording import name_key
-from surveys.reading._term_parts.names import LONGEST_LIST, Names, split_list
-from surveys.reading.values import join_list, parse_text
+from surveys.reading._term_parts.names import Names, split_list
+from surveys.reading.values import MAX_NAME, join_list, to_text
 
 NO_ROOM_LABEL = "no room"
 # These mean no room only where no room or building is so named.
@@ -20,7 +20,23 @@ def parse_places(cell: object) -> tuple[str, ...]:
 
 def parse_building(cell: object) -> str:
     """It may stand in a list, whose separator is the semicolon."""
-    return parse_text(cell, most=LONGEST_LIST).replace(";", ",")
+    return to_text(cell).replace(";", ",")[:MAX_NAME].strip()
+
+
+def load_places(text: str) -> tuple[str, ...]:
+    """From the stored text, which a new name may have made longer than what could be typed."""
+    return tuple(NO_ROOM if item == NO_ROOM_LABEL else item for item in text.split("; ") if item)
+
+
+def why_ambiguous(rooms: Sequence[Room], name: str) -> str:
+    """Lists name rooms and buildings alike, so a name must not come to mean two things."""
+    key = name_key(name)
+    if key == name_key(NO_ROOM_LABEL):
+        return f"“{name}” means having none. Choose another name."
+    inside = [room for room in rooms if key and name_key(room.building) == key]
+    if any(name_key(room.name) == key for room in rooms) and any(name_key(room.name) != key for room in inside):
+        return f"{name} would be the name of a building and of a room. Choose another."
+    return ""
 
 
 def places_label(places: Iterable[str]) -> str:

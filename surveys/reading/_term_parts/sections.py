@@ -36,7 +36,13 @@ class Roster:
 
 def keep_meeting(table: Table, rows: Mapping[int, Section], first_half_weeks: int) -> dict[int, Section]:
     """Those whose weeks and part of term have a week in common."""
-    kept = {}
+    kept, named = {}, {row: section.weeks.weeks for row, section in rows.items() if section.weeks is not Part.FULL}
+    if named and all(len(weeks) == 1 for weeks in named.values()):
+        row, (week,) = next(iter(named.items()))
+        message = (
+            f"These are read as which weeks, not how many: {week} is week {week} alone. Write weeks 1-{week} for all."
+        )
+        table.remark(row, "weeks", message, "note")
     for row, section in rows.items():
         try:
             if section.weeks is not Part.FULL:
