@@ -60,7 +60,8 @@ function lightTargets(targets) {
   for (const [room, time, effect, tone, detail, together] of targets.toReversed()) {
     const [days, start, end] = times.get(time) ?? [[]];
     for (const track of days.map((day) => rows.get(room)?.querySelector(`[data-day="${day}"]`)).filter(Boolean)) {
-      const label = `Move to ${room || "no room"} on ${time}: ${effect}. ${detail}`.trim();
+      const where = room ? `${room} on ${time}` : time;
+      const label = `Move to ${where}: ${effect}. ${detail}`.trim();
       const text = `${TONES[tone]}${together ? "∞" : ""}${effect.split(",")[0]}`;
       const target = element("button", { type: "button", className: `target ${tone}`, title: label, ariaLabel: label }, text);
       Object.assign(target.dataset, { room, time, together: together ? "1" : "" });

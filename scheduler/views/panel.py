@@ -92,6 +92,7 @@ def _offer_moves(shown: Review, picked: Bundle, in_force: InForce | None, mine: 
     about["times"] = review.problem.times_of(bundle.format)
     if now:
         alike = (b for b in review.seating if b.department == bundle.department and b.format == bundle.format)
+        alike = (b for b in alike if b.takes_no_room == bundle.takes_no_room)
         partners = sorted((b for b in alike if b is not bundle and not why_not(b)), key=lambda other: other.label)
         about["partners"] = [(other, review.seating[other]) for other in partners]
     elif not in_force:
