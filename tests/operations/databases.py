@@ -64,7 +64,10 @@ class Database:
 
     def add_room(self):
         """Returns the id that it is given."""
-        statement = "INSERT INTO surveys_room (name, capacity, features) VALUES ('New', 1, '') RETURNING id"
+        statement = """
+            INSERT INTO surveys_room (name, capacity, features, building, parts, owners)
+            VALUES ('New', 1, '', '', '', '[]') RETURNING id
+        """
         return self.sql(statement)[0]["id"]
 
 
