@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -9,6 +10,12 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """As in the web process: the cycle collector need not walk every imported module again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000, 25, 25)
 
 
 def require(found, what):

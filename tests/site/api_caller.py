@@ -134,13 +134,19 @@ def name_of(operation):
 
 
 class Api:
+    # The schema depends on the code alone and is slow to make, so it is asked for once.
+    _schema_text = None
+
     def __init__(self, school):
         self.ids, self._calls = populate(school)
         users = {"dean": school.dean, "acct": school.coordinators["ACCT"], "viewer": school.viewer}
         self._tokens = {name: create_token(user, "test") for name, user in users.items()}
         self._site = WSGIHandler()
         self.client = werkzeug.Client(self._roll_back, use_cookies=False)
-        self.document = self.client.get(f"{ROOT}schema/", headers=self.headers() | {"Accept": "application/json"}).json
+        if Api._schema_text is None:
+            as_json = self.headers() | {"Accept": "application/json"}
+            Api._schema_text = self.client.get(f"{ROOT}schema/", headers=as_json).text
+        self.document = json.loads(Api._schema_text)
         schema = schemathesis.openapi.from_dict(self.document)
         schema.app = self._roll_back
         operations = (result.ok() for result in schema.get_all_operations())
