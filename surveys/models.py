@@ -247,7 +247,10 @@ class Survey(models.Model):
 
 
 class Section(models.Model):
-    """Choices of time and the lists are kept as the text that a term workbook has for them."""
+    """Choices of time and the lists are kept as the text that a term workbook has for them.
+
+    `former_course` tells a course that is renamed one section at a time from a section that moves to another.
+    """
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="sections")
     department = models.ForeignKey(Department, models.RESTRICT, related_name="sections")
@@ -275,6 +278,7 @@ class Section(models.Model):
     weeks = models.TextField(blank=True)
     only_at = models.TextField(blank=True)
     only_in = models.TextField(blank=True)
+    former_course = models.CharField(max_length=MAX_NAME, blank=True)
     version = models.PositiveIntegerField(default=1)
 
     class Meta:

@@ -7,11 +7,11 @@ from django.db import transaction
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule._moves.relocating import relocate
 from optimizer.schedule.timetable import Seating, Slot, Timetable
 from optimizer.switching.requests import Request, apply_match, check_request, stand_in
 from optimizer.wording import counted, listed
 from scheduler.access import with_parties
+from scheduler.domain._closed_rooms import describe_closed_dates, find_matters_for_a_dean
 from scheduler.domain._published import InForce, open_in_force
 from scheduler.domain.versions import number_in_force
 from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus, SwitchRequest
@@ -52,25 +52,16 @@ def _list_moves(in_force: InForce, proposal: Proposal) -> Seating:
     return moves
 
 
-def find_stranded(in_force: InForce, proposal: Proposal) -> Counter[str]:
-    """The sections that it would leave with no room on dates when theirs is closed, and on how many."""
-    review, announced = in_force.review, in_force.version.review.relocations
-    if not review.problem.closures:
-        return Counter()
-    before, after = (
-        relocate(review.problem, review.seating | moves, announced) for moves in ({}, _list_moves(in_force, proposal))
-    )
-    roomless = (moved for moved in set(after) - set(before) if not moved.room and not moved.elsewhere)
-    return Counter(sorted(review.problem.section_named[moved.section].label for moved in roomless))
+def needs_a_dean(in_force: InForce, proposal: Proposal) -> bool:
+    """Even where switches are approved automatically."""
+    return bool(find_matters_for_a_dean(in_force, _list_moves(in_force, proposal)))
 
 
 def describe_side_effects(in_force: InForce, proposal: Proposal) -> str:
     """What it does to students, wishes and displaced meetings. Whose wishes they are stays private."""
-    sentences = [
-        f"It leaves {label} with no room on {counted(dates, 'date')} when its own is closed."
-        for label, dates in find_stranded(in_force, proposal).items()
-    ]
-    effect = in_force.review.openings.effects.of(_list_moves(in_force, proposal))
+    moves = _list_moves(in_force, proposal)
+    sentences = [*describe_closed_dates(in_force, moves), *find_matters_for_a_dean(in_force, moves)]
+    effect = in_force.review.openings.effects.of(moves)
     if added := sum(effect.added.values()):
         worst = Counter(effect.added).most_common()
         pairs = listed((f"{students:,} between {one.label} and {other.label}" for (one, other), students in worst), 3)

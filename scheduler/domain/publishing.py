@@ -16,6 +16,7 @@ from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.term.problem import Problem
 from optimizer.wording import counted
+from scheduler.domain._closed_rooms import require_own_business
 from scheduler.domain._proposals import withdraw_stale
 from scheduler.domain._published import (
     open_in_force,
@@ -31,10 +32,10 @@ from scheduler.models import Schedule, to_json
 from surveys.access import codes_of, require_department
 from surveys.domain.log import record
 from surveys.domain.notices import coordinators_of, notify
-from surveys.domain.revisions import lock_term
+from surveys.domain.revisions import begin_change, lock_term
 from surveys.domain.submissions import schedule_survey
 from surveys.errors import StaleError
-from surveys.models import Term
+from surveys.models import Arrangement, Term
 
 MOST_LINES_IN_NOTICE = 20
 
@@ -103,9 +104,21 @@ def publish_schedule(actor: User, schedule: Schedule, seen: str, *, despite_brok
         what = f"Published the changes to the term since {schedule}"
     else:
         what = f"{'Restored' if schedule.number else 'Published'} {schedule}"
+    _end_lapsed_arrangements(term, review)
     published = release(actor, term, review, what)
     Schedule.objects.filter(pk=schedule.pk, number=None).update(based_on=published.number)
     return published
+
+
+def _end_lapsed_arrangements(term: Term, review: Review) -> None:
+    """A dean's choice for one meeting would otherwise come back by itself, with the next closure on that date."""
+    in_effect = {(moved.section, moved.date, moved.room, moved.elsewhere) for moved in review.relocations}
+    rows = Arrangement.objects.filter(section__term=term)
+    chosen = rows.values_list("pk", "section__name", "date", "room__name", "elsewhere")
+    lapsed = [pk for pk, name, day, room, elsewhere in chosen if (name, day, room or "", elsewhere) not in in_effect]
+    if lapsed:
+        begin_change(term)
+        rows.filter(pk__in=lapsed).delete()
 
 
 def stamp(schedule: Schedule, term: Term) -> str:
@@ -184,4 +197,5 @@ def edit_published(actor: User, schedule: Schedule, action: Action) -> Schedule:
     after, what = action.apply(review, held_only=True)
     if action.verb == "take" and action.held:
         what = f"Released {action.held.slot}"
+    require_own_business(in_force, after)
     return amend(actor, term, review, after, what)

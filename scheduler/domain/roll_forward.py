@@ -13,7 +13,8 @@ from optimizer.term.settings import Settings
 from scheduler.domain.drafts import create_draft
 from scheduler.domain.snapshots import freeze, open_as_of_now, open_schedule
 from scheduler.domain.versions import find_published
-from surveys.domain._ties.rules import copy_owners
+from surveys.domain._programmes import copy_programmes
+from surveys.domain._ties.rules import copy_rules
 from surveys.domain.history import ask_for_where_they_ran, propose_term
 from surveys.domain.log import record
 from surveys.domain.revisions import begin_change
@@ -66,8 +67,10 @@ def start_from_term(actor: User, source: Term, name: object) -> Term:
         remember_schedule(source.name, frozen.problem, frozen.timetable, source)
     undated = structs.replace(source.details, starts_on=None, second_half_on=None, ends_on=None, holidays=())
     details = structs.replace(undated, name=parse_details({"name": name}).name)
+    problem = structs.replace(problem, relations=(), students=())
     term = create_term_with(actor, details, problem, f"Started the term from {source}")
-    copy_owners(source, term)
+    copy_rules(source, term)
+    copy_programmes(source, term)
     term.generated = source.generated
     term.save(update_fields=["generated"])
     return term

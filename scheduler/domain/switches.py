@@ -21,7 +21,7 @@ from scheduler.domain._proposals import (
     close_proposal,
     departments_in,
     describe_side_effects,
-    find_stranded,
+    needs_a_dean,
     open_requests,
     pending_proposals,
     state_of,
@@ -143,7 +143,7 @@ def answer_proposal(actor: User, proposal: Proposal, department: str, accept: bo
     if proposal.status == ProposalStatus.OPEN and all(party.accepted for party in proposal.parties.all()):
         proposal.status = ProposalStatus.AGREED
         proposal.save(update_fields=["status"])
-        if term.auto_approve and not find_stranded(open_in_force(term), proposal):
+        if term.auto_approve and not needs_a_dean(open_in_force(term), proposal):
             return approve_proposal(None, proposal)
         notify(deans(), f"{term}: switch {proposal.pk} awaits your approval", "", reverse("switches", args=[term.pk]))
     return proposal

@@ -13,10 +13,14 @@ from optimizer.schedule.timetable import Relocation, Slot
 from optimizer.term import _calendar
 from optimizer.term.clock import DAY_NAMES, Part
 from optimizer.term.school import Section
+from optimizer.wording import name_key
 from scheduler.exports.flat import Line
 from surveys.reading._term_parts.dates import make_calendar
 from surveys.reading.term_details import TermDetails
 from surveys.reading.values import join_list, to_text
+
+# What a dean may write as the place of a meeting whose room is closed.
+_CANCELLED = ("cancelled", "canceled")
 
 
 def write_calendar(
@@ -52,7 +56,9 @@ def write_calendar(
         key = identify(section.name) if identify else f"{term.name}/{section.name}"
         for event in _Series(section, slot, key, dates, zone).events(moved[section.name], room) if slot else ():
             event.add("sequence", sequence)
-            if draft:
+            if name_key(event.get("location", "")) in _CANCELLED:
+                event.add("status", "CANCELLED")
+            elif draft:
                 event.add("status", "TENTATIVE")
             calendar.add_component(event)
     years = date(term.starts_on.year - 1, 1, 1), date(term.ends_on.year + 1, 12, 31)

@@ -1,7 +1,5 @@
 """Programmes: how many students take which courses together."""
 
-from collections.abc import Mapping
-
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Sum
@@ -82,19 +80,7 @@ def forget_enrolments(actor: User, term: Term) -> None:
     term.programmes.filter(from_enrolments=True).delete()
 
 
-def follow_courses(actor: User | None, term: Term, moved: Mapping[str, str]) -> None:
-    """`moved` has the old and the new course of some sections. One that has no section left has been renamed."""
-    offered = set(map(name_key, term.sections.values_list("course", flat=True))) if moved else set()
-    renamed = {name_key(old): new for old, new in moved.items() if new and name_key(old) not in offered}
-    changed = []
-    for row in term.programmes.all() if renamed else ():
-        courses = list(dict.fromkeys(renamed.get(name_key(course), course) for course in row.courses))
-        if courses != row.courses:
-            row.courses = courses
-            changed.append(row)
-    Programme.objects.bulk_update(changed, ["courses"], batch_size=200)
-    if changed:
-        old = join_list(course for course in moved if name_key(course) in renamed)
-        record(
-            actor, term, f"Renamed a course in {counted(len(changed), 'programme')}", old, join_list(renamed.values())
-        )
+def copy_programmes(source: Term, copy: Term) -> None:
+    """With the courses that `source` does not offer, since `copy` may come to."""
+    rows = source.programmes.values("name", "students", "courses", "from_enrolments")
+    Programme.objects.bulk_create((Programme(term=copy, **row) for row in rows), batch_size=500)

@@ -13,9 +13,9 @@ from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys._identities import note_additions, note_removal
 from surveys.access import codes_of
-from surveys.domain._programmes import follow_courses
 from surveys.domain._ties.courses import carry_labs_along, check_course, follow_lecture, why_not_theirs
 from surveys.domain._ties.cross_listing import find_partners, follow_rename, store_group
+from surveys.domain._ties.renamed_courses import follow_courses
 from surveys.domain._ties.rules import find_rules_about, leave_rules
 from surveys.domain._ties.shared_groups import announce_sharing, find_usage
 from surveys.domain.log import describe_difference, record
@@ -70,7 +70,7 @@ class _Editor:
             term.revise_calendars()
         if old and old.course != section.course:
             carry_labs_along(self.actor, term, section)
-            follow_courses(self.actor, term, {old.course: section.course})
+            follow_courses(self.actor, term, {saved.pk: old.course})
         if not old or _role(old) != _role(section):
             check_course(term, section)
             others = term.sections.exclude(pk=saved.pk).values_list("course", "kind", "department__code")

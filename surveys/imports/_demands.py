@@ -13,7 +13,7 @@ from optimizer.wording import counted, name_key
 from surveys.domain._buildings import read_rooms
 from surveys.domain._programmes import check_totals, describe_enrolments, fill_programme, programme_cells
 from surveys.domain._ties.loading import to_relation
-from surveys.domain._ties.rules import fill_rule
+from surveys.domain._ties.rules import fill_rule, subject_of
 from surveys.domain.blocks import _describe_when, store_block
 from surveys.domain.people import find_departments
 from surveys.domain.term_data import _to_block_or_closure
@@ -48,18 +48,18 @@ def merge_rules(term: Term, relations: Sequence[Relation], compare: Compare, giv
     names, spelling = {pk: name for name, pk in ids.items()}, {name_key(name): name for name in ids}
     waiting: dict[object, list[Rule]] = defaultdict(list)
     for row in term.rules.all():
-        waiting[_subject(to_relation(row, names))].append(row)
+        waiting[subject_of(to_relation(row, names))].append(row)
     spelt = [structs.replace(r, sections=tuple(spelling[name_key(name)] for name in r.sections)) for r in relations]
     unmatched, new = [], []
     for relation in spelt:
-        alike = waiting[_subject(relation)]
+        alike = waiting[subject_of(relation)]
         if same := next((row for row in alike if _terms(row) == _terms(relation)), None):
             alike.remove(same)
             compare("", {}, {})
         else:
             unmatched.append(relation)
     for relation in unmatched:
-        alike, label = waiting[_subject(relation)], f"Rule: {relation.sentence()}"
+        alike, label = waiting[subject_of(relation)], f"Rule: {relation.sentence()}"
         if not alike:
             compare(label, None, {})
             new.append(fill_rule(Rule(term=term), relation, ids))
@@ -72,18 +72,17 @@ def merge_rules(term: Term, relations: Sequence[Relation], compare: Compare, giv
     check_size("rules", term.rules.count())
 
 
-def _subject(relation: Relation) -> object:
-    return relation.kind, relation.sections, name_key(relation.instructor)
-
-
 def _terms(rule: Rule | Relation) -> dict[str, object]:
     return {"amount": rule.amount, "weight": rule.weight}
 
 
-def merge_programmes(term: Term, groups: Iterable[school.StudentGroup], compare: Compare) -> None:
-    known, new = {name_key(row.name): row for row in term.programmes.all()}, []
+def merge_programmes(term: Term, groups: Sequence[school.StudentGroup], compare: Compare) -> None:
     offered = set(map(name_key, term.sections.exclude(meetings=0).values_list("course", flat=True)))
-    for group in groups:
+    if enrolments := _find_other_enrolments(term, groups, offered):
+        replace_enrolments(term, enrolments, compare)
+    replaced = {group.name for group in enrolments}
+    known, new = {name_key(row.name): row for row in term.programmes.all()}, []
+    for group in (group for group in groups if group.name not in replaced):
         stored = known.get(name_key(group.name))
         if stored:
             # No workbook has the courses that the term does not offer just now.
@@ -101,6 +100,19 @@ def merge_programmes(term: Term, groups: Iterable[school.StudentGroup], compare:
                 new.append(row)
     Programme.objects.bulk_create(new, batch_size=500)
     check_totals(term)
+
+
+def _find_other_enrolments(
+    term: Term, groups: Sequence[school.StudentGroup], offered: Container[str]
+) -> list[school.StudentGroup]:
+    """A workbook's groups from enrolments, if the term has some that it does not know of."""
+    entered = set(map(name_key, term.programmes.filter(from_enrolments=False).values_list("name", flat=True)))
+    read = [group for group in groups if is_from_enrolments(group) and name_key(group.name) not in entered]
+    names = {group.name for group in read}
+    for row in term.programmes.filter(from_enrolments=True):
+        if row.name not in names and any(name_key(course) in offered for course in row.courses):
+            return read
+    return []
 
 
 def replace_enrolments(term: Term, groups: Sequence[school.StudentGroup], compare: Compare) -> None:
@@ -130,9 +142,10 @@ def merge_blocks(term: Term, problem: Problem, compare: Compare, *, reasons: boo
     rooms = {name_key(room.name): room.name for room in term.rooms.all()}
     codes = {name_key(code): department.code for code, department in find_departments(problem.departments).items()}
     spelling = {"room": rooms, "department": codes, "instructor": {}}
-    blocked = set(map(_to_block_or_closure, term.blocks.select_related("room", "department")))
+    stored = {_to_block_or_closure(row): row for row in term.blocks.select_related("room", "department")}
     if problem.calendar:
-        blocked |= {entry.within(problem.calendar) for entry in blocked if isinstance(entry, Closure)}
+        stored |= {entry.within(problem.calendar): row for entry, row in stored.items() if isinstance(entry, Closure)}
+    blocked = set(stored)
     if not reasons:
         blocked = {structs.replace(block, reason="") for block in blocked}
     entries: list[tuple[str, school.Block | Closure]] = []
@@ -142,7 +155,15 @@ def merge_blocks(term: Term, problem: Problem, compare: Compare, *, reasons: boo
     for closure in problem.closures:
         name = rooms[name_key(closure.room)]
         entries.append((f"Closing of {name}, {closure.when}", structs.replace(closure, room=name)))
+    # A closure whose reason alone is new is the same one, unless the file has the old reason too.
+    read = {entry for _, entry in entries}
+    reworded = {structs.replace(entry, reason=""): row for entry, row in stored.items() if entry not in read}
     for label, entry in entries:
-        if compare(label, {} if entry in blocked else None, {}):
+        row = reworded.pop(structs.replace(entry, reason=""), None) if entry not in blocked else None
+        if row and row.dates:
+            compare(label, {"reason": row.reason}, {"reason": entry.reason})
+            row.reason = entry.reason
+            row.save(update_fields=["reason"])
+        elif compare(label, {} if entry in blocked else None, {}):
             store_block(term, entry)
-            blocked.add(entry)
+        blocked.add(entry)

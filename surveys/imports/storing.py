@@ -16,8 +16,9 @@ from optimizer.term.problem import Problem, check_size
 from optimizer.wording import listed, name_key
 from surveys._identities import note_additions
 from surveys.domain._buildings import follow_places, read_rooms
-from surveys.domain._programmes import follow_courses
 from surveys.domain._ties.cross_listing import find_partners, store_group
+from surveys.domain._ties.renamed_courses import follow_courses
+from surveys.domain._ties.rules import hand_to_deans
 from surveys.domain._ties.shared_groups import announce_sharing, find_usage
 from surveys.domain.facilities import fill_room, room_cells, store_times
 from surveys.domain.log import describe_difference
@@ -146,7 +147,7 @@ def merge_sections(
     places = name_places(list(read_rooms(term).values()))
     known, new = {name_key(row.name): row for row in term.sections.select_related("department")}, []
     partners, usage, dropped = find_partners(term.pk), find_usage(term), {}
-    moved: dict[str, str] = {}
+    moved: dict[int, str] = {}
     in_rules = {pk for ids in term.rules.values_list("sections", flat=True) for pk in ids}
 
     def spell(name: str) -> str:
@@ -175,14 +176,17 @@ def merge_sections(
         if row and old:
             row.department, row.version = department, F("version") + 1
             fill_section(row, section, room_ids).save()
-            moved |= {old.course: section.course} if old.course != section.course else {}
+            if old.course != section.course:
+                moved[row.pk] = old.course
+            if old.department != section.department:
+                hand_to_deans(row)
             dropped[section] = set(old.meets_with) - set(section.meets_with)
         else:
             new.append(fill_section(Section(term=term, department=department), section, room_ids))
     check_size("sections", len(known) + len(new))
     Section.objects.bulk_create(new, batch_size=500)
     note_additions(term, new)
-    follow_courses(None, term, moved)
+    follow_courses(None, term, moved, {row.pk for row in new})
     notes = _leave_groups(term, dropped, partners, {spell(section.name) for section in sections})
     notes += announce_sharing(term, usage)
     outcome.remarks += [Remark(0, "", note, level="note") for note in notes]

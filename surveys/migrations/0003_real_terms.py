@@ -42,6 +42,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="section",
+            name="former_course",
+            field=models.CharField(blank=True, max_length=100),
+        ),
+        migrations.AddField(
+            model_name="section",
             name="goes_with",
             field=models.CharField(blank=True, max_length=100),
         ),

@@ -11,10 +11,11 @@ from msgspec import structs
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.outlook import _SECONDS_FOR_A_PAGE, find_concerns
 from optimizer.term import school
-from optimizer.wording import listed
+from optimizer.wording import counted, listed
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_section, get_survey, get_term
 from surveys.domain import sections, submissions
 from surveys.domain._ties.cross_listing import find_partners
+from surveys.domain._ties.rules import find_rules_about
 from surveys.domain.term_data import load_unscored, to_section
 from surveys.downloads import download
 from surveys.errors import StaleError
@@ -179,9 +180,16 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
     return render(
         request,
         "surveys/section.html",
-        context | {"title": row, "button": "Save", "delete": f"Remove {row}"},
+        context | {"title": row, "button": "Save", "delete": f"Remove {row}", "delete_warning": _warn_of_ties(row)},
         status=status,
     )
+
+
+def _warn_of_ties(row: Section) -> str:
+    ties = [f"its link to {lab}" for lab in row.term.sections.filter(goes_with=row.name)]
+    if rules := find_rules_about(row):
+        ties.insert(0, f"its place in {counted(len(rules), 'rule')}")
+    return f"Adding it again will not bring back {listed(ties)}." if ties else ""
 
 
 @allow(PLANNERS, FORM)

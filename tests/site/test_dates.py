@@ -1,23 +1,29 @@
 """Holidays, rooms that close on some dates, and numbered weeks beside the halves of a term."""
 
+import re
 from datetime import date
 from unittest import mock
 
 import pytest
 
 from optimizer.errors import InvalidInputError
+from scheduler.domain import runs
 from scheduler.domain._pending import find_pending
+from scheduler.domain.actions import Action
+from scheduler.domain.publishing import edit_published
 from scheduler.domain.switches import set_auto_approval
 from scheduler.domain.versions import require_published
+from surveys.domain._buildings import set_travel
 from surveys.domain.blocks import add_block, delete_block
 from surveys.domain.facilities import delete_room, save_room
+from surveys.domain.sections import delete_section
 from surveys.domain.terms import update_term
 from surveys.models import Notice
 from tests.site.full_school import change, meetings_in, problem_of
 from tests.site.school import SEATS
 from tests.site.test_exports import opened
 from tests.site.test_imports import import_file
-from tests.tiny import ELEVEN, TEN
+from tests.tiny import ELEVEN, NINE, TEN
 
 WEEK = {"room": "R1", "dates": "2027-02-01 to 2027-02-05", "start": "10:00", "end": "12:00", "reason": "Paint"}
 DISPLACED = ("2027-02-01", "2027-02-03")
@@ -209,3 +215,115 @@ def test_a_switch_sends_no_meeting_to_a_room_that_is_about_to_close_or_go(school
     school.ask("m1", "R2", TEN)
     dean.post(f"/proposals/{school.agree(*school.match()).pk}/approve/")
     assert away(dean, school) == dict.fromkeys(DISPLACED, "No room yet: R1 is closed")
+
+
+def choose(dean, school, **place):
+    return dean.post(f"/schedules/{require_published(school.term).pk}/arrange/?section=a2&date={DISPLACED[0]}", place)
+
+
+def move_alone(school, name, room, time):
+    action = Action.parse({"action": "move", "section": name, "to_room": room, "to_time": time.label})
+    coordinator = school.coordinators[school.section(name).department.code]
+    return edit_published(coordinator, require_published(school.term), action)
+
+
+def test_a_department_cannot_take_the_last_room_from_a_displaced_meeting(school, dean):
+    change(school, "a2", only_in="R1; R2")
+    change(school, "m1", time_1=TEN.label)
+    add_block(school.dean, school.term, WEEK)
+    school.publish(school.draft(spares=[("MKT", "R2", TEN)]))
+    said = "It leaves ACCT-102 (a2) with no room on 2 dates"
+    with pytest.raises(InvalidInputError, match=re.escape(said)):
+        move_alone(school, "m1", "R2", TEN)
+    assert said in school.work(runs.launch_placing(school.coordinators["MKT"], school.survey("MKT"))).message
+    assert set(away(dean, school).values()) == {"R2"}
+
+
+def test_only_a_dean_overrules_the_room_that_a_dean_chose(school, dean):
+    add_block(school.dean, school.term, WEEK)
+    school.publish(school.draft(spares=[("MKT", "R3", TEN)]))
+    choose(dean, school, room="R3")
+    publish_changes(school)
+    said = "It takes from ACCT-102 (a2) the room that a dean chose for 1 date"
+    with pytest.raises(InvalidInputError, match=re.escape(said)):
+        move_alone(school, "m1", "R3", TEN)
+    set_auto_approval(school.dean, school.term, True)
+    school.ask("m1", "R3", TEN)
+    assert school.agree(*school.match()).status == "agreed"
+    assert said in dean.get(f"/terms/{school.term_id}/switches/").text
+    assert list(away(dean, school).values()) == ["R3", "R2"]
+
+
+def test_no_department_moves_into_a_room_whose_closure_is_not_published(school, dean):
+    school.publish(school.draft(spares=[("MKT", "R2", ELEVEN)]))
+    add_block(school.dean, school.term, {"room": "R2", "dates": WEEK["dates"]})
+    with pytest.raises(InvalidInputError, match="A dean has closed R2"):
+        move_alone(school, "m1", "R2", ELEVEN)
+    set_auto_approval(school.dean, school.term, True)
+    school.ask("d1", "R2", TEN)
+    assert school.agree(*school.match()).status == "agreed"
+    publish_changes(school)
+    move_alone(school, "m1", "R2", ELEVEN)
+    assert list(meetings(dean, school, "m1").values()).count("R1") == 2
+
+
+def test_a_proposal_says_that_its_room_is_closed_on_some_dates(school, dean):
+    add_block(school.dean, school.term, {"room": "R2", "dates": WEEK["dates"]})
+    school.publish()
+    set_auto_approval(school.dean, school.term, True)
+    school.ask("m1", "R2", ELEVEN)
+    [proposal] = school.match()
+    assert "R2 is closed on 2 dates when MKT-101 (m1) would" in dean.get(f"/terms/{school.term_id}/switches/").text
+    assert school.agree(proposal).status == "applied"
+
+
+def test_a_choice_ends_once_a_version_is_published_without_it(school, dean):
+    block = add_block(school.dean, school.term, WEEK)
+    school.publish()
+    choose(dean, school, elsewhere="Cancelled")
+    calendar = dean.get(f"/schedules/{publish_changes(school).pk}/export.ics").text
+    assert calendar.count("STATUS:CANCELLED") == 1
+    delete_block(school.dean, school.term.blocks.get(pk=block.pk))
+    publish_changes(school)
+    assert find_pending(school.term) is None
+    add_block(school.dean, school.term, WEEK)
+    publish_changes(school)
+    assert set(away(dean, school).values()) == {"R2"}
+
+
+def test_a_choice_shows_when_it_is_opened_again_and_outlives_a_partner(school, dean):
+    change(school, "m1", seats=5, meets_with="a2")
+    add_block(school.dean, school.term, WEEK)
+    version = school.publish(school.draft(SEATS | {"m1": ("R1", TEN)}))
+    page = f"/schedules/{version.pk}/arrange/?date={DISPLACED[0]}&section="
+    assert dean.get(f"{page}a2").context["form"]["room"].value() == ""
+    dean.post(f"{page}m1", {"room": "R3"})
+    assert dean.get(f"{page}a2").context["form"]["room"].value() == "R3"
+    delete_section(school.dean, school.survey("MKT"), school.section("m1"))
+    publish_changes(school)
+    assert list(away(dean, school).values()) == ["R3", "R2"]
+
+
+def test_an_empty_room_that_is_too_far_is_refused_for_that(school, dean):
+    set_travel(school.dean, school.term, {"origin": "R1", "destination": "R3", "minutes": 30})
+    add_block(school.dean, school.term, WEEK)
+    school.publish()
+    assert "R3 leaves too little time to travel" in choose(dean, school, room="R3").text
+
+
+def test_the_banner_counts_the_meetings_that_would_have_no_room(school, dean):
+    change(school, "a2", only_in="R1; R2")
+    school.publish(school.draft({"a2": ("R1", TEN), "m1": ("R3", NINE)}))
+    add_block(school.dean, school.term, WEEK)
+    assert "No room is free" not in dean.get(f"/terms/{school.term_id}/").text
+    add_block(school.dean, school.term, {"room": "R2", "dates": DISPLACED[0]})
+    assert "No room is free for 1 of them" in dean.get(f"/terms/{school.term_id}/").text
+
+
+def test_a_workbook_corrects_the_reason_of_a_closure(school, dean):
+    block = add_block(school.dean, school.term, WEEK)
+    workbook = dean.get(f"/terms/{school.term_id}/workbook.xlsx").content
+    school.term.blocks.update(reason="Pain")
+    outcome = import_file(dean, workbook)
+    assert (outcome.added, len(outcome.changed)) == ([], 1)
+    assert list(school.term.blocks.values_list("pk", "reason")) == [(block.pk, "Paint")]

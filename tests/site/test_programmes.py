@@ -6,6 +6,7 @@ import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from scheduler.domain.roll_forward import start_from_term
 from scheduler.models import Upload
 from surveys.domain._programmes import save_programme
 from surveys.reading.files import read_sheets
@@ -69,6 +70,43 @@ def test_a_programme_follows_a_course_once_its_last_section_has_the_new_name(sch
     change(school, "a3", course="ACCT-111")
     upload(api_of("dean"), "Department,Section,Course,Seats,Meetings,Minutes\nMKT,m1,M1,25,2,50\n", term=school.term_id)
     assert groups(school) == [(9, "ACCT-111", "M1")]
+
+
+@pytest.mark.parametrize("slip", ["ACCT-102", "DSO-101", "MKT-101", "ACCT-110", "ACCT-900"])
+def test_a_slip_in_a_course_is_undone_by_typing_it_right(school, slip):
+    change(school, "m1", course="ACCT-900")
+    save_programme(school.dean, school.term, {"group": "Year 1", "students": 9, "courses": "ACCT-900"})
+    change(school, "m1", course="")
+    add(school, "m2", "MKT", course="MKT-101")
+    save_programme(school.dean, school.term, {"group": "Year 2", "students": 9, "courses": "ACCT-101; MKT-101"})
+    change(school, "a1", course=slip)
+    change(school, "a1", course="ACCT-101")
+    assert [row.courses for row in school.term.programmes.all()] == [["ACCT-900"], ["ACCT-101", "MKT-101"]]
+
+
+@pytest.mark.parametrize(("first", "second"), [("ACCT-102", "ACCT-103"), ("ACCT-102", "ACCT-101")])
+def test_the_renames_of_one_import_apply_together(school, api_of, first, second):
+    for name, course in (("Year 1", "ACCT-101"), ("Year 2", "ACCT-102")):
+        save_programme(school.dean, school.term, {"group": name, "students": 9, "courses": course})
+    rows = (f"ACCT,{name},{course},20,2,50\n" for name, course in (("a1", first), ("a2", second), ("new", "ACCT-103")))
+    upload(api_of("dean"), "Department,Section,Course,Seats,Meetings,Minutes\n" + "".join(rows), term=school.term_id)
+    assert groups(school) == [(9, first), (9, second)]
+
+
+def test_the_next_term_keeps_a_course_that_this_one_does_not_offer(school):
+    save_programme(school.dean, school.term, {"group": "Year 1", "students": 9, "courses": "ACCT-101; MKT-101"})
+    change(school, "m1", meetings=0)
+    school.term_id = start_from_term(school.dean, school.term, "Fall").pk
+    change(school, "m1", meetings=2, minutes=50)
+    assert groups(school) == [(9, "ACCT-101", "MKT-101")]
+
+
+def test_an_earlier_workbook_replaces_the_enrolments_as_a_whole(school, api_of, dean):
+    upload(api_of("dean"), "Student,Course\n1,ACCT-101\n2,ACCT-101\n", term=school.term_id)
+    workbook = dean.get(f"/terms/{school.term_id}/workbook.xlsx").content
+    upload(api_of("dean"), "Student,Course\n1,DSO-101\n2,MKT-101\n", term=school.term_id)
+    assert "replaced" in import_file(dean, workbook).changed[0]
+    assert groups(school) == [(2, "ACCT-101")]
 
 
 def test_a_coordinator_cannot_make_the_students_of_anothers_course_take_one_more_section(school, api_of):

@@ -10,12 +10,15 @@ from optimizer.term._rule_kinds import KINDS
 from optimizer.term.relations import Relation
 from scheduler.domain import runs
 from scheduler.domain._pending import find_pending
+from scheduler.domain.roll_forward import start_from_term
 from surveys.domain._programmes import save_programme
 from surveys.domain._ties.rules import add_rules
 from surveys.domain.sections import delete_section
 from surveys.models import Notice
 from surveys.views._demands.sentences import SENTENCES
+from tests.reading.files import changed
 from tests.site.full_school import add, change, problem_of
+from tests.site.test_imports import import_file
 from tests.tiny import ELEVEN, NINE, TEN
 
 BOTH = {"sections": ["a1", "a2"], "strength": "must"}
@@ -166,3 +169,42 @@ def test_a_school_that_uses_none_of_it_is_shown_none_of_it(school, dean):
     for path in paths:
         shown = dean.get(path).text
         assert not re.search(r">(Rules|Programmes|Buildings|Students|Elsewhere)<|clash|∞|<details open>", shown), path
+
+
+def test_a_rule_between_sections_that_meet_as_one_is_flagged(school, dean):
+    add_rules(school.dean, school.term, [{"rule": kind, "sections": "a2; m1"} for kind in ("apart", "same days")])
+    change(school, "m1", meets_with="a2")
+    assert dean.get(f"/terms/{school.term_id}/rules/").text.count("are cross-listed and meet as one") == 1
+
+
+@pytest.mark.parametrize(("kind", "added"), [("apart", 0), ("in order", 1)])
+def test_a_workbook_may_name_a_rules_sections_in_another_order(school, dean, kind, added):
+    [rule] = add_rules(school.dean, school.term, [{"rule": kind, "sections": "a1; a2", "weight": 1}])
+    workbook = dean.get(f"/terms/{school.term_id}/workbook.xlsx").content
+    school.term.rules.update(sections=rule.sections[::-1])
+    assert len(import_file(dean, workbook).added) == added
+
+
+def test_a_departments_rule_becomes_the_deans_when_its_section_goes_to_another(school, dean):
+    add_rules(school.coordinators["ACCT"], school.term, [{"rule": "apart", "sections": "a1; a2"}])
+    assert start_from_term(school.dean, school.term, "Fall").rules.get().owner.code == "ACCT"
+    workbook = dean.get(f"/terms/{school.term_id}/workbook.xlsx").content
+    import_file(dean, changed(workbook, "Sections", A3="MKT"))
+    assert school.section("a2").department.code == "MKT"
+    assert school.term.rules.get().owner is None
+
+
+def test_the_next_term_keeps_the_rule_of_an_instructor_who_is_away(school):
+    add_rules(school.dean, school.term, [{"rule": "most days", "instructor": "Instructor 002", "amount": 2}])
+    change(school, "d1", instructor="")
+    school.term_id = start_from_term(school.dean, school.term, "Fall").pk
+    change(school, "d1", instructor="Instructor 002")
+    assert [rule.kind for rule in problem_of(school).relations] == ["most days"]
+
+
+def test_removing_a_section_warns_of_the_ties_that_go_with_it(school, acct):
+    page = f"/sections/{school.section('a1').pk}/"
+    assert 'data-confirm="Remove ACCT-101 (a1)?"' in acct.get(page).text
+    add(school, "lab", kind="lab", goes_with="a1")
+    add_rules(school.dean, school.term, [{"rule": "in order", "sections": "a1; lab"}])
+    assert "will not bring back its place in 1 rule and its link to ACCT-101 (lab)." in acct.get(page).text

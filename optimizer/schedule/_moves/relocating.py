@@ -45,7 +45,7 @@ def relocate(
 
 
 def find_free_rooms(
-    problem: Problem, seating: Seating, settled: Iterable[Relocation], meeting: Relocation
+    problem: Problem, seating: Seating, settled: Iterable[Relocation], meeting: Relocation, *, however_far: bool = False
 ) -> list[str]:
     """For one of the `settled` meetings, whether or not they suit it. The largest first."""
     assert problem.calendar
@@ -53,7 +53,8 @@ def find_free_rooms(
     for other in settled:
         if other.room and problem.bundle_of[other.section] is not bundle:
             planner.offer(problem.bundle_of[other.section], other.room, [other.date])
-    return [room.name for room in reversed(problem.rooms_by_size) if planner.is_free(bundle, room.name, meeting.date)]
+    is_free = planner.is_vacant if however_far else planner.is_free
+    return [room.name for room in reversed(problem.rooms_by_size) if is_free(bundle, room.name, meeting.date)]
 
 
 def find_closed_dates(problem: Problem, bundle: Bundle, room: str, time: MeetingTime) -> list[date]:
@@ -130,6 +131,9 @@ class _Planner:
                 self._guests[day, room].append(bundle)
 
     def is_free(self, bundle: Bundle, room: str, day: date) -> bool:
+        return self.is_vacant(bundle, room, day) and self._can_reach(bundle, room, day)
+
+    def is_vacant(self, bundle: Bundle, room: str, day: date) -> bool:
         time = self._seating[bundle].time
         if not self._is_open(self._problem, bundle, room, day):
             return False
@@ -137,9 +141,7 @@ class _Planner:
         if any(self._meets(other, day) and day not in self.moved.get(other, ()) for other in regulars):
             return False
         guests = (guest for kin in self._problem.campus.kin[room] for guest in self._guests.get((day, kin), ()))
-        return not any(self._seating[guest].time.overlaps(time) for guest in guests) and self._can_reach(
-            bundle, room, day
-        )
+        return not any(self._seating[guest].time.overlaps(time) for guest in guests)
 
     def _is_open(self, problem: Problem, bundle: Bundle, room: str, day: date) -> bool:
         time = self._seating[bundle].time

@@ -44,6 +44,14 @@ class Pending:
         """How many single meetings would get another room, or their own back."""
         return len(compare_room_changes(*self._open())) if load_unscored(self.term).closures else 0
 
+    @cached_property
+    def roomless(self) -> int:
+        """How many of those would have no room at all."""
+        if not self.room_changes:
+            return 0
+        published, current = self._open()
+        return sum(not (m.room or m.elsewhere) for m in set(current.relocations) - set(published.relocations))
+
     def _open(self) -> tuple[Review, Review]:
         version, now = open_version(self._schedule, self.term), load_term(self.term, scored=False)
         published = version.review

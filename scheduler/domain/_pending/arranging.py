@@ -30,6 +30,14 @@ def find_meeting(schedule: Schedule, term: Term, cells: Cells) -> tuple[Review, 
     raise FieldError({"date": "That section has no meeting on that date in a room that is closed."})
 
 
+def _why_not(review: Review, meeting: Relocation, room: str, free: list[str]) -> str:
+    if room in find_free_rooms(review.problem, review.seating, review.relocations, meeting, however_far=True):
+        cause = f"{room} leaves too little time to travel to or from another class that day."
+    else:
+        cause = f"{room} is not free for it then."
+    return f"{cause} Free: {listed(free)}." if free else cause
+
+
 @transaction.atomic
 def arrange_meeting(actor: User, schedule: Schedule, cells: Cells) -> str:
     """Put it in a `room` or `elsewhere`, or with neither leave it to Fairslot again. Says what was done."""
@@ -41,7 +49,7 @@ def arrange_meeting(actor: User, schedule: Schedule, cells: Cells) -> str:
     if room and elsewhere:
         fields.errors["elsewhere"] = "Choose a room or write a place, not both."
     elif room and room not in free:
-        fields.errors["room"] = f"{room} is not free for it then. {f'Free: {listed(free)}.' * bool(free)}".strip()
+        fields.errors["room"] = _why_not(review, meeting, room, free)
     elif name_rooms(review.problem.rooms).get(elsewhere):
         fields.errors["elsewhere"] = "That is one of the school's rooms. Choose it from those that are free."
     fields.finish()
@@ -51,7 +59,7 @@ def arrange_meeting(actor: User, schedule: Schedule, cells: Cells) -> str:
     Arrangement.objects.filter(section__in=sections, date=meeting.date).delete()
     if room or elsewhere:
         place = {"room": term.rooms.filter(name=room).first(), "elsewhere": elsewhere}
-        Arrangement.objects.create(section=sections.get(name=meeting.section), date=meeting.date, **place)
+        Arrangement.objects.bulk_create(Arrangement(section=row, date=meeting.date, **place) for row in sections)
     said = f"{bundle.label} on {meeting.date}: {room or elsewhere or 'wherever Fairslot finds a room'}"
     record(actor, term, "Arranged a meeting whose room is closed", meeting.room or meeting.elsewhere, said)
     return said

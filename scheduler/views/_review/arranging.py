@@ -3,6 +3,7 @@
 from django import forms
 from django.http import HttpResponse
 
+from optimizer.term._calendar import Arrangement
 from scheduler.access import get_schedule
 from scheduler.domain._pending.arranging import arrange_meeting, find_meeting
 from surveys.access import DEANS, FORM, SignedInRequest, allow
@@ -21,7 +22,10 @@ class ArrangementForm(forms.Form):
 def arrange(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     schedule, which = get_schedule(request.user, schedule_id), request.GET.dict()
     review, meeting, free = find_meeting(schedule, schedule.term, which)
-    problem, form = review.problem, ArrangementForm(posted(request), initial={"elsewhere": meeting.elsewhere})
+    problem = review.problem
+    is_chosen = Arrangement(meeting.section, meeting.date, meeting.room) in problem.arrangements
+    initial = {"room": meeting.room if is_chosen else "", "elsewhere": meeting.elsewhere}
+    form = ArrangementForm(posted(request), initial=initial)
     rooms = [(room, f"{room}, {problem.room_named[room].capacity} seats") for room in free]
     offer(form, "room", [("", "–"), *rooms])
     if said := submit(form, lambda data: arrange_meeting(request.user, schedule, which | data)):
@@ -30,6 +34,8 @@ def arrange(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     bundle = problem.bundle_of[meeting.section]
     slot = review.seating[bundle]
     intro = (
-        f"It needs {bundle.seats} seats, {slot.time.hours}, in place of {slot.room}. With both empty, Fairslot chooses."
+        f"It needs {bundle.seats} seats, {slot.time.hours}, in place of {slot.room}. "
+        "With both empty, Fairslot chooses. "
+        "Your choice is a change to the term, so it holds in every draft and in the next version that you publish."
     )
     return form_page(request, form, f"{bundle.label} on {meeting.date}", "Save", term=schedule.term, intro=intro)

@@ -28,7 +28,9 @@ def carry_labs_along(actor: User, term: Term, lecture: school.Section) -> None:
     for lab in list(labs):
         if lab.department.code not in codes_of(actor):
             raise FieldError({"course": f"{lab} of {lab.department} goes with it. A dean can change their course."})
-        Section.objects.filter(pk=lab.pk).update(course=lecture.course, version=F("version") + 1)
+        Section.objects.filter(pk=lab.pk).update(
+            course=lecture.course, former_course=lab.course, version=F("version") + 1
+        )
         record(actor, term, f"Changed the course of {lab}, with its lecture's", lab.course, lecture.course)
         carry_labs_along(actor, term, structs.replace(lecture, name=lab.name))
 

@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from optimizer.errors import InvalidInputError
-from optimizer.term._rule_kinds import MOST_DAYS, MOST_MINUTES
+from optimizer.term._rule_kinds import IN_ORDER, MOST_DAYS, MOST_MINUTES
 from optimizer.term.problem import check_size
 from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
 from optimizer.wording import name_key
@@ -72,9 +72,14 @@ def add_rules(actor: User, term: Term, rows: Iterable[Cells], acting_for: Depart
     return added
 
 
+def subject_of(relation: Relation) -> object:
+    """What is the same in two rules that differ at most in their amounts and weights."""
+    sections = relation.sections if relation.kind == IN_ORDER.name else frozenset(relation.sections)
+    return relation.kind, sections, name_key(relation.instructor)
+
+
 def _meaning(relation: Relation) -> object:
-    sections = relation.sections if relation.kind == "in order" else frozenset(relation.sections)
-    return relation.kind, sections, relation.instructor, relation.amount, relation.weight
+    return subject_of(relation), relation.amount, relation.weight
 
 
 def _find_owner(actor: User, term: Term, relation: Relation, acting_for: Department | None) -> Department | None:
@@ -106,14 +111,18 @@ def delete_rule(actor: User, row: Rule) -> None:
     stored.delete()
 
 
-def copy_owners(source: Term, copy: Term) -> None:
-    """A department keeps the say over its rules in a term that starts from another."""
-    old_names, new_names = (dict(term.sections.values_list("pk", "name")) for term in (source, copy))
-    owners = {to_relation(row, old_names): row.owner_id for row in source.rules.exclude(owner=None)}
-    rows = list(copy.rules.all()) if owners else []
-    for row in rows:
-        row.owner_id = owners.get(to_relation(row, new_names))
-    Rule.objects.bulk_update(rows, ["owner"], batch_size=200)
+def copy_rules(source: Term, copy: Term) -> None:
+    """With their owners, and with those for an instructor who does not teach in `source`."""
+    names, ids = dict(source.sections.values_list("pk", "name")), dict(copy.sections.values_list("name", "pk"))
+    rows = source.rules.all()
+    copies = (fill_rule(Rule(term=copy, owner_id=row.owner_id), to_relation(row, names), ids) for row in rows)
+    Rule.objects.bulk_create(copies, batch_size=500)
+
+
+def hand_to_deans(section: Section) -> None:
+    """It has gone to another department, which the former one's rules cannot bind."""
+    rules = Rule.objects.filter(pk__in=[row.pk for row in find_rules_about(section)])
+    rules.exclude(owner=section.department).update(owner=None)
 
 
 def find_rules_about(section: Section) -> list[Rule]:

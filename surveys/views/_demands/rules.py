@@ -1,15 +1,19 @@
 """A term's rules, or those that bind one department."""
 
+from collections.abc import Iterable
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from optimizer.schedule._reasons.notes import find_notes_on
 from optimizer.schedule.outlook import find_concerns
 from optimizer.term.problem import Problem
 from optimizer.term.relations import EVERY_INSTRUCTOR
 from optimizer.wording import counted, name_key
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_survey, get_term, is_dean
 from surveys.domain._ties import rules
+from surveys.domain._ties.loading import to_relation
 from surveys.domain.submissions import can_edit
 from surveys.domain.term_data import load_unscored
 from surveys.models import Rule, Survey, Term
@@ -51,12 +55,25 @@ def _page(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpRe
     )
     page = page_of(request, rows, RULES_PER_PAGE)
     editable, dean = can_edit(request.user, survey) if survey else not term.stated_problem, is_dean(request.user)
-    described = rules.describe_rules(term, page)
-    listed = [(row, sentence, editable and (dean or row.owner == department)) for row, sentence in described]
-    teaching = {"", EVERY_INSTRUCTOR, *(name_key(name) for s in problem.sections for name in s.instructors)}
-    idle = [row for row in page if name_key(row.instructor) not in teaching]
+    doubts = _find_doubts(term, problem, page)
+    listed = [
+        (row, sentence, doubts[row], editable and (dean or row.owner == department))
+        for row, sentence in rules.describe_rules(term, page)
+    ]
     context = {"term": term, "survey": survey, "form": form, "page": page, "rules": listed, "editable": editable}
-    return render(request, "surveys/rules.html", context | {"idle": idle, "units": UNITS, "strong": rules.STRONG_WISH})
+    return render(request, "surveys/rules.html", context | {"units": UNITS, "strong": rules.STRONG_WISH})
+
+
+def _find_doubts(term: Term, problem: Problem, rows: Iterable[Rule]) -> dict[Rule, list[str]]:
+    """Where each binds less than it says."""
+    names, doubts = dict(term.sections.values_list("pk", "name")), {}
+    teaching = {"", EVERY_INSTRUCTOR, *(name_key(name) for s in problem.sections for name in s.instructors)}
+    for row in rows:
+        if name_key(row.instructor) in teaching:
+            doubts[row] = [note for _, note in find_notes_on(problem, to_relation(row, names))]
+        else:
+            doubts[row] = ["No section has this instructor now, so it binds nobody."]
+    return doubts
 
 
 def _warn(request: SignedInRequest, before: Problem, after: Problem, code: str | None) -> None:

@@ -1,0 +1,66 @@
+"""What a department's move or switch does to single meetings, on the dates when rooms are closed."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from optimizer.errors import InvalidInputError
+from optimizer.schedule._moves.relocating import find_closed_dates, relocate
+from optimizer.schedule.timetable import Relocation, Seating, Timetable, find_seating
+from optimizer.term._calendar import Arrangement
+from optimizer.term.problem import Problem
+from optimizer.wording import counted
+from scheduler.domain._published import InForce
+
+
+def find_matters_for_a_dean(in_force: InForce, moves: Seating) -> list[str]:
+    """A sentence for each thing that departments may not bring about by themselves."""
+    review, announced = in_force.review, in_force.version.review.relocations
+    problem = review.problem
+    if not problem.closures:
+        return []
+    before = set(relocate(problem, review.seating, announced))
+    after = set(relocate(problem, review.seating | moves, announced))
+    roomless = [moved for moved in after - before if not moved.room and not moved.elsewhere]
+    displaced = {(moved.section, moved.date) for moved in after}
+    overruled = [
+        moved
+        for moved in before - after
+        if (moved.section, moved.date) in displaced
+        and Arrangement(moved.section, moved.date, moved.room) in problem.arrangements
+    ]
+    return [
+        *(f"It leaves {who} with no room on {when} when its own is closed." for who, when in _count(problem, roomless)),
+        *(f"It takes from {who} the room that a dean chose for {when}." for who, when in _count(problem, overruled)),
+        *_find_unpublished(in_force, moves),
+    ]
+
+
+def require_own_business(in_force: InForce, after: Timetable) -> None:
+    """For a change that a department makes without asking anyone."""
+    review = in_force.review
+    seating = find_seating(review.problem, after)
+    moves = {bundle: slot for bundle, slot in seating.items() if slot != review.seating.get(bundle)}
+    if matters := find_matters_for_a_dean(in_force, moves):
+        raise InvalidInputError(f"{' '.join(matters)} So nothing has moved. A dean can make this change in a draft.")
+
+
+def describe_closed_dates(in_force: InForce, moves: Seating) -> Iterator[str]:
+    for bundle, slot in moves.items():
+        if dates := find_closed_dates(in_force.review.problem, bundle, slot.room, slot.time):
+            yield f"{slot.room} is closed on {counted(len(dates), 'date')} when {bundle.label} would meet there."
+
+
+def _find_unpublished(in_force: InForce, moves: Seating) -> Iterator[str]:
+    """Until a closure is published, the next version would show those meetings in the closed room."""
+    for bundle, slot in moves.items():
+        closed, known = (
+            set(find_closed_dates(problem, bundle, slot.room, slot.time))
+            for problem in (in_force.review.problem, in_force.version.review.problem)
+        )
+        if closed - known:
+            yield f"A dean has closed {slot.room} on some of its dates, and has not published that yet."
+
+
+def _count(problem: Problem, meetings: Iterable[Relocation]) -> list[tuple[str, str]]:
+    dates = Counter(problem.section_named[moved.section].label for moved in meetings)
+    return [(label, counted(count, "date")) for label, count in sorted(dates.items())]
