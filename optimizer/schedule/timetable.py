@@ -62,6 +62,11 @@ class Relocation(Struct, frozen=True, order=True, gc=False):
     room: str
     elsewhere: str = ""
 
+    @property
+    def place(self) -> str:
+        """Empty if it has nowhere to meet."""
+        return self.room or self.elsewhere
+
 
 class Timetable(Struct, frozen=True):
     allocations: tuple[Allocation, ...] = ()

@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule._moves.relocating import find_closed_dates, relocate
+from optimizer.schedule._moves.relocating import find_closed_dates, is_in_chosen_room, relocate
 from optimizer.schedule.timetable import Relocation, Seating, Timetable, find_seating
-from optimizer.term._calendar import Arrangement
 from optimizer.term.problem import Problem
 from optimizer.wording import counted
 from scheduler.domain._published import InForce
@@ -20,14 +19,10 @@ def find_matters_for_a_dean(in_force: InForce, moves: Seating) -> list[str]:
         return []
     before = set(relocate(problem, review.seating, announced))
     after = set(relocate(problem, review.seating | moves, announced))
-    roomless = [moved for moved in after - before if not moved.room and not moved.elsewhere]
+    roomless = [moved for moved in after - before if not moved.place]
     displaced = {(moved.section, moved.date) for moved in after}
-    overruled = [
-        moved
-        for moved in before - after
-        if (moved.section, moved.date) in displaced
-        and Arrangement(moved.section, moved.date, moved.room) in problem.arrangements
-    ]
+    sent_on = (moved for moved in before - after if (moved.section, moved.date) in displaced)
+    overruled = [moved for moved in sent_on if is_in_chosen_room(problem, moved)]
     return [
         *(f"It leaves {who} with no room on {when} when its own is closed." for who, when in _count(problem, roomless)),
         *(f"It takes from {who} the room that a dean chose for {when}." for who, when in _count(problem, overruled)),
@@ -35,7 +30,7 @@ def find_matters_for_a_dean(in_force: InForce, moves: Seating) -> list[str]:
     ]
 
 
-def require_own_business(in_force: InForce, after: Timetable) -> None:
+def refuse_matters_for_a_dean(in_force: InForce, after: Timetable) -> None:
     """For a change that a department makes without asking anyone."""
     review = in_force.review
     seating = find_seating(review.problem, after)

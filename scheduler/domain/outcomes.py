@@ -8,7 +8,7 @@ from optimizer.schedule.job import Job, Result
 from optimizer.schedule.timetable import Timetable
 from optimizer.switching.requests import Match
 from optimizer.wording import counted, listed
-from scheduler.domain._closed_rooms import require_own_business
+from scheduler.domain._closed_rooms import refuse_matters_for_a_dean
 from scheduler.domain._published import (
     open_in_force,
     renaming_since,
@@ -57,7 +57,7 @@ def _publish_placing(run: Run, term: Term, result: Result) -> dict[str, object]:
         raise InvalidInputError(
             "The schedule changed while the sections were being placed. Nothing has moved; try again."
         )
-    require_own_business(in_force, after)
+    refuse_matters_for_a_dean(in_force, after)
     after = structs.replace(after, enrolments=renaming.timetable(result.timetable).enrolments)
     published = amend(None, term, review, after, f"Placed the sections of {job.department} for {run.created_by}")
     lost = sorted(moved - {placement.section for placement in change.added.placements})

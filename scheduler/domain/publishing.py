@@ -16,7 +16,7 @@ from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.term.problem import Problem
 from optimizer.wording import counted
-from scheduler.domain._closed_rooms import require_own_business
+from scheduler.domain._closed_rooms import refuse_matters_for_a_dean
 from scheduler.domain._proposals import withdraw_stale
 from scheduler.domain._published import (
     open_in_force,
@@ -197,5 +197,5 @@ def edit_published(actor: User, schedule: Schedule, action: Action) -> Schedule:
     after, what = action.apply(review, held_only=True)
     if action.verb == "take" and action.held:
         what = f"Released {action.held.slot}"
-    require_own_business(in_force, after)
+    refuse_matters_for_a_dean(in_force, after)
     return amend(actor, term, review, after, what)

@@ -60,14 +60,15 @@ def start_from_term(actor: User, source: Term, name: object) -> Term:
     """Dates and blocked times belong to the old term and stay behind. Its published schedule joins the history."""
     if source.stated_problem:
         raise InvalidInputError(f"{source} comes from a score workbook, so it has no sections to copy.")
-    problem = structs.replace(load_term(source).problem, blocks=(), closures=(), calendar=None, arrangements=())
+    problem = structs.replace(
+        load_term(source).problem, blocks=(), closures=(), calendar=None, arrangements=(), relations=(), students=()
+    )
     if published := find_published(source):
         problem = ask_for_where_they_ran(problem, open_as_of_now(published, source).timetable)
         frozen = open_schedule(published)
         remember_schedule(source.name, frozen.problem, frozen.timetable, source)
     undated = structs.replace(source.details, starts_on=None, second_half_on=None, ends_on=None, holidays=())
     details = structs.replace(undated, name=parse_details({"name": name}).name)
-    problem = structs.replace(problem, relations=(), students=())
     term = create_term_with(actor, details, problem, f"Started the term from {source}")
     copy_rules(source, term)
     copy_programmes(source, term)

@@ -44,7 +44,7 @@ def list_room_changes(review: Review, departments: Container[str] | None = None)
         if departments is None or section.department in departments:
             closing = (c for c in problem.closures if problem.campus.share_space(usual.room, c.room))
             reasons = dict.fromkeys(c.reason for c in closing if c.reason and moved.date in c.dates_during(usual.time))
-            changes.append(RoomChange(moved.date, section, usual, moved.room or moved.elsewhere, join_list(reasons)))
+            changes.append(RoomChange(moved.date, section, usual, moved.place, join_list(reasons)))
     return sorted(changes, key=lambda change: (change.date, change.usual.time.start, change.section.name))
 
 

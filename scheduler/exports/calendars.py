@@ -48,7 +48,7 @@ def write_calendar(
     zone, dates = _find_zone(term, default_zone), make_calendar(term, first_half_weeks)
     moved: dict[str, dict[date, str]] = defaultdict(dict)
     for relocation in relocations:
-        moved[relocation.section][relocation.date] = relocation.room or relocation.elsewhere
+        moved[relocation.section][relocation.date] = relocation.place
     calendar = Calendar()
     for name, value in (("prodid", "-//Fairslot//EN"), ("version", "2.0"), ("x-wr-calname", to_text(title))):
         calendar.add(name, value)

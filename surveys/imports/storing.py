@@ -148,6 +148,7 @@ def merge_sections(
     known, new = {name_key(row.name): row for row in term.sections.select_related("department")}, []
     partners, usage, dropped = find_partners(term.pk), find_usage(term), {}
     moved: dict[int, str] = {}
+    transferred: dict[int, int] = {}
     in_rules = {pk for ids in term.rules.values_list("sections", flat=True) for pk in ids}
 
     def spell(name: str) -> str:
@@ -179,7 +180,7 @@ def merge_sections(
             if old.course != section.course:
                 moved[row.pk] = old.course
             if old.department != section.department:
-                hand_to_deans(row)
+                transferred[row.pk] = department.pk
             dropped[section] = set(old.meets_with) - set(section.meets_with)
         else:
             new.append(fill_section(Section(term=term, department=department), section, room_ids))
@@ -187,6 +188,7 @@ def merge_sections(
     Section.objects.bulk_create(new, batch_size=500)
     note_additions(term, new)
     follow_courses(None, term, moved, {row.pk for row in new})
+    hand_to_deans(term, transferred)
     notes = _leave_groups(term, dropped, partners, {spell(section.name) for section in sections})
     notes += announce_sharing(term, usage)
     outcome.remarks += [Remark(0, "", note, level="note") for note in notes]

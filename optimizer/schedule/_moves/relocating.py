@@ -57,6 +57,10 @@ def find_free_rooms(
     return [room.name for room in reversed(problem.rooms_by_size) if is_free(bundle, room.name, meeting.date)]
 
 
+def is_in_chosen_room(problem: Problem, meeting: Relocation) -> bool:
+    return Arrangement(meeting.section, meeting.date, meeting.room) in problem.arrangements
+
+
 def find_closed_dates(problem: Problem, bundle: Bundle, room: str, time: MeetingTime) -> list[date]:
     """Those on which the bundle would meet there, and the room or a part of it is closed."""
     closures = (closure for closure in problem.closures if problem.campus.share_space(room, closure.room))

@@ -39,18 +39,23 @@ class Pending:
             *_find_newly_short(published, current),
         ]
 
-    @cached_property
+    @property
     def room_changes(self) -> int:
         """How many single meetings would get another room, or their own back."""
-        return len(compare_room_changes(*self._open())) if load_unscored(self.term).closures else 0
+        return self._single_meetings[0]
 
-    @cached_property
+    @property
     def roomless(self) -> int:
         """How many of those would have no room at all."""
-        if not self.room_changes:
-            return 0
+        return self._single_meetings[1]
+
+    @cached_property
+    def _single_meetings(self) -> tuple[int, int]:
+        if not load_unscored(self.term).closures:
+            return 0, 0
         published, current = self._open()
-        return sum(not (m.room or m.elsewhere) for m in set(current.relocations) - set(published.relocations))
+        new = set(current.relocations) - set(published.relocations)
+        return len(compare_room_changes(published, current)), sum(not moved.place for moved in new)
 
     def _open(self) -> tuple[Review, Review]:
         version, now = open_version(self._schedule, self.term), load_term(self.term, scored=False)

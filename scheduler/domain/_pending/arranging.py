@@ -61,5 +61,5 @@ def arrange_meeting(actor: User, schedule: Schedule, cells: Cells) -> str:
         place = {"room": term.rooms.filter(name=room).first(), "elsewhere": elsewhere}
         Arrangement.objects.bulk_create(Arrangement(section=row, date=meeting.date, **place) for row in sections)
     said = f"{bundle.label} on {meeting.date}: {room or elsewhere or 'wherever Fairslot finds a room'}"
-    record(actor, term, "Arranged a meeting whose room is closed", meeting.room or meeting.elsewhere, said)
+    record(actor, term, "Arranged a meeting whose room is closed", meeting.place, said)
     return said

@@ -3,7 +3,7 @@
 from django import forms
 from django.http import HttpResponse
 
-from optimizer.term._calendar import Arrangement
+from optimizer.schedule._moves.relocating import is_in_chosen_room
 from scheduler.access import get_schedule
 from scheduler.domain._pending.arranging import arrange_meeting, find_meeting
 from surveys.access import DEANS, FORM, SignedInRequest, allow
@@ -23,8 +23,7 @@ def arrange(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     schedule, which = get_schedule(request.user, schedule_id), request.GET.dict()
     review, meeting, free = find_meeting(schedule, schedule.term, which)
     problem = review.problem
-    is_chosen = Arrangement(meeting.section, meeting.date, meeting.room) in problem.arrangements
-    initial = {"room": meeting.room if is_chosen else "", "elsewhere": meeting.elsewhere}
+    initial = {"room": meeting.room if is_in_chosen_room(problem, meeting) else "", "elsewhere": meeting.elsewhere}
     form = ArrangementForm(posted(request), initial=initial)
     rooms = [(room, f"{room}, {problem.room_named[room].capacity} seats") for room in free]
     offer(form, "room", [("", "–"), *rooms])

@@ -13,9 +13,8 @@ from surveys.reading.values import join_list
 
 def follow_courses(actor: User | None, term: Term, moved: Mapping[int, str], added: Container[int] = ()) -> None:
     """Call once all is saved. `moved` has the old course of some sections, and `added` those that came with them."""
-    if not moved:
+    if not moved or not (programmes := list(term.programmes.all())):
         return
-    programmes = list(term.programmes.all())
     renamed = _find_renamed(term, moved, added)
     # Two courses of the programmes would become one, and no later edit could part them again.
     in_use = {name_key(course) for row in programmes for course in row.courses}.difference(renamed)

@@ -119,10 +119,13 @@ def copy_rules(source: Term, copy: Term) -> None:
     Rule.objects.bulk_create(copies, batch_size=500)
 
 
-def hand_to_deans(section: Section) -> None:
-    """It has gone to another department, which the former one's rules cannot bind."""
-    rules = Rule.objects.filter(pk__in=[row.pk for row in find_rules_about(section)])
-    rules.exclude(owner=section.department).update(owner=None)
+def hand_to_deans(term: Term, transferred: Mapping[int, int]) -> None:
+    """`transferred` has the new department of some sections, which no other department's rule can bind."""
+    if not transferred:
+        return
+    owned = term.rules.exclude(owner=None).values_list("pk", "owner", "sections")
+    overreaching = [pk for pk, owner, ids in owned if any(transferred.get(section, owner) != owner for section in ids)]
+    term.rules.filter(pk__in=overreaching).update(owner=None)
 
 
 def find_rules_about(section: Section) -> list[Rule]:
