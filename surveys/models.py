@@ -249,7 +249,7 @@ class Survey(models.Model):
 class Section(models.Model):
     """Choices of time and the lists are kept as the text that a term workbook has for them.
 
-    `former_course` tells a course that is renamed one section at a time from a section that moves to another.
+    `former_course` is the last course of a programme that it left. So a course can be renamed a section at a time.
     """
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="sections")

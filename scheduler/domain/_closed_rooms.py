@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from msgspec import structs
+
 from optimizer.errors import InvalidInputError
 from optimizer.schedule._moves.relocating import find_closed_dates, is_in_chosen_room, relocate
-from optimizer.schedule.timetable import Relocation, Seating, Timetable, find_seating
+from optimizer.schedule.timetable import Relocation, Seating, Slot, Timetable, find_seating
 from optimizer.term.problem import Problem
 from optimizer.wording import counted
 from scheduler.domain._published import InForce
@@ -45,15 +47,38 @@ def describe_closed_dates(in_force: InForce, moves: Seating) -> Iterator[str]:
             yield f"{slot.room} is closed on {counted(len(dates), 'date')} when {bundle.label} would meet there."
 
 
-def _find_unpublished(in_force: InForce, moves: Seating) -> Iterator[str]:
-    """Until a closure is published, the next version would show those meetings in the closed room."""
-    for bundle, slot in moves.items():
-        closed, known = (
-            set(find_closed_dates(problem, bundle, slot.room, slot.time))
-            for problem in (in_force.review.problem, in_force.version.review.problem)
+def leave_out_contested_spares(in_force: InForce) -> Timetable:
+    """The timetable without the spares that a displaced meeting is using, or whose closure is not published."""
+    review = in_force.review
+    problem = review.problem
+    closing = set(problem.closures) - set(in_force.version.review.problem.closures)
+    taken = {(closure.room, closure.time, day) for closure in closing for day in closure.dates}
+    for moved in review.relocations:
+        if moved.room:
+            taken.add((moved.room, review.seating[problem.bundle_of[moved.section]].time, moved.date))
+
+    def is_contested(slot: Slot) -> bool:
+        return any(
+            problem.campus.share_space(room, slot.room) and time.overlaps(slot.time) and day.weekday() in slot.time.days
+            for room, time, day in taken
         )
-        if closed - known:
-            yield f"A dean has closed {slot.room} on some of its dates, and has not published that yet."
+
+    contested = {spare for spare in review.spares if is_contested(spare.slot)}
+    kept = tuple(held for held in review.timetable.allocations if held not in contested)
+    return structs.replace(review.timetable, allocations=kept)
+
+
+def _find_unpublished(in_force: InForce, moves: Seating) -> list[str]:
+    """Until a closure is published, the next version would show those meetings in the closed room."""
+    review, rooms = in_force.review, set()
+    for bundle, slot in moves.items():
+        closed = set(find_closed_dates(review.problem, bundle, slot.room, slot.time))
+        known = find_closed_dates(in_force.version.review.problem, bundle, slot.room, slot.time)
+        if (now := review.seating.get(bundle)) and now.room == slot.room:
+            known += find_closed_dates(review.problem, bundle, now.room, now.time)
+        if closed.difference(known):
+            rooms.add(slot.room)
+    return [f"A dean has closed {room} on some of its dates, and has not published that yet." for room in sorted(rooms)]
 
 
 def _count(problem: Problem, meetings: Iterable[Relocation]) -> list[tuple[str, str]]:

@@ -104,21 +104,20 @@ def publish_schedule(actor: User, schedule: Schedule, seen: str, *, despite_brok
         what = f"Published the changes to the term since {schedule}"
     else:
         what = f"{'Restored' if schedule.number else 'Published'} {schedule}"
-    _end_lapsed_arrangements(term, review)
+    _end_lapsed_arrangements(actor, term, review)
     published = release(actor, term, review, what)
     Schedule.objects.filter(pk=schedule.pk, number=None).update(based_on=published.number)
     return published
 
 
-def _end_lapsed_arrangements(term: Term, review: Review) -> None:
+def _end_lapsed_arrangements(actor: User, term: Term, review: Review) -> None:
     """A dean's choice for one meeting would otherwise come back by itself, with the next closure on that date."""
     in_effect = {(moved.section, moved.date, moved.room, moved.elsewhere) for moved in review.relocations}
-    rows = Arrangement.objects.filter(section__term=term)
-    chosen = rows.values_list("pk", "section__name", "date", "room__name", "elsewhere")
-    lapsed = [pk for pk, name, day, room, elsewhere in chosen if (name, day, room or "", elsewhere) not in in_effect]
-    if lapsed:
-        begin_change(term)
-        rows.filter(pk__in=lapsed).delete()
+    for row in Arrangement.objects.filter(section__term=term).select_related("section", "room"):
+        if (row.section.name, row.date, row.room.name if row.room else "", row.elsewhere) not in in_effect:
+            begin_change(term)
+            record(actor, term, "Ended a choice that no longer applies", before=f"{row.section} on {row.date}: {row}")
+            row.delete()
 
 
 def stamp(schedule: Schedule, term: Term) -> str:

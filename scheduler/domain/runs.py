@@ -24,6 +24,7 @@ from optimizer.term.problem import Problem
 from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
 from scheduler.celery import RUN_TASK, app
+from scheduler.domain._closed_rooms import leave_out_contested_spares
 from scheduler.domain._published import (
     InForce,
     open_in_force,
@@ -156,7 +157,9 @@ def launch_placing(actor: User, survey: Survey) -> Run:
     _solvable(term)
     rules = in_force.review
     settings = structs.replace(rules.settings, time_limit=PLACE_SECONDS)
-    job = Job(rules.problem, settings, rules.timetable, code, staying=_find_staying(in_force, code))
+    job = Job(
+        rules.problem, settings, leave_out_contested_spares(in_force), code, staying=_find_staying(in_force, code)
+    )
     fields = {"base": in_force.schedule, "department": survey.department, "snapshot_id": in_force.freeze_rules(term)}
     return launch(actor, term, RunKind.PLACE, job, settings, **fields)
 

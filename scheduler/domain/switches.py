@@ -176,12 +176,14 @@ def reject_proposal(actor: User, proposal: Proposal) -> Proposal:
 
 @transaction.atomic
 def set_auto_approval(actor: User, term: Term, automatic: bool) -> None:
-    """Turning it on also approves the switches that are agreed already."""
+    """Turning it on also approves the switches that are agreed already, unless they need a dean."""
     term = lock_term(term)
     if term.auto_approve != automatic:
         Term.objects.filter(pk=term.pk).update(auto_approve=automatic)
         ways = ("by the dean", "automatic")
         record(actor, term, "Changed the approval of switches", ways[term.auto_approve], ways[automatic])
-    # Each one that is published may withdraw some of the rest.
-    while automatic and (proposal := term.proposals.filter(status=ProposalStatus.AGREED).order_by("pk").first()):
-        approve_proposal(actor, proposal)
+    agreed = with_parties(term.proposals.filter(status=ProposalStatus.AGREED)).order_by("pk")
+    # Each one that is published may withdraw some of the rest, for which approving then does nothing.
+    for proposal in list(agreed) if automatic else ():
+        if not needs_a_dean(open_in_force(term), proposal):
+            approve_proposal(actor, proposal)

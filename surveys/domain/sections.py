@@ -69,8 +69,8 @@ class _Editor:
             follow_lecture(term, old.name, section.name)
             term.revise_calendars()
         if old and old.course != section.course:
-            carry_labs_along(self.actor, term, section)
-            follow_courses(self.actor, term, {saved.pk: old.course})
+            labs = carry_labs_along(self.actor, term, section)
+            follow_courses(self.actor, term, {saved.pk: old.course, **labs})
         if not old or _role(old) != _role(section):
             check_course(term, section)
             others = term.sections.exclude(pk=saved.pk).values_list("course", "kind", "department__code")

@@ -185,8 +185,6 @@ def to_section(row: Mapping[str, Any], department: str, room_names: Mapping[int,
 
 def fill_section(row: Section, section: school.Section, room_ids: Mapping[str, int]) -> Section:
     cells = section_cells(section) | {"name": section.name}
-    if row.pk and name_key(row.course) != name_key(section.course):
-        row.former_course = row.course
     for field in TEXT_FIELDS:
         setattr(row, field, cells.get(field, ""))
     for field, id_field in zip(ROOM_FIELDS, ROOM_ID_FIELDS, strict=True):

@@ -230,13 +230,35 @@ def move_alone(school, name, room, time):
 def test_a_department_cannot_take_the_last_room_from_a_displaced_meeting(school, dean):
     change(school, "a2", only_in="R1; R2")
     change(school, "m1", time_1=TEN.label)
-    add_block(school.dean, school.term, WEEK)
     school.publish(school.draft(spares=[("MKT", "R2", TEN)]))
+    placing = runs.launch_placing(school.coordinators["MKT"], school.survey("MKT"))
+    add_block(school.dean, school.term, WEEK)
+    publish_changes(school)
     said = "It leaves ACCT-102 (a2) with no room on 2 dates"
     with pytest.raises(InvalidInputError, match=re.escape(said)):
         move_alone(school, "m1", "R2", TEN)
-    assert said in school.work(runs.launch_placing(school.coordinators["MKT"], school.survey("MKT"))).message
+    assert said in school.work(placing).message
     assert set(away(dean, school).values()) == {"R2"}
+
+
+@pytest.mark.parametrize("closed", ["R1", "R2"])
+def test_placing_automatically_passes_over_a_spare_that_needs_a_dean(school, closed):
+    change(school, "a2", only_in="R1; R2")
+    change(school, "m1", time_1=TEN.label, time_2=ELEVEN.label)
+    school.publish(school.draft(spares=[("MKT", "R2", TEN), ("MKT", "R3", ELEVEN)]))
+    add_block(school.dean, school.term, WEEK | {"room": closed})
+    if closed == "R1":
+        publish_changes(school)
+    school.work(runs.launch_placing(school.coordinators["MKT"], school.survey("MKT")))
+    review = school.review()
+    assert review.seating[review.problem.bundle_of["m1"]].time == ELEVEN
+    assert {(spare.slot.room, spare.slot.time) for spare in review.spares} == {("R2", TEN), ("R3", NINE)}
+
+
+def test_a_move_within_a_room_that_is_about_to_close_is_allowed(school):
+    school.publish(school.draft(spares=[("ACCT", "R1", ELEVEN)]))
+    add_block(school.dean, school.term, {"room": "R1", "dates": WEEK["dates"]})
+    assert move_alone(school, "a2", "R1", ELEVEN).number == 2
 
 
 def test_only_a_dean_overrules_the_room_that_a_dean_chose(school, dean):
@@ -250,6 +272,7 @@ def test_only_a_dean_overrules_the_room_that_a_dean_chose(school, dean):
     set_auto_approval(school.dean, school.term, True)
     school.ask("m1", "R3", TEN)
     assert school.agree(*school.match()).status == "agreed"
+    set_auto_approval(school.dean, school.term, True)
     assert said in dean.get(f"/terms/{school.term_id}/switches/").text
     assert list(away(dean, school).values()) == ["R3", "R2"]
 
@@ -260,7 +283,7 @@ def test_no_department_moves_into_a_room_whose_closure_is_not_published(school, 
     with pytest.raises(InvalidInputError, match="A dean has closed R2"):
         move_alone(school, "m1", "R2", ELEVEN)
     set_auto_approval(school.dean, school.term, True)
-    school.ask("d1", "R2", TEN)
+    school.ask("a2", "R2", TEN)
     assert school.agree(*school.match()).status == "agreed"
     publish_changes(school)
     move_alone(school, "m1", "R2", ELEVEN)
@@ -286,6 +309,7 @@ def test_a_choice_ends_once_a_version_is_published_without_it(school, dean):
     delete_block(school.dean, school.term.blocks.get(pk=block.pk))
     publish_changes(school)
     assert find_pending(school.term) is None
+    assert "ACCT-102 (a2) on 2027-02-01: Cancelled" in school.term.log.get(what__startswith="Ended a choice").before
     add_block(school.dean, school.term, WEEK)
     publish_changes(school)
     assert set(away(dean, school).values()) == {"R2"}

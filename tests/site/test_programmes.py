@@ -84,6 +84,35 @@ def test_a_slip_in_a_course_is_undone_by_typing_it_right(school, slip):
     assert [row.courses for row in school.term.programmes.all()] == [["ACCT-900"], ["ACCT-101", "MKT-101"]]
 
 
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [("a1", "ACCT-111"), ("a3", "ACCT-1111"), ("a3", "ACCT-111")],
+        [("a1", "ACCT-1111"), ("a1", "ACCT-111"), ("a3", "ACCT-111")],
+        [("a1", ""), ("a1", "ACCT-111"), ("a3", "ACCT-111")],
+        [("a1", "ACCT-102"), ("a1", "ACCT-111"), ("a3", "ACCT-111")],
+        [("a1", "ACCT-102"), ("a3", "ACCT-111")],
+        [("a1", "MKT-101"), ("a1", "ACCT-101"), ("a1", "ACCT-111"), ("a3", "ACCT-111")],
+    ],
+)
+def test_a_programme_follows_a_rename_with_a_slip_in_it_only_at_the_end(school, steps):
+    add(school, "a3")
+    save_programme(school.dean, school.term, {"group": "Year 1", "students": 9, "courses": "ACCT-101; MKT-101"})
+    for name, course in steps:
+        assert school.term.programmes.get().courses == ["ACCT-101", "MKT-101"]
+        change(school, name, course=course)
+    assert groups(school) == [(9, "ACCT-111", "MKT-101")]
+
+
+def test_a_chain_of_renames_never_makes_two_courses_one(school, api_of):
+    courses = ["ACCT-101", "ACCT-102", "MKT-101"]
+    save_programme(school.dean, school.term, {"group": "Year 1", "students": 9, "courses": "; ".join(courses)})
+    change(school, "m1", course="")
+    table = "Department,Section,Course,Seats,Meetings,Minutes\nACCT,a1,ACCT-102,20,2,50\nACCT,a2,MKT-101,20,2,50\n"
+    assert len(upload(api_of("dean"), table, term=school.term_id).json()["changed"]) == 2
+    assert school.term.programmes.get().courses == courses
+
+
 @pytest.mark.parametrize(("first", "second"), [("ACCT-102", "ACCT-103"), ("ACCT-102", "ACCT-101")])
 def test_the_renames_of_one_import_apply_together(school, api_of, first, second):
     for name, course in (("Year 1", "ACCT-101"), ("Year 2", "ACCT-102")):

@@ -22,17 +22,18 @@ def follow_lecture(term: Term, old: str, new: str) -> None:
     term.sections.filter(goes_with=old).update(goes_with=new, version=F("version") + 1)
 
 
-def carry_labs_along(actor: User, term: Term, lecture: school.Section) -> None:
-    """Linked sections are of one course, so neither could change it alone."""
+def carry_labs_along(actor: User, term: Term, lecture: school.Section) -> dict[int, str]:
+    """Linked sections are of one course, so neither could change it alone. Returns the old course of each."""
+    moved = {}
     labs = term.sections.filter(goes_with=lecture.name).exclude(course=lecture.course).select_related("department")
     for lab in list(labs):
         if lab.department.code not in codes_of(actor):
             raise FieldError({"course": f"{lab} of {lab.department} goes with it. A dean can change their course."})
-        Section.objects.filter(pk=lab.pk).update(
-            course=lecture.course, former_course=lab.course, version=F("version") + 1
-        )
+        Section.objects.filter(pk=lab.pk).update(course=lecture.course, version=F("version") + 1)
         record(actor, term, f"Changed the course of {lab}, with its lecture's", lab.course, lecture.course)
-        carry_labs_along(actor, term, structs.replace(lecture, name=lab.name))
+        moved[lab.pk] = lab.course
+        moved |= carry_labs_along(actor, term, structs.replace(lecture, name=lab.name))
+    return moved
 
 
 def check_course(term: Term, changed: school.Section) -> None:

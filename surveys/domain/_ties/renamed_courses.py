@@ -7,7 +7,7 @@ from django.contrib.auth.models import User
 
 from optimizer.wording import counted, name_key
 from surveys.domain.log import record
-from surveys.models import Programme, Term
+from surveys.models import Programme, Section, Term
 from surveys.reading.values import join_list
 
 
@@ -15,36 +15,41 @@ def follow_courses(actor: User | None, term: Term, moved: Mapping[int, str], add
     """Call once all is saved. `moved` has the old course of some sections, and `added` those that came with them."""
     if not moved or not (programmes := list(term.programmes.all())):
         return
-    renamed = _find_renamed(term, moved, added)
+    named = {name_key(course): course for row in programmes for course in row.courses}
+    leaving = [Section(pk=pk, former_course=old) for pk, old in moved.items() if name_key(old) in named]
+    Section.objects.bulk_update(leaving, ["former_course"], batch_size=200)
+    renamed = _find_renamed(term, named, moved, added)
     # Two courses of the programmes would become one, and no later edit could part them again.
-    in_use = {name_key(course) for row in programmes for course in row.courses}.difference(renamed)
-    renamed = {old: new for old, new in renamed.items() if name_key(new) not in in_use}
+    while merging := [old for old, new in renamed.items() if name_key(new) in named.keys() - renamed.keys()]:
+        del renamed[merging[0]]
     changed = []
     for row in programmes:
-        courses = list(dict.fromkeys(renamed.get(name_key(course), course) for course in row.courses))
+        courses = [renamed.get(name_key(course), course) for course in row.courses]
         if courses != row.courses:
             row.courses = courses
             changed.append(row)
     Programme.objects.bulk_update(changed, ["courses"], batch_size=200)
     if changed:
-        spelling = {name_key(course): course for course in moved.values()}
-        before, after = join_list(spelling[old] for old in renamed), join_list(renamed.values())
+        before, after = join_list(named[old] for old in renamed), join_list(renamed.values())
         record(actor, term, f"Renamed a course in {counted(len(changed), 'programme')}", before, after)
 
 
-def _find_renamed(term: Term, moved: Mapping[int, str], added: Container[int]) -> dict[str, str]:
-    """The new name of each course that has no section left, if that name has only sections that came from it."""
-    remaining, went_to, came_from = set(), defaultdict[str, dict[str, str]](dict), defaultdict(set)
+def _find_renamed(term: Term, named: Container[str], moved: Mapping[int, str], added: Container[int]) -> dict[str, str]:
+    """The new name of each `named` course whose sections are now under one name, which no others have."""
+    went_to, came_from, touched = defaultdict[str, dict[str, str]](dict), defaultdict(set), set()
     for pk, course, former in term.sections.values_list("pk", "course", "former_course"):
-        if pk in moved:
-            went_to[name_key(moved[pk])][name_key(course)] = course
-        else:
-            remaining.add(name_key(course))
-        if pk not in added:
-            came_from[name_key(course)].add(name_key(moved.get(pk, former)))
+        if pk in added and name_key(course) not in named:
+            continue
+        was = name_key(moved.get(pk, course))
+        origin = was if was in named else name_key(former)
+        went_to[origin][name_key(course)] = course
+        came_from[name_key(course)].add(origin)
+        if pk in moved and origin in named:
+            touched.add(origin)
     renamed = {}
-    for old, courses in went_to.items():
-        new, *others = courses.values()
-        if new and not others and old not in remaining and came_from[name_key(new)] == {old}:
-            renamed[old] = new
+    for old in sorted(touched):
+        # A section that has joined another course has no say.
+        own = [course for key, course in went_to[old].items() if came_from[key] == {old} or key == old]
+        if len(own) == 1 and own[0] and came_from[name_key(own[0])] == {old}:
+            renamed[old] = own[0]
     return renamed
