@@ -50,6 +50,7 @@ class Section(Struct, frozen=True, omit_defaults=True):
     It meets in those of its `weeks` that lie in its `part` of the term. `only_in` names rooms, buildings or `NO_ROOM`.
     A student takes one section of each `kind` of a course, and with it the section that it `goes_with`.
     `elsewhere` says where one with no room is, such as online. One with no meetings a week has no set time.
+    Instructors `of_record` are named on it but need not be there, so they may teach something else meanwhile.
     """
 
     name: str
@@ -72,6 +73,7 @@ class Section(Struct, frozen=True, omit_defaults=True):
     only_at: TimeSet | None = None
     only_in: tuple[str, ...] = ()
     elsewhere: str = ""
+    of_record: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not 0 <= self.seats <= MAX_SEATS:
@@ -82,6 +84,11 @@ class Section(Struct, frozen=True, omit_defaults=True):
     @property
     def label(self) -> str:
         return f"{self.course} ({self.name})" if self.course else self.name
+
+    @property
+    def _named(self) -> tuple[str, ...]:
+        """Every instructor, whether or not they have to be there."""
+        return self.instructors + self.of_record
 
     @property
     def has_set_time(self) -> bool:

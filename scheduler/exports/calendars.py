@@ -124,7 +124,7 @@ class _Series:
         event.add("summary", to_text(", ".join(filter(None, (section.label, section.kind, section.title)))))
         if location:
             event.add("location", to_text(location))
-        event.add("description", to_text(join_list((section.department, *section.instructors))))
+        event.add("description", to_text(join_list((section.department, *section._named))))
         event.add("dtstart", self._at(day, self._slot.time.start))
         event.add("dtend", self._at(day, self._slot.time.end))
         event.add("uid", hashlib.sha256(key.encode()).hexdigest()[:32] + "@fairslot")

@@ -95,7 +95,7 @@ def _describe(review: Review, line: Line) -> dict[str, object]:
         "Section": section.name,
         "Kind": section.kind,
         "Seats": section.seats,
-        "Instructor": join_list(section.instructors),
+        "Instructor": join_list(section._named),
         "Part of term": section.part.value,
         "Weeks": weeks_label(section.weeks),
     }

@@ -179,6 +179,15 @@ SECTION_FIELDS = (
         brief="in {}",
         rare=True,
     ),
+    SectionField(
+        "of_record",
+        "of_record",
+        NAMES,
+        "Of record only",
+        help="Instructors who are named on it but need not be there, so they may teach something else meanwhile.",
+        brief="{} of record",
+        rare=True,
+    ),
 )
 
 

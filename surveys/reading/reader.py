@@ -1,6 +1,6 @@
 """The one reader behind `fairslot inspect`, `fairslot solve` and the import page."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from msgspec import Struct
@@ -90,12 +90,29 @@ def _read_whole(sheets: list[Sheet], notation: Notation | None) -> Workbook | No
     return read_term_workbook(sheets, notation) if is_term_workbook(sheets) else None
 
 
-def read(data: bytes, choices: Choices | None = None) -> Reading:
-    """A table of sections is only found here: reading it needs a term's rooms and times."""
+def read(
+    data: bytes,
+    choices: Choices | None = None,
+    *,
+    recall: Callable[[list[str]], Choices | None] | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Reading:
+    """A table of sections is only found here: reading it needs a term's rooms and times.
+
+    Where no columns were chosen, `recall` may give the choices that were once confirmed for the table's header.
+    `progress` is told from time to time what share of the work is done.
+    """
     choices, sheets = choices or Choices(), read_sheets(data)
+    if progress:
+        progress(0.3)
     if choices.kind not in LAYOUTS and (workbook := _read_whole(sheets, choices.notation)):
         return Reading("scores" if workbook.problem.stated_demand else "term", workbook=workbook)
     kind, table = _choose_table(sheets, choices)
+    if recall and not choices.mapping and (earlier := recall(table.header)) and choices.kind in ("", earlier.kind):
+        notation = choices.notation or earlier.notation
+        sessions = earlier.sessions if choices.sessions is None else choices.sessions
+        choices = Choices(earlier.kind, earlier.mapping, notation, sessions)
+        kind, table = _choose_table(sheets, choices)
     reading = Reading(kind, table, notation=choices.notation or detect_notation(day_texts([table])))
     if table.layout.missing(table.columns):
         reading.question = table.describe_missing()

@@ -24,13 +24,17 @@ _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.IGNORECASE)
 
 
 class Remark(Struct, frozen=True):
-    """An `error` keeps its row out. A `note` only informs. Row 0 is the sheet as a whole."""
+    """An `error` keeps its row out. A `note` only informs. Row 0 is the sheet as a whole.
+
+    Notes with one `topic`, such as “No set days and time”, differ only in their rows, and a page sums them up.
+    """
 
     row: int
     column: str
     message: str
     sheet: str = ""
     level: Literal["error", "note"] = "error"
+    topic: str = ""
 
     def __str__(self) -> str:
         parts = (("sheet", self.sheet), ("row", self.row), ("column", self.column))
@@ -52,6 +56,8 @@ class Table:
     header_row: int
     columns: dict[str, int]
     remarks: list[Remark] = field(default_factory=list)
+    # By field: what a person should settle or confirm, though the table can be read without.
+    doubts: dict[str, str] = field(default_factory=dict)
 
     @property
     def header(self) -> list[str]:
@@ -86,13 +92,15 @@ class Table:
                 for name, message in error.errors.items():
                     self.remark(number, name, message)
 
-    def remark(self, row: int, name: str, message: str, level: Literal["error", "note"] = "error") -> None:
+    def remark(
+        self, row: int, name: str, message: str, level: Literal["error", "note"] = "error", topic: str = ""
+    ) -> None:
         column = (
             self.header[self.columns[name]] or get_column_letter(self.columns[name] + 1) if name in self.columns else ""
         )
         if not column and name in self.layout.headers:
             column = self.layout.label(name)
-        self.remarks.append(Remark(row, column, message, self.sheet.name, level))
+        self.remarks.append(Remark(row, column, message, self.sheet.name, level, topic))
 
     def describe_missing(self) -> str:
         wanted = listed(self.layout.label(name) for name in self.layout.missing(self.columns))

@@ -17,7 +17,7 @@ _ALWAYS = MeetingTime(EVERY_DAY, 0, MINUTES_IN_DAY)
 # A section's lists that only rule things out, so that both can hold at once.
 _RESTRICTIONS = ("instructors", "features", "not_at", "no_overlap")
 # These are taken as they are now. Seats are, so that a section that has shrunk can ask for a smaller room.
-_AS_NOW = ("course", "times", "rooms", "seats", "title", "kind", "goes_with", "elsewhere")
+_AS_NOW = ("course", "times", "rooms", "seats", "title", "kind", "goes_with", "elsewhere", "of_record")
 
 
 def partners_of(problem: Problem, name: str) -> set[str]:

@@ -1,0 +1,35 @@
+"""What the school has and wants. Changes go through the functions in `surveys.domain`, which keep the log."""
+
+from surveys.models._history import PastAllocation, PastMeeting, PastTerm
+from surveys.models._messages import LogEntry, Mail, Notice
+from surveys.models._requests import PART_CHOICES, Arrangement, Programme, Removal, Rule, Section, Survey
+from surveys.models._school import COLOURS, Department, Invitation, Member, Role
+from surveys.models._terms import BlockedTime, Room, Term, TermTime, Travel, Weekly, _random_key
+
+__all__ = [
+    "COLOURS",
+    "PART_CHOICES",
+    "Arrangement",
+    "BlockedTime",
+    "Department",
+    "Invitation",
+    "LogEntry",
+    "Mail",
+    "Member",
+    "Notice",
+    "PastAllocation",
+    "PastMeeting",
+    "PastTerm",
+    "Programme",
+    "Removal",
+    "Role",
+    "Room",
+    "Rule",
+    "Section",
+    "Survey",
+    "Term",
+    "TermTime",
+    "Travel",
+    "Weekly",
+    "_random_key",
+]

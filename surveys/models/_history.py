@@ -1,0 +1,58 @@
+"""What the school did before, and the files that say so."""
+
+from django.db import models
+
+from optimizer.term.clock import Part
+from surveys.models._requests import PART_CHOICES
+from surveys.models._terms import Term, Weekly
+from surveys.reading.values import MAX_NAME
+
+
+class PastTerm(models.Model):
+    """History is kept as it was written, with names rather than links: its rooms and departments may be gone.
+
+    One that was planned here has that term as its `source`, and counts only for terms made since `remembered_at`.
+    """
+
+    name = models.CharField(max_length=MAX_NAME, unique=True)
+    source = models.OneToOneField(Term, models.SET_NULL, null=True, blank=True, related_name="+")
+    remembered_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class PastMeeting(Weekly):
+    """`days` is empty for a section with no set time. `number` is 2 or more for a section's further meetings."""
+
+    past_term = models.ForeignKey(PastTerm, models.CASCADE, related_name="meetings")
+    department = models.CharField(max_length=MAX_NAME)
+    course = models.TextField(blank=True)
+    section = models.TextField()
+    number = models.PositiveIntegerField(default=1)
+    seats = models.PositiveIntegerField(null=True, blank=True)
+    room = models.TextField(blank=True)
+    instructor = models.TextField(blank=True)
+    part = models.CharField(max_length=20, choices=PART_CHOICES, default=Part.FULL.value)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.course} ({self.section})" + (f", meeting {self.number}" if self.number > 1 else "")
+
+
+class PastAllocation(Weekly):
+    past_term = models.ForeignKey(PastTerm, models.CASCADE, related_name="allocations")
+    department = models.CharField(max_length=MAX_NAME)
+    room = models.TextField()
+    number = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.room} on {self.time}"
