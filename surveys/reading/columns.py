@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from optimizer.term.clock import DAY_NAMES
 from surveys.reading._section_fields import COURSE, FEATURES, INSTRUCTOR, SECTION_FIELDS, in_column_order
 from surveys.reading.values import to_text
 
@@ -89,29 +90,58 @@ ROOMS = Layout(
     rare=("in_building", "parts", "owners"),
 )
 TIMES = Layout("Meeting times", _WHEN, (("days",),))
+# A row may have several sets of these columns, one for each of its meetings.
+_NUMBERED_FIELDS = {
+    **{"days": "Days", "start": "Start", "end": "End", "minutes": "Minutes", "room": "Room", "building": "Building"},
+    **{"start_date": "Start Date", "end_date": "End Date", "dates": "Dates", "room_seats": "Seats in the room"},
+    **{"instructor": "Instructor", "given_name": "Instructor's given name"},
+    **{"instructor_id": "Instructor's id", "instructor_email": "Instructor's e-mail"},
+    **{name.lower(): name for name in DAY_NAMES},
+}
+_MOST_SETS = 20
+
+
+def _number_field(field: str, number: int) -> str:
+    return field if number == 1 else f"{field}_{number}"
+
+
+_USUAL_TIMETABLE = {
+    "term": _TERM,
+    "department": _DEPARTMENT,
+    "course": COURSE,
+    "section": _SECTION,
+    "seats": _SEATS,
+    **_WHEN,
+    "room": _ROOM,
+    "instructor": INSTRUCTOR,
+    "part": "Part of term|Session|Session Code|PTRM|POT",
+    "start_date": "Start Date|Begin Date|First Day|Dates|Date Range|Meeting Dates|Date",
+    "end_date": "End Date|Last Day",
+    "building": _BUILDING,
+    "subject": "Subject|Subj|Subject Code|Course Prefix",
+    "days_2": "Second Days|Days 2",
+    "start_2": "Second Begin Time|Second Start Time|Second Start|Start 2|Start Time 2|Begin Time 2",
+    "end_2": "Second End Time|Second End|End 2|End Time 2",
+    "room_2": "Second Room|Room 2|Location 2",
+    "instructor_2": "Second Instructor|Instructor 2",
+}
+_OTHER_TIMETABLE = {
+    **{"title": "Title", "kind": "Kind", "status": "Status", "weeks": "Weeks", "year": "Year"},
+    **{"enrolled": "Enrolled", "free_seats": "Free seats", "section_code": "Section code"},
+    **{"link": "Link to a lecture", "cross_list": "Cross-listing"},
+    **{
+        _number_field(field, number): label if number == 1 else f"{label} {number}"
+        for number in range(1, _MOST_SETS + 1)
+        for field, label in _NUMBERED_FIELDS.items()
+        if _number_field(field, number) not in _USUAL_TIMETABLE
+    },
+}
+# Its columns are recognised by their words and their cells. These titles name the fields, and make the template.
 TIMETABLE = Layout(
     "A registrar's timetable",
-    {
-        "term": _TERM,
-        "department": _DEPARTMENT,
-        "course": COURSE,
-        "section": _SECTION,
-        "seats": _SEATS,
-        **_WHEN,
-        "room": _ROOM,
-        "instructor": INSTRUCTOR,
-        "part": "Part of term|Session|Session Code|PTRM|POT",
-        "start_date": "Start Date|Begin Date|First Day|Dates|Date Range|Meeting Dates|Date",
-        "end_date": "End Date|Last Day",
-        "building": _BUILDING,
-        "subject": "Subject|Subj|Subject Code|Course Prefix",
-        "days_2": "Second Days|Days 2",
-        "start_2": "Second Begin Time|Second Start Time|Second Start|Start 2|Start Time 2|Begin Time 2",
-        "end_2": "Second End Time|Second End|End 2|End Time 2",
-        "room_2": "Second Room|Room 2|Location 2",
-        "instructor_2": "Second Instructor|Instructor 2",
-    },
-    (("section", "course"), ("department", "course"), ("days", "start")),
+    _USUAL_TIMETABLE | _OTHER_TIMETABLE,
+    (("section", "course"), ("department", "course", "subject"), ("days", "start", "mon")),
+    rare=(*(field for field in _USUAL_TIMETABLE if field.endswith("_2")), *_OTHER_TIMETABLE),
 )
 ALLOCATIONS = Layout(
     "Department allocations",

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from optimizer.errors import InvalidInputError
 from optimizer.term.clock import DAY_NAMES
+from surveys.reading._cells.languages import read_days
 from surveys.reading.values import quoted, to_text
 
 _NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -34,6 +35,8 @@ def parse_days(cell: object, notation: Notation | None = None) -> tuple[int, ...
     text = to_text(cell)
     readings = _readings(text)
     if not readings:
+        if foreign := _read_foreign(text):
+            return foreign
         if _RANGE.fullmatch(text.casefold()) and all(_readings(end) for end in re.split("[-–—]", text)):
             raise InvalidInputError(f"{quoted(text)} could be two days or a range. List the days, as in Mon/Wed.")
         raise InvalidInputError(f"{quoted(text)} is not a list of days. Write it like Mon/Wed.")
@@ -43,6 +46,14 @@ def parse_days(cell: object, notation: Notation | None = None) -> tuple[int, ...
         return readings[notation]
     letters, pairs = (" and ".join(DAY_NAMES[day] for day in readings[way]) for way in Notation)
     raise AmbiguousDaysError(f"{quoted(text)} could be {letters}, or {pairs}.")
+
+
+def _read_foreign(text: str) -> tuple[int, ...]:
+    """With no file around it to tell the language, only words count, and only where all languages agree."""
+    if re.search(r"\b[a-z]{1,2}\b", text, re.IGNORECASE) and len(text) < 5:
+        return ()
+    readings = set(read_days(text).values()) if len(text) <= 100 else set()
+    return readings.pop() if len(readings) == 1 else ()
 
 
 def detect_notation(cells: Iterable[object]) -> Notation | None:

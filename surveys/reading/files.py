@@ -9,13 +9,16 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from optimizer.errors import InvalidInputError
-from surveys.reading._extents import Extent, measure_archive, measure_xls
+from surveys.reading._workbooks.extents import Extent, measure_archive, measure_xls
+from surveys.reading._workbooks.faults import Found, find_in_archive, find_in_xls
+from surveys.reading.values import _Fault
 
 MAX_BYTES = 20 * 2**20
 MAX_UNPACKED_BYTES = 200 * 2**20
@@ -32,17 +35,25 @@ _BYTE_ORDER_MARKS = (
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a]")
 _NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{4,12}|Ã[\xa1-\xbf]")
+_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|####+)")
 _SAVE_AS_UTF8 = "Save the file as “CSV UTF-8”, or as xlsx."
 _DELETE_STRAYS = "Delete any stray cells far from the table."
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows[0]` is the row that a spreadsheet numbers 1. `note` says how a text file was decoded, if by a guess."""
+    """`rows[0]` is the row that a spreadsheet numbers 1. `note` says how a text file was decoded, if by a guess.
+
+    A cell that is merged with those below it stands in each of them. `merged` has the first row, the last row and
+    the column of each such cell, from 0. A text file has a `delimiter`.
+    """
 
     name: str
     rows: list[list[object]]
     note: str = ""
+    hidden: bool = False
+    merged: tuple[tuple[int, int, int], ...] = ()
+    delimiter: str = ""
 
 
 def read_file(path: Path) -> bytes:
@@ -64,15 +75,18 @@ def read_sheets(data: bytes) -> list[Sheet]:
         raise InvalidInputError("The file is empty.")
     if data.startswith(b"PK\x03\x04"):
         _check_archive(data)
+        faults = find_in_archive(data)
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         _check_xls(data)
+        faults = find_in_xls(data)
     else:
         return [_read_text(data)]
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         sheets = [
-            Sheet(n, [list(r) for r in book.get_sheet_by_name(n).to_python(skip_empty_area=False)]) for n in names
+            _read_sheet(book, sheet.name, hidden=sheet.visible != SheetVisibleEnum.Visible)
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
         ]
     except (KeyboardInterrupt, SystemExit):
         raise
@@ -81,7 +95,34 @@ def read_sheets(data: bytes) -> list[Sheet]:
         raise _unreadable(detail) from error
     for sheet in sheets:
         _check_extent(len(sheet.rows), 1)
+    _mark_faults(sheets, faults)
     return sheets
+
+
+def _read_sheet(book: CalamineWorkbook, name: str, *, hidden: bool) -> Sheet:
+    sheet = book.get_sheet_by_name(name)
+    rows: list[list[object]] = [list(row) for row in sheet.to_python(skip_empty_area=False)]
+    merged, filled = [], 0
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        bottom = min(bottom, len(rows) - 1)
+        # Sound ranges never overlap, so only a damaged file has more cells in them than the limit.
+        if top < bottom and column < len(rows[top]) and (filled := filled + bottom - top) <= MAX_CELLS:
+            merged.append((top, bottom, column))
+            for row in rows[top + 1 : bottom + 1]:
+                row[column] = rows[top][column]
+    return Sheet(name, rows, hidden=hidden, merged=tuple(merged))
+
+
+def _mark_faults(sheets: list[Sheet], faults: Iterable[Found]) -> None:
+    named = {sheet.name: sheet.rows for sheet in sheets}
+    # The cells have been read, so a file whose other parts are odd is not refused for that.
+    with suppress(Exception):
+        for name, row, column, shown in faults:
+            rows = named.get(name, [])
+            rows.extend([] for _ in range(row - len(rows)))
+            cells = rows[row - 1]
+            cells.extend([""] * (column - len(cells)))
+            cells[column - 1] = _Fault(shown)
 
 
 def _unreadable(detail: str = "") -> InvalidInputError:
@@ -190,8 +231,10 @@ def _read_text(data: bytes) -> Sheet:
         tidied = re.sub(rf'"[ \xa0]+(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
         if tidied == text:
             raise InvalidInputError(f"Row {len(rows) + 1} has a stray quotation mark.") from error
-        return Sheet("", _read_text(tidied.encode()).rows, note)
-    return Sheet("", rows, note)
+        return replace(_read_text(tidied.encode()), note=note)
+    if _ERROR.search(text):
+        rows = [[_Fault(cell) if _ERROR.fullmatch(str(cell)) else cell for cell in row] for row in rows]
+    return Sheet("", rows, note, delimiter=delimiter)
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
@@ -200,5 +243,8 @@ def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
 
 def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
     """How many lines split into the commonest number of cells above one, and that number."""
+    if delimiter == "\t" and sample.count("\t,") > 0.8 * sample.count("\t"):
+        # Some programs put a tab after each cell of a CSV file, so that a spreadsheet keeps it as text.
+        return 0, 0
     widths = Counter(len(row) for row in _records(sample, delimiter, strict=False) if len(row) > 1)
     return max(((lines, width) for width, lines in widths.items()), default=(0, 0))

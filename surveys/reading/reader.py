@@ -8,15 +8,19 @@ from msgspec import Struct
 from optimizer.errors import InvalidInputError
 from optimizer.term.clock import DAY_NAMES, MeetingTime, Part, clock_label
 from optimizer.term.school import Room
-from optimizer.wording import listed
-from surveys.reading import columns
-from surveys.reading._term_parts.enrolments import Enrolled, lists_students, read_enrolments
-from surveys.reading.days import AmbiguousDaysError, Notation, detect_notation, parse_days
+from surveys.reading._cells.habits import Habits
+from surveys.reading._meetings.listing import Listing
+from surveys.reading._meetings.rows import RowReader
+from surveys.reading._recognising.doubts import note_habits
+from surveys.reading._recognising.kinds import LAYOUTS, choose_table, is_timetable
+from surveys.reading._term_parts.enrolments import Enrolled, read_enrolments
+from surveys.reading._term_parts.weeks import weeks_label
+from surveys.reading.days import Notation, detect_notation
 from surveys.reading.files import Sheet, read_sheets
 from surveys.reading.records import Catalogue, section_cells
-from surveys.reading.registrar import Holding, Meeting, read_allocations, read_timetable
+from surveys.reading.registrar import Holding, Meeting, read_allocations
 from surveys.reading.score_workbook import is_score_workbook, read_score_workbook
-from surveys.reading.tables import Remark, Table, find_table
+from surveys.reading.tables import Remark, Table, find_sheet
 from surveys.reading.term_workbook import (
     Workbook,
     day_texts,
@@ -25,20 +29,26 @@ from surveys.reading.term_workbook import (
     read_sections,
     read_term_workbook,
 )
-from surveys.reading.values import to_text
 
-# When a table could be of several kinds, the earlier one wins.
-LAYOUTS = {
-    "sections": columns.SECTIONS,
-    "timetable": columns.TIMETABLE,
-    "allocations": columns.ALLOCATIONS,
-    "rooms": columns.ROOMS,
-    "enrolments": columns._ENROLMENTS,
-}
+__all__ = [
+    "KINDS",
+    "LAYOUTS",
+    "Choices",
+    "Reading",
+    "describe_cell",
+    "describe_rows",
+    "describe_time",
+    "read",
+    "read_workbook",
+]
+
 KINDS = {kind: layout.title for kind, layout in LAYOUTS.items()} | {
     "term": "A term workbook",
     "scores": "A score workbook",
 }
+
+# The shares of the work that opening a file and walking its rows take.
+_OPENED, _ROWS_READ = 0.3, 0.45
 
 
 class Choices(Struct, frozen=True):
@@ -52,7 +62,10 @@ class Choices(Struct, frozen=True):
 
 @dataclass
 class Reading:
-    """A `question` must be answered through `Choices` before anything can be read."""
+    """A `question` must be answered through `Choices` before anything can be read.
+
+    A timetable is kept as it came, to be handed back: `data` is the file, and `choices` read it in the same way again.
+    """
 
     kind: str
     table: Table | None = None
@@ -63,14 +76,16 @@ class Reading:
     meetings: list[Meeting] = field(default_factory=list)
     holdings: list[Holding] = field(default_factory=list)
     enrolled: Enrolled = field(default_factory=dict)
+    listing: Listing | None = field(default=None, repr=False)
+    data: bytes = field(default=b"", repr=False)
+    choices: Choices = field(default_factory=Choices)
+    file_name: str = ""
 
     @property
     def remarks(self) -> list[Remark]:
-        return (
-            self.workbook.remarks
-            if self.workbook
-            else sorted(self.table.remarks if self.table else [], key=lambda r: r.row)
-        )
+        if self.workbook or not self.table:
+            return self.workbook.remarks if self.workbook else []
+        return sorted([*self.table._list_doubts(), *self.table.remarks], key=lambda remark: remark.row)
 
 
 def read_workbook(data: bytes) -> Workbook:
@@ -87,7 +102,13 @@ def read_workbook(data: bytes) -> Workbook:
 def _read_whole(sheets: list[Sheet], notation: Notation | None) -> Workbook | None:
     if is_score_workbook(sheets):
         return read_score_workbook(sheets)
-    return read_term_workbook(sheets, notation) if is_term_workbook(sheets) else None
+    if not is_term_workbook(sheets):
+        return None
+    # A registrar's workbook may have sheets of those names, and so has the schedule that Fairslot exports.
+    sections = find_sheet(sheets, "Sections")
+    if sections and not find_sheet(sheets, "Times") and is_timetable(sections):
+        return None
+    return read_term_workbook(sheets, notation)
 
 
 def read(
@@ -104,88 +125,55 @@ def read(
     """
     choices, sheets = choices or Choices(), read_sheets(data)
     if progress:
-        progress(0.3)
+        progress(_OPENED)
     if choices.kind not in LAYOUTS and (workbook := _read_whole(sheets, choices.notation)):
         return Reading("scores" if workbook.problem.stated_demand else "term", workbook=workbook)
-    kind, table = _choose_table(sheets, choices)
+    kind, table = choose_table(sheets, choices.kind, choices.mapping)
     if recall and not choices.mapping and (earlier := recall(table.header)) and choices.kind in ("", earlier.kind):
         notation = choices.notation or earlier.notation
         sessions = earlier.sessions if choices.sessions is None else choices.sessions
         choices = Choices(earlier.kind, earlier.mapping, notation, sessions)
-        kind, table = _choose_table(sheets, choices)
-    reading = Reading(kind, table, notation=choices.notation or detect_notation(day_texts([table])))
+        kind, table = choose_table(sheets, choices.kind, choices.mapping)
+    reading = Reading(kind, table, notation=choices.notation, data=data, choices=choices)
     if table.layout.missing(table.columns):
         reading.question = table.describe_missing()
-    elif ambiguous := _find_ambiguity(table, reading.notation):
-        reading.question = f"{ambiguous} Nothing else in the file settles it."
-    elif kind == "rooms":
-        reading.rooms = list(read_rooms(table))
     elif kind == "timetable":
-        reading.meetings = read_timetable(table, reading.notation, choices.sessions)
-    elif kind == "allocations":
-        reading.holdings = read_allocations(table, reading.notation)
-    elif kind == "enrolments":
-        reading.enrolled = read_enrolments(table)
+        _read_meetings(reading, table, progress)
+    else:
+        _read_rows(reading, table)
     return reading
 
 
-def _choose_table(sheets: list[Sheet], choices: Choices) -> tuple[str, Table]:
-    sheets = [sheet for sheet in sheets if any(to_text(cell) for row in sheet.rows for cell in row)]
-    if not sheets:
-        raise InvalidInputError("The file has no rows.")
-    layouts = {choices.kind: LAYOUTS[choices.kind]} if choices.kind in LAYOUTS else LAYOUTS
-    if choices.kind == "enrolments":
-        layouts = {choices.kind: columns._SURELY_ENROLMENTS}
-    if unknown := set(choices.mapping).difference(*(layout.headers for layout in layouts.values())):
-        fields = sorted({name for layout in layouts.values() for name in layout.headers})
-        raise InvalidInputError(f"There is no field {listed(sorted(unknown))}. The fields are {', '.join(fields)}.")
-    found, refusals = [], []
-    for sheet in sheets:
-        for kind, layout in layouts.items():
-            try:
-                found.append((kind, find_table(sheet, layout, choices.mapping)))
-            except InvalidInputError as error:
-                refusals.append(error)
-    found = [(kind, table) for kind, table in found if set(choices.mapping) <= set(table.layout.headers)]
-    if not found:
-        raise refusals[0] if refusals else InvalidInputError("Those fields do not belong to one kind of file.")
-
-    def fit(entry: tuple[str, Table]) -> tuple[int, int]:
-        # A missing column counts against a kind, but not so much that a timetable passes for a list of rooms.
-        table = entry[1]
-        missing = len(table.layout.missing(table.columns))
-        return len(table.columns.keys() - table.layout.rare) - 2 * missing, -missing
-
-    kind, table = max([entry for entry in found if entry[0] != "enrolments"] or found, key=fit)
-    if rosters := _find_rosters(found, kind, table, guessing=not choices.kind and not choices.mapping):
-        kind, table = "enrolments", rosters[0]
-    if table.sheet.note:
-        table.remark(0, "", table.sheet.note, "note")
-    if others := [sheet.name for sheet in sheets if sheet is not table.sheet]:
-        table.remark(0, "", f"Only this sheet was read, not {listed(others)}.", "note")
-    return kind, table
+def _read_meetings(reading: Reading, table: Table, progress: Callable[[float], None] | None) -> None:
+    rows = RowReader(table, reading.notation)
+    reading.notation = rows.habits.notation
+    reading.question = _ask(rows.habits.find_ambiguity(rows.day_texts))
+    if reading.question:
+        return
+    note_habits(table, rows.habits)
+    report = (lambda share: progress(_OPENED + share * _ROWS_READ)) if progress else None
+    reading.listing = Listing(rows, reading.choices.sessions, report)
+    reading.meetings = reading.listing.meetings
+    if "room" not in table.columns and not any(meeting.room for meeting in reading.meetings):
+        table.doubts["room"] = "No column was found for the room."
 
 
-def _find_rosters(found: list[tuple[str, Table]], kind: str, best: Table, *, guessing: bool) -> list[Table]:
-    """A table that names students is read in the way that forgets them, unless the `best` is surely what is meant."""
-    named = [table for _, table in found if "student" in table.columns]
-    if not best.layout.missing(best.columns):
-        named = [table for table in named if kind == "timetable" and table.sheet is best.sheet]
-    if named or not guessing or kind != "timetable":
-        return named
-    possible = find_table(best.sheet, columns._SURELY_ENROLMENTS)
-    return [possible] if lists_students(possible, best) else []
+def _read_rows(reading: Reading, table: Table) -> None:
+    texts = list(day_texts([table]))
+    reading.notation = reading.notation or detect_notation(texts)
+    reading.question = _ask(Habits(reading.notation).find_ambiguity(dict.fromkeys(texts)))
+    if reading.question:
+        return
+    if reading.kind == "rooms":
+        reading.rooms = list(read_rooms(table))
+    elif reading.kind == "allocations":
+        reading.holdings = read_allocations(table, reading.notation)
+    elif reading.kind == "enrolments":
+        reading.enrolled = read_enrolments(table)
 
 
-def _find_ambiguity(table: Table, notation: Notation | None) -> str:
-    for text in dict.fromkeys(day_texts([table])):
-        try:
-            parse_days(text, notation)
-        except AmbiguousDaysError as error:
-            return str(error)
-        except InvalidInputError:
-            continue
-    return ""
+def _ask(ambiguity: str) -> str:
+    return ambiguity and f"{ambiguity} Nothing else in the file settles it."
 
 
 def describe_cell(value: object) -> str:
@@ -196,13 +184,14 @@ def describe_cell(value: object) -> str:
 def describe_rows(reading: Reading) -> Iterator[dict[str, object]]:
     """The rows as `fairslot inspect` prints them."""
     for row, room in reading.rooms:
-        optional = {"features": room.features, "parts": room.parts, "owners": room.owners}
-        used = {name: value for name, value in optional.items() if value}
+        details = {"features": room.features, "parts": room.parts, "owners": room.owners}
+        used = {name: value for name, value in details.items() if value}
         yield {"row": row, "room": room.name, "capacity": room.capacity} | used
     for m in reading.meetings:
         about = {"row": m.row, "department": m.department, "course": m.course, "section": m.section, "seats": m.seats}
         where = {"room": m.room or None, "instructor": m.instructor or None, "term": m.term or None, "part": m.part}
-        yield about | describe_time(m.time) | where
+        optional = {"title": m.title, "kind": m.kind, "weeks": weeks_label(m.weeks)}
+        yield about | describe_time(m.time) | where | {name: text for name, text in optional.items() if text}
     for held in reading.holdings:
         yield {"row": held.row, "department": held.department, "room": held.room} | describe_time(held.time)
     for term, groups in reading.enrolled.items():

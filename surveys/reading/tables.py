@@ -14,12 +14,13 @@ from surveys.errors import FieldError
 from surveys.reading.columns import Layout, header_key
 from surveys.reading.files import Sheet
 from surveys.reading.records import Cells
-from surveys.reading.values import quoted, to_code, to_text
+from surveys.reading.values import _Fault, quoted, to_code, to_text
 
 T = TypeVar("T")
 HEADER_WITHIN = 50
 # A row with nothing else is a heading.
 _CAPTIONS = ("title", "kind", "owners")
+_IN_DOUBT = "A column is missing or in doubt"
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.IGNORECASE)
 
 
@@ -71,36 +72,58 @@ class Table:
             usual = [name for name in cells if name not in self.layout.rare]
             repeated = len(usual) > 1 and all(to_text(cells[name]) == header[self.columns[name]] for name in usual)
             if any(to_text(cell) for name, cell in cells.items() if name not in _CAPTIONS) and not repeated:
-                cells |= {name: to_code(cells[name]) for name in ("section", "term") if name in cells}
+                for name in ("section", "term"):
+                    if name in cells and not isinstance(cells[name], _Fault):
+                        cells[name] = to_code(cells[name])
                 yield number, cells
 
     def parse(self, parse: Callable[[Cells], T]) -> Iterator[tuple[int, T]]:
         """The rows that parse. The others become remarks."""
-        width = len(self.header)
         for number, cells in self.rows():
-            if _TOTAL.fullmatch(next(filter(None, map(to_text, self.sheet.rows[number - 1])))):
-                self.remark(number, "", "This row is a total, and was left out.", "note")
-                continue
-            if not self.sheet.name and any(map(to_text, self.sheet.rows[number - 1][width:])):
-                self.remark(
-                    number, "", "This row has more cells than the header. Check its commas and quotation marks."
-                )
+            if not self._is_sound(number):
                 continue
             try:
+                if faults := self._find_faults(number, cells):
+                    raise FieldError(faults)
                 yield number, parse(cells)
             except FieldError as error:
                 for name, message in error.errors.items():
                     self.remark(number, name, message)
 
+    def _is_sound(self, number: int) -> bool:
+        """A total, and a row that spills past the header, get a remark instead."""
+        row, width = self.sheet.rows[number - 1], len(self.sheet.rows[self.header_row - 1])
+        if _TOTAL.fullmatch(next(filter(None, map(to_text, row)), "")):
+            self.remark(number, "", "This row is a total, and was left out.", "note")
+        elif len(row) > width and not self.sheet.name and any(map(to_text, row[width:])):
+            self.remark(number, "", "This row has more cells than the header. Check its commas and quotation marks.")
+        else:
+            return True
+        return False
+
+    def _find_faults(self, number: int, cells: Cells) -> dict[str, str]:
+        return {
+            name: cell.explain(f"{get_column_letter(self.columns[name] + 1)}{number}")
+            for name, cell in cells.items()
+            if isinstance(cell, _Fault)
+        }
+
     def remark(
         self, row: int, name: str, message: str, level: Literal["error", "note"] = "error", topic: str = ""
     ) -> None:
-        column = (
-            self.header[self.columns[name]] or get_column_letter(self.columns[name] + 1) if name in self.columns else ""
-        )
-        if not column and name in self.layout.headers:
-            column = self.layout.label(name)
-        self.remarks.append(Remark(row, column, message, self.sheet.name, level, topic))
+        self.remarks.append(Remark(row, self._title(name), message, self.sheet.name, level, topic))
+
+    def _list_doubts(self) -> list[Remark]:
+        return [
+            Remark(self.header_row, self._title(name), doubt, self.sheet.name, "note", _IN_DOUBT)
+            for name, doubt in self.doubts.items()
+        ]
+
+    def _title(self, name: str) -> str:
+        if name in self.columns:
+            column = self.columns[name]
+            return to_text(self.sheet.rows[self.header_row - 1][column]) or get_column_letter(column + 1)
+        return self.layout.label(name) if name in self.layout.headers else ""
 
     def describe_missing(self) -> str:
         wanted = listed(self.layout.label(name) for name in self.layout.missing(self.columns))
@@ -119,8 +142,12 @@ def find_table(sheet: Sheet, layout: Layout, mapping: Mapping[str, str] | None =
     top = sheet.rows[:HEADER_WITHIN]
     filled = [sum(bool(to_text(cell)) for cell in row) for row in top]
     index = max(range(len(top)), key=lambda i: (filled[i] > 1, known(top[i]), filled[i]), default=0)
-    header = top[index] if top else []
-    columns = layout.guess(header)
+    return _make_table(sheet, layout, index, layout.guess(top[index] if top else []), mapping)
+
+
+def _make_table(sheet: Sheet, layout: Layout, index: int, guessed: dict[str, int], mapping: Mapping[str, str]) -> Table:
+    """`index` is the header's, from 0. The mapping overrules the guesses."""
+    header, columns = sheet.rows[index] if sheet.rows else [], dict(guessed)
     for name, title in mapping.items():
         columns.pop(name, None)
         if title and (column := _find_column(header, title)) is not None:
@@ -130,7 +157,7 @@ def find_table(sheet: Sheet, layout: Layout, mapping: Mapping[str, str] | None =
     table = Table(sheet, layout, index + 1, columns)
     for name, column in columns.items():
         twins = [i for i, cell in enumerate(header) if header_key(cell) == header_key(header[column])]
-        if len(twins) > 1 and name not in mapping:
+        if set(twins).difference(columns.values()) and name not in mapping and header_key(header[column]):
             message = (
                 f"{len(twins)} columns have this title. The one in column {get_column_letter(column + 1)} was read."
             )

@@ -13,6 +13,7 @@ from optimizer.term.school import DEFAULT_SIZE_CLASSES, Block, Room, Section
 from optimizer.wording import name_key
 from surveys.errors import FieldError
 from surveys.reading import columns
+from surveys.reading._meetings.places import join_room
 from surveys.reading._term_parts import doubts
 from surveys.reading._term_parts.blocks import read_blocks
 from surveys.reading._term_parts.dates import with_closures
@@ -196,10 +197,22 @@ def with_building(cells: Cells, name: str = "room") -> str:
     return f"{building} {room}" if building and room and len(room) < 7 and not room[:2].isalpha() else room
 
 
+def _join_always(cells: Cells) -> str:
+    return join_room(to_text(cells.get("building")), to_text(cells.get("room")))
+
+
+def _has_namesakes(table: Table) -> bool:
+    """Whether two buildings each have a room of one name, such as AUD."""
+    rooms = {(name_key(with_building(cells)), name_key(to_text(cells.get("building")))) for _, cells in table.rows()}
+    names = [name for name, building in rooms if name and building]
+    return len(set(names)) < len(names)
+
+
 def read_rooms(table: Table, *, join: bool = True) -> Iterator[tuple[int, Room]]:
     """With `join`, a room's number follows its building's name. A repeated row may add parts and owners."""
     seen: dict[str, tuple[int, Room]] = {}
-    for row, room in table.parse(lambda cells: parse_room({**cells, "room": with_building(cells)} if join else cells)):
+    name = _join_always if _has_namesakes(table) else with_building
+    for row, room in table.parse(lambda cells: parse_room({**cells, "room": name(cells)} if join else cells)):
         first_row, first = seen.setdefault(name_key(room.name), (row, room))
         if first_row == row:
             continue

@@ -12,8 +12,11 @@ from surveys.reading.values import quoted, to_text
 NOON = 12 * 60
 EARLIEST_BARE_HOUR = 7
 
-_CLOCK = re.compile(r"(\d{1,2})(?:[:.h]?(\d\d))?(?::\d\d(?:\.\d+)?)?h? ?(?:([ap])\.? ?m?\.?)?")
-_DASH = re.compile(r" ?(?:-|–|—|\bto\b) ?")
+_CLOCK = re.compile(r"(\d{1,2})(?:[:.h]?(\d\d))?(?:[:.]\d\d(?:[:.]\d+)?)?h? ?(?:([ap])\.? ?m?\.?)?")
+_BESIDE_CLOCK = re.compile(r"^\d{4}-\d\d-\d\d[ t]|^\d\d?[/.]\d\d?[/.]\d{4} | ?(uhr|hrs|hs)\.?$")
+_AFTERNOON = re.compile(r"p\.? ?m?\.?$", re.IGNORECASE)
+_MORNING = re.compile(r"a\.? ?m?\.?$", re.IGNORECASE)
+_DASH = re.compile(r" ?(?:[-‐‑–—−]|\bto\b) ?")
 _TIME_BEGINS = re.compile(r"\d|\bnoon\b", re.IGNORECASE)
 
 
@@ -24,11 +27,13 @@ def _read_clock(cell: object) -> tuple[int, bool]:
     if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
         return round(cell.total_seconds() / 60), True
     text = unicodedata.normalize("NFKC", to_text(cell)).casefold().lstrip("'")
-    text = re.sub(r"^\d{4}-\d\d-\d\d[ t]|^\d\d?/\d\d?/\d{4} ", "", text)
+    text = _BESIDE_CLOCK.sub("", text)
     if re.fullmatch(r"0[.,]\d+", text):
         return round(float(text.replace(",", ".")) * MINUTES_IN_DAY), True
     if text in ("noon", "12 noon"):
         return NOON, True
+    if text in ("midnight", "12 midnight"):
+        return 0, True
     if match := _CLOCK.fullmatch(re.sub(r"^(\d{3,4})\.0+$", r"\1", text)):
         hour, minute = int(match[1]), int(match[2] or 0)
         if match[3] and 1 <= hour <= 12 and minute < 60:
@@ -48,16 +53,17 @@ def parse_clock(cell: object) -> int:
 def parse_hours(start: object, end: object) -> tuple[int, int]:
     """A start with no AM or PM takes it from the end, as in `2:00-3:20 PM`, and the other way round."""
     (first, first_certain), (last, last_certain) = _read_clock(start), _read_clock(end)
-    if not first_certain and re.search(r"p\.? ?m?\.?$", to_text(end).casefold()) and first + NOON < last:
+    start_text, end_text = to_text(start), to_text(end)
+    is_bare = isinstance(start, str) and not _AFTERNOON.search(start_text) and not _MORNING.search(start_text)
+    if (is_bare or not first_certain) and _AFTERNOON.search(end_text) and first + NOON < last:
         first += NOON
-    else:
+    elif not (_MORNING.search(end_text) and first < last):
         first = parse_clock(start)
-    if (
-        not last_certain
-        and last < first < last + NOON
-        and (last < EARLIEST_BARE_HOUR * 60 or "p" in to_text(start).casefold())
-    ):
+    is_later = last < EARLIEST_BARE_HOUR * 60 or _AFTERNOON.search(start_text)
+    if not last_certain and last < first < last + NOON and is_later:
         last += NOON
+    elif first > NOON and (last == 0 or (last == NOON and not last_certain)):
+        last = MINUTES_IN_DAY
     return first, last
 
 

@@ -22,13 +22,29 @@ _PARTS = {
 }
 
 
+class _Fault(str):
+    """What a spreadsheet shows in a cell that has no value: an error, or a formula that was never worked out."""
+
+    __slots__ = ()
+
+    def explain(self, address: str = "") -> str:
+        cell = f"Cell {address}" if address else "The cell"
+        if self.startswith("="):
+            advice = "Open the file in a spreadsheet and save it again."
+            return f"{cell} has the formula {quoted(self)}, but not its result. {advice}"
+        return f"{cell} holds the error {self}. Mend or clear it."
+
+
 def to_text(cell: object) -> str:
     """On one line, with single spaces and nothing invisible. A whole number has no `.0`."""
     if cell is None:
         return ""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", str(cell)).split()))
+    text = str(cell)
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
+    return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 
 def quoted(cell: object) -> str:
@@ -56,6 +72,8 @@ def parse_name(cell: object) -> str:
 def to_code(cell: object) -> str:
     """A section's or a term's number, less what a spreadsheet's number format did to it. `001` keeps its zeros."""
     text = to_text(cell)
+    if text.isascii() and text.isalnum():
+        return text
     plain = unicodedata.normalize("NFKC", text)
     if re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+|\d+", plain):
         return re.sub("[, ]", "", plain)
@@ -80,6 +98,8 @@ def join_list(items: Iterable[object]) -> str:
 
 
 def parse_number(cell: object, least: float, most: float) -> float:
+    if isinstance(cell, _Fault):
+        raise InvalidInputError(cell.explain())
     text = unicodedata.normalize("NFKC", to_text(cell)).lstrip("'")
     if not text:
         raise InvalidInputError("This needs a number.")

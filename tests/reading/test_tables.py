@@ -37,15 +37,15 @@ def test_a_registrars_own_headers():
     )
     assert row == {
         **{"row": 2, "department": "ACCT", "course": "ACCT 370", "section": "14029", "seats": 45},
-        **{"days": ["Tue", "Thu"], "start": "14:00", "end": "15:50", "room": "JKP 212", "instructor": "Staff"},
+        **{"days": ["Tue", "Thu"], "start": "14:00", "end": "15:50", "room": "JKP 212", "instructor": None},
         **{"term": None, "part": "full"},
     }
 
 
 def test_columns_can_be_mapped_by_title_or_by_letter():
-    text = "Salle,Places\nA1,30\n"
+    text = "Huone,Paikat\nA1,30\n"
     assert "No column was found" in read(text.encode()).question
-    assert rows(text, mapping={"room": "Salle", "capacity": "B"}) == [{"row": 2, "room": "A1", "capacity": 30}]
+    assert rows(text, mapping={"room": "Huone", "capacity": "B"}) == [{"row": 2, "room": "A1", "capacity": 30}]
 
 
 def test_ambiguous_days_are_asked_about():

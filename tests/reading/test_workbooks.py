@@ -75,7 +75,12 @@ def test_a_score_workbook_survives_export(data):
             {"C4": -1},
             "Sheet HistoricalPref_ACCT, row 4, column T: “-1” must be from 0",
         ),
-        ("scores", "HistoricalPref_ACCT", {"C4": "=1+1"}, "row 4, column T: This needs a number"),
+        (
+            "scores",
+            "HistoricalPref_ACCT",
+            {"C4": "=1+1"},
+            "row 4, column T: .*formula .* not its result",
+        ),
         (
             "scores",
             "HistoricalPref_ACCT",

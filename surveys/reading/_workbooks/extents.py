@@ -104,13 +104,13 @@ def measure_archive(archive: ZipFile) -> Iterator[Extent]:
 
 def _name_member(archive: ZipFile, path: str) -> str:
     try:
-        names = _xlsb_names(archive) if "xl/workbook.bin" in archive.namelist() else _xlsx_names(archive)
+        names = _xlsb_names(archive) if "xl/workbook.bin" in archive.namelist() else xlsx_names(archive)
     except Exception:  # Whatever is wrong with the list of sheets, the refusal stands.
         return path
     return names.get(path, path)
 
 
-def _xlsx_names(archive: ZipFile) -> dict[str, str]:
+def xlsx_names(archive: ZipFile) -> dict[str, str]:
     parser = WorkbookParser(archive, "xl/workbook.xml", keep_links=False)
     parser.parse()
     return {link.target: sheet.name for sheet, link in parser.find_sheets()}
@@ -124,13 +124,13 @@ def _xlsx_cells(content: bytes) -> Iterator[Cell]:
         if tag == b"row":
             row, column = int(digits) if digits else row + 1, 0
             continue
-        column = _column_number(letters) if letters else column + 1
+        column = column_number(letters) if letters else column + 1
         if not (closed_at_once or mark[0].endswith(b"/>")):
             yield int(digits) if digits else row, column
 
 
 @lru_cache(maxsize=1024)
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     """openpyxl's stops at ZZZ, and the reader does not."""
     number = 0
     for letter in letters.upper():
@@ -139,18 +139,24 @@ def _column_number(letters: bytes) -> int:
 
 
 def _measure_ods(content: bytes) -> Iterator[Extent]:
+    for start, end in ods_tables(content):
+        cells = ((row, column) for row, column, _ in ods_cells(content, start, end))
+        yield _measure(partial(ods_name, content, start), cells)
+
+
+def ods_tables(content: bytes) -> Iterator[tuple[int, int]]:
+    """Where each starts and ends."""
     starts = [table.start() for table in re.finditer(rb"<table:table[\s>]", content)]
-    for start, end in zip(starts, [*starts[1:], len(content)], strict=False):
-        yield _measure(partial(_ods_name, content, start), _ods_cells(content, start, end))
+    return zip(starts, [*starts[1:], len(content)], strict=False)
 
 
-def _ods_name(content: bytes, start: int) -> str:
+def ods_name(content: bytes, start: int) -> str:
     named = _ODS_NAME.match(content, start)
     return html.unescape(named[2].decode(errors="replace")) if named else "with no name"
 
 
-def _ods_cells(content: bytes, start: int, end: int) -> Iterator[Cell]:
-    """Of a cell that is repeated, only the last."""
+def ods_cells(content: bytes, start: int, end: int) -> Iterator[tuple[int, int, re.Match[bytes]]]:
+    """The row, the column and the opening tag of each. Of a cell that is repeated, only the last."""
     row = column = 0
     for mark in _ODS_MARK.finditer(content, start, end):
         tag, attributes = mark.groups()
@@ -160,7 +166,7 @@ def _ods_cells(content: bytes, start: int, end: int) -> Iterator[Cell]:
         elif tag != b"table":
             column += times
             if _ODS_CONTENT.search(attributes):
-                yield row, column
+                yield row, column, mark
 
 
 def _xlsb_records(content: bytes) -> Iterator[tuple[int, bytes]]:
@@ -204,6 +210,12 @@ def _xlsb_names(archive: ZipFile) -> dict[str, str]:
 
 def measure_xls(data: bytes) -> Iterator[Extent]:
     """Raises whatever a damaged or locked file leads to."""
+    for find_name, records in xls_sheets(data):
+        yield _measure(find_name, _xls_cells(records))
+
+
+def xls_sheets(data: bytes) -> Iterator[tuple[Callable[[], str], Iterator[tuple[int, bytes]]]]:
+    """For each, a way to its name, and its records."""
     stream, sheets, version = _read_xls_stream(data), [], b""
     for kind, body in _xls_records(stream, 0):
         if kind == _XLS_BEGIN:
@@ -214,7 +226,7 @@ def measure_xls(data: bytes) -> Iterator[Extent]:
             sheets.append(body)
     for sheet in sheets:
         [start] = struct.unpack_from("<I", sheet)
-        yield _measure(partial(_xls_name, sheet, version), _xls_cells(stream, start))
+        yield partial(_xls_name, sheet, version), _xls_records(stream, start)
 
 
 def _read_xls_stream(data: bytes) -> bytes:
@@ -251,8 +263,8 @@ def _xls_records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
         at += 4 + size
 
 
-def _xls_cells(stream: bytes, start: int) -> Iterator[Cell]:
-    for kind, body in _xls_records(stream, start):
+def _xls_cells(records: Iterable[tuple[int, bytes]]) -> Iterator[Cell]:
+    for kind, body in records:
         if kind in _XLS_CELLS or kind == _XLS_ROW_OF_NUMBERS:
             row, column = struct.unpack_from("<HH", body)
             if kind == _XLS_ROW_OF_NUMBERS:

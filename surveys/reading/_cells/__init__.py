@@ -1,0 +1,1 @@
+"""What one cell of a registrar's file says."""

@@ -1,0 +1,188 @@
+"""Give each field the column that suits it best."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from surveys.reading._meetings.when import DAY_FIELDS
+from surveys.reading._recognising import looks
+from surveys.reading._recognising.clues import CLUES, LEAST, ROOM_CLUES, SURE, Clue
+from surveys.reading._recognising.day_columns import find_day_columns
+from surveys.reading._recognising.looks import Look
+from surveys.reading._recognising.words import Title, read_title
+from surveys.reading.columns import _MOST_SETS, _NUMBERED_FIELDS, _number_field, header_key
+from surveys.reading.files import Sheet
+from surveys.reading.tables import HEADER_WITHIN
+from surveys.reading.values import to_text
+
+_MOST_COLUMNS = 300
+# Where no title names a field that matters, cells that could be nothing else do.
+_BY_CELLS: tuple[tuple[str, looks.Test], ...] = (
+    ("days", looks.is_pattern),
+    ("start", looks.is_range),
+    ("days", looks.is_english_days),
+    ("start", looks.is_surely_clock),
+    ("end", looks.is_surely_clock),
+    ("course", looks.is_course),
+    ("dates", looks.is_date_range),
+)
+
+
+class Candidate(NamedTuple):
+    score: float
+    field: str
+    number: int
+    column: int
+
+
+def find_header(sheet: Sheet, titles: Iterable[str]) -> int:
+    """The index of the row that names the most fields. `titles` are those that a person has mapped."""
+    keys = {header_key(title) for title in titles} - {""}
+
+    def count(row: list[object]) -> tuple[bool, int]:
+        texts = [text for cell in row[:_MOST_COLUMNS] if isinstance(cell, str) and (text := to_text(cell))]
+        named = {read_title(text).meanings for text in texts if _is_title(read_title(text))}
+        return sum(cell != "" for cell in row) > 1, len(named) + sum(header_key(text) in keys for text in texts)
+
+    top = sheet.rows[:HEADER_WITHIN]
+    return max(range(len(top)), key=lambda index: count(top[index]), default=0)
+
+
+def _is_title(title: Title) -> bool:
+    if len(title.others) > 1 or any(word.isdigit() for word in title.others):
+        return False
+    return any(clue.score_title(title) >= LEAST for clue in (*CLUES.values(), *ROOM_CLUES.values()))
+
+
+class Columns:
+    """A sheet's columns under one row. `unsure` are the fields that were found by their cells alone."""
+
+    def __init__(self, sheet: Sheet, index: int) -> None:
+        self.texts = [to_text(cell) for cell in sheet.rows[index][:_MOST_COLUMNS]]
+        self.titles = _number_twins(self.texts)
+        body = sheet.rows[index + 1 :]
+        self.looks = [Look(body, column, text) for column, text in enumerate(self.texts)]
+        self.scores: dict[str, float] = {}
+        self.unsure: set[str] = set()
+
+    def list_candidates(self, clues: Mapping[str, Clue]) -> Iterator[Candidate]:
+        for column, (title, look) in enumerate(zip(self.titles, self.looks, strict=True)):
+            for field, clue in clues.items():
+                if (by_title := clue.score_title(title)) <= 0:
+                    continue
+                score = by_title + clue.score_cells(look)
+                # Its rows will say what is wrong with them, which is more use than that no column was found.
+                if score < 0 and by_title >= 10 and not title.others and field in ("days", "start", "end", "seats"):
+                    score = LEAST * (not look.mostly(looks.is_date))
+                number = max(1, title.number) if field in _NUMBERED_FIELDS else 1
+                if score >= LEAST and number <= _MOST_SETS:
+                    yield Candidate(score - (title.number > number), field, number, column)
+
+    def assign(self, clues: Mapping[str, Clue], taken: Iterable[int] = ()) -> dict[str, int]:
+        found: dict[str, int] = {}
+        used = set(taken)
+        for candidate in sorted(self.list_candidates(clues), key=lambda each: (-each.score, each.column)):
+            name = _number_field(candidate.field, candidate.number)
+            if name not in found and candidate.column not in used:
+                found[name], self.scores[name] = candidate.column, candidate.score
+                used.add(candidate.column)
+        return found
+
+    def guess_timetable(self) -> dict[str, int]:
+        by_day = {_number_field(*key): column for key, column in find_day_columns(self.texts, self.looks).items()}
+        found = self.assign(CLUES, by_day.values()) | by_day
+        self._find_course(found)
+        self._find_by_cells(found)
+        self._drop_repeats(found)
+        if "department" not in found and "subject" in found:
+            found["department"] = found["subject"]
+        if found.keys().isdisjoint(("days", "mon", "dates")) and self._holds(found, "start", looks.is_date):
+            found["dates"] = found["start"]
+        if "instructor" not in found:
+            found.pop("given_name", None)
+        return found
+
+    def is_sure(self, field: str) -> bool:
+        return self.scores.get(field, 0) >= SURE
+
+    def _find_course(self, found: dict[str, int]) -> None:
+        """Beside a subject, a bare Number is the course's. Else the section's cell may name the course too."""
+        if "course" in found and not ("subject" in found and self.scores["course"] < SURE):
+            return
+        numbers = [
+            column
+            for column, title in enumerate(self.titles)
+            if title.meanings in ({"number"}, {"code"}, {"class", "number"}, {"class"})
+            and self.looks[column].mostly(looks.is_course_number)
+            and (column not in found.values() or (column == found.get("section") and "section_code" in found))
+            and not (title.meanings == {"class", "number"} and self.looks[column].mostly(looks.is_long_number))
+        ]
+        if numbers and not {"subject", "department"}.isdisjoint(found):
+            if numbers[0] == found.get("section"):
+                found["section"] = found.pop("section_code")
+            if "course" in found and not self.looks[found["course"]].mostly(looks.is_long_number):
+                found.setdefault("title", found["course"])
+            found["course"] = numbers[0]
+        elif "course" not in found and "section" in found and self.looks[found["section"]].mostly(looks.is_course):
+            found["course"] = found["section"]
+
+    def _find_by_cells(self, found: dict[str, int]) -> None:
+        for field, test in _BY_CELLS:
+            if not self._lacks(found, field):
+                continue
+            free = (column for column in range(len(self.looks)) if column not in found.values())
+            fitting = (column for column in free if self.looks[column].share(test) >= 0.8)
+            if (column := next((c for c in fitting if self._could_be(field, c)), None)) is not None:
+                found[field] = column
+                self.unsure.add(field)
+
+    def _lacks(self, found: dict[str, int], field: str) -> bool:
+        has_pattern = self._holds(found, "days", looks.has_hours)
+        others = {
+            "days": "mon" in found or self._holds(found, "start", looks.is_pattern),
+            "start": has_pattern or any(self._holds(found, day, looks.has_hours) for day in DAY_FIELDS),
+            "end": has_pattern or "start" not in found or self._holds(found, "start", looks.has_hours),
+            "dates": "start_date" in found,
+        }
+        return field not in found and not others.get(field)
+
+    def _could_be(self, field: str, column: int) -> bool:
+        """One letter in every row, such as the F of a term or the M of a campus, is not a day."""
+        if not self.titles[column].meanings.isdisjoint(
+            ("room", "place", "building", "instructor", "cross", "reserved")
+        ):
+            return False
+        return field != "days" or any(len(to_text(cell)) > 1 for cell in self.looks[column].cells)
+
+    def _holds(self, found: dict[str, int], field: str, test: looks.Test) -> bool:
+        return field in found and self.looks[found[field]].mostly(test)
+
+    def _drop_repeats(self, found: dict[str, int]) -> None:
+        """A file may say the same thing in two ways, of which one is read."""
+        for number in range(1, _MOST_SETS + 1):
+            days, start, end, minutes = (_number_field(f, number) for f in ("days", "start", "end", "minutes"))
+            marks = [name for day in DAY_FIELDS if (name := _number_field(day, number)) in found]
+            if self._holds(found, days, looks.has_hours):
+                repeats = [start, end, minutes, *marks]
+            elif marks:
+                repeats = marks if days in found and self.looks[found[days]].share(looks.is_days) == 1 else [days]
+            else:
+                repeats = []
+            if self._holds(found, start, looks.has_hours):
+                repeats += [end, minutes]
+            elif end in found:
+                repeats.append(minutes)
+            for name in repeats:
+                found.pop(name, None)
+
+
+def _number_twins(texts: list[str]) -> list[Title]:
+    """A title that comes again is the second of its kind. Some programs write that as Room.1."""
+    seen: Counter[str] = Counter()
+    titles = []
+    for text in texts:
+        stem = text[:-2] if text[-2:-1] == "." and text[-1].isdigit() and seen[text[:-2]] else text
+        seen[stem] += 1
+        title = read_title(stem)
+        titles.append(title._replace(number=seen[stem]) if seen[stem] > 1 and not title.number else title)
+    return titles

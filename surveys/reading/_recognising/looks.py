@@ -1,0 +1,185 @@
+"""What the cells of a column look like."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+
+from optimizer.errors import InvalidInputError
+from surveys.reading._cells import courses, placeholders
+from surveys.reading._cells.dates import read_date_cell
+from surveys.reading._cells.habits import could_be_days, is_english, is_numbered
+from surveys.reading._cells.patterns import find_patterns
+from surveys.reading._cells.placeholders import is_no_room, is_unset, says_cancelled
+from surveys.reading.times import _read_clock, split_days
+from surveys.reading.values import _Fault, to_text
+
+Test = Callable[[object], object]
+
+_ROWS_SAMPLED = 2000
+_VALUES_KEPT = 40
+
+
+class Look:
+    """Some distinct cells from all over a column, less placeholders such as TBA."""
+
+    def __init__(self, rows: Sequence[Sequence[object]], column: int, title: str) -> None:
+        self._rows, self._column = rows, column
+        sampled = self._list_cells(max(1, len(rows) // _ROWS_SAMPLED)) or self._list_cells(1)
+        telling = (cell for cell in sampled if _is_telling(cell, title))
+        self.cells = [cell for cell, _ in zip(telling, range(_VALUES_KEPT), strict=False)]
+        self.is_blank = not sampled
+        self._shares: dict[Test, float] = {}
+
+    def _list_cells(self, step: int) -> list[object]:
+        cells = dict.fromkeys(row[self._column] for row in self._rows[::step] if self._column < len(row))
+        return [cell for cell in cells if cell != ""]
+
+    def share(self, test: Test) -> float:
+        if test not in self._shares:
+            self._shares[test] = sum(bool(test(cell)) for cell in self.cells) / max(1, len(self.cells))
+        return self._shares[test]
+
+    def mostly(self, test: Test) -> bool:
+        return self.share(test) >= 0.5
+
+    def filled(self) -> float:
+        """The share of the rows that have something here."""
+        rows = self._rows[:: max(1, len(self._rows) // _ROWS_SAMPLED)]
+        return sum(self._column < len(row) and row[self._column] != "" for row in rows) / max(1, len(rows))
+
+    def anywhere(self, test: Callable[[str], bool]) -> bool:
+        """In the whole column, for what may be in one row of thousands."""
+        return any(test(to_text(cell)) for cell in self._list_cells(1))
+
+
+def _is_telling(cell: object, title: str) -> bool:
+    text = to_text(cell)
+    if text == title or isinstance(cell, _Fault):
+        return False
+    return has_hours(cell) or not (is_unset(text) or says_cancelled(text))
+
+
+def _first_item(cell: object) -> object:
+    return re.split(r"[\n;|]", cell.strip())[0] if isinstance(cell, str) else cell
+
+
+def has_hours(cell: object) -> bool:
+    return isinstance(cell, str) and bool(find_patterns(cell))
+
+
+def is_pattern(cell: object) -> bool:
+    """Days and hours together."""
+    patterns = find_patterns(cell) if isinstance(cell, str) else ()
+    return any(pattern.days and could_be_days(to_text(str(cell)[slice(*pattern.days)])) for pattern in patterns)
+
+
+def is_range(cell: object) -> bool:
+    """Hours alone, and not such a range as credits of 1-6."""
+    text = to_text(_first_item(cell))
+    return has_hours(text) and len(text) < 30 and bool(re.search(r"[:hap]|\d{3}|\d\.\d\d", text, re.I)) and _runs(text)
+
+
+def _runs(text: str) -> bool:
+    pattern = find_patterns(text)[0]
+    return all(stretch and is_clock(text[slice(*stretch)], bare=True) for stretch in (pattern.start, pattern.end))
+
+
+def is_days(cell: object) -> bool:
+    return could_be_days(to_text(_first_item(cell)))
+
+
+def is_english_days(cell: object) -> bool:
+    return is_english(to_text(cell))
+
+
+def is_day_numbers(cell: object) -> bool:
+    return is_numbered(to_text(cell))
+
+
+def is_clock(cell: object, *, bare: bool = False) -> bool:
+    """Without `bare`, a small number is none."""
+    cell = _first_item(cell)
+    if isinstance(cell, datetime) and cell.year > 1904 and not (cell.hour or cell.minute):
+        return False
+    if isinstance(cell, str) and (beside := split_days(cell))[0] and could_be_days(beside[0]):
+        cell = beside[1]
+    try:
+        minute, _ = _read_clock(cell)
+    except InvalidInputError:
+        return False
+    is_midnight_of_a_date = not minute and is_date(cell)
+    return not is_midnight_of_a_date and (bare or not re.fullmatch(r"[1-6]|\d\.0+", to_text(cell)))
+
+
+def is_surely_clock(cell: object) -> bool:
+    return is_clock(cell) and ":" in to_text(cell)
+
+
+def is_date(cell: object) -> bool:
+    if isinstance(cell, date):
+        return cell.year > 1904
+    spans = read_date_cell(cell)
+    return bool(spans) and not re.match(r"1899|1900|1/1/1900|12/30/1899", spans[0][0]) and not has_hours(cell)
+
+
+def is_date_range(cell: object) -> bool:
+    return any(first != last for first, last in read_date_cell(cell)) and not has_hours(cell)
+
+
+def is_count(cell: object) -> bool:
+    """Also `12 / 30`."""
+    return bool(re.fullmatch(r"'?-?\d{1,6}([.,]0+)?( ?(/|of) ?-?\d{1,5}){0,2}|\d,\d{3}", to_text(_first_item(cell))))
+
+
+def is_course(cell: object) -> bool:
+    return courses.split_course(to_text(cell)) is not None
+
+
+def is_course_and_section(cell: object) -> bool:
+    course = courses.split_course(to_text(cell))
+    return bool(course and course.section)
+
+
+def is_course_number(cell: object) -> bool:
+    return bool(courses.NUMBER.fullmatch(to_text(cell)))
+
+
+def is_long_number(cell: object) -> bool:
+    return bool(re.fullmatch(r"\d{4,}", to_text(cell)))
+
+
+def is_subject(cell: object) -> bool:
+    return courses.is_code(courses.read_subject(to_text(cell)))
+
+
+def is_short(cell: object) -> bool:
+    return len(to_text(cell)) <= 6
+
+
+def is_prose(cell: object) -> bool:
+    return len(to_text(cell)) > 100
+
+
+def is_words(cell: object) -> bool:
+    return bool(re.search(r"[^\W\d_]{2}", to_text(cell))) and not is_clock(cell)
+
+
+def is_room(cell: object) -> bool:
+    text = to_text(_first_item(cell))
+    return is_no_room(text) or (bool(re.search(r"\d", text)) and not is_pattern(text) and not is_surely_clock(text))
+
+
+def is_email(cell: object) -> bool:
+    return "@" in to_text(cell)[1:]
+
+
+def has_year(cell: object) -> bool:
+    return bool(re.search(r"(19|20)\d\d|\d\d/?[A-Z]{2}", to_text(cell)))
+
+
+def is_kind(cell: object) -> bool:
+    return placeholders.is_kind(to_text(cell))
+
+
+def is_weeks(cell: object) -> bool:
+    return bool(re.fullmatch(r"(weeks? )?\d\d?( ?[-,;] ?\d\d?)+|odd|even", to_text(cell), re.IGNORECASE))
