@@ -18,7 +18,7 @@ _WORD = re.compile(r"[\w#\u0900-\u0dff\u0e31-\u0e4e\u3099\u309a]+")
 _NEVER_IN_A_NAME = frozenset({"tba", "tbd", "tbc", "unassigned"})
 _FILLERS = frozenset(
     {"the", "instructor", "instructors", "faculty", "teacher", "professor", "prof", "lecturer", "adjunct"}
-    | {"department", "dept", "departmental", "teaching", "academic", "member", "name", "yet", "dr"}
+    | {"department", "dept", "departmental", "teaching", "academic", "member", "yet", "dr"}
     | {"docente", "profesor", "dozent", "enseignant"}
 )
 _PLACEHOLDER = re.compile(

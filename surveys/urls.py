@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from surveys.views import _groups, accounts, log, people, scores, setup, survey
+from surveys.views import _groups, _instructors, accounts, log, people, scores, setup, survey
 from surveys.views._demands import buildings, programmes, rules
 
 department = [
@@ -46,6 +46,9 @@ urlpatterns = [
     path("people/<int:member_id>/", people.edit_member, name="member"),
     path("invitations/<int:invitation_id>/withdraw/", people.withdraw_invitation, name="withdraw-invitation"),
     path("departments/<int:department_id>/", people.edit_department, name="department"),
+    path("instructors/", _instructors.overview, name="instructors"),
+    path("instructors/edit/", _instructors.edit, name="instructor"),
+    path("instructors/settle/", _instructors.settle, name="settle-instructors"),
     path("log/", log.change_log, name="school-log"),
     path("rooms/", setup.rooms, name="school-rooms"),
     path("rooms/<int:room_id>/", setup.edit_room, name="room"),

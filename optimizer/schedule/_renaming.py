@@ -53,15 +53,19 @@ class Renaming:
 
     rooms: Mapping[str, str]
     sections: Mapping[str, str] = field(default_factory=dict)
+    people: Mapping[str, str] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.rooms or self.sections)
+        return bool(self.rooms or self.sections or self.people)
 
     def room(self, name: str) -> str:
         return self.rooms.get(name, name)
 
     def section(self, name: str) -> str:
         return self.sections.get(name, name)
+
+    def person(self, name: str) -> str:
+        return self.people.get(name, name)
 
     def slot(self, slot: Slot) -> Slot:
         return Slot(self.room(slot.room), slot.time, slot.part)
@@ -95,7 +99,8 @@ class Renaming:
         return structs.replace(room, name=self.room(room.name), parts=tuple(map(self.room, room.parts)))
 
     def _relation(self, relation: Relation) -> Relation:
-        return structs.replace(relation, sections=tuple(map(self.section, relation.sections)))
+        sections = tuple(map(self.section, relation.sections))
+        return structs.replace(relation, sections=sections, instructor=self.person(relation.instructor))
 
     def _enrolment(self, enrolment: Enrolment) -> Enrolment:
         return structs.replace(enrolment, sections=tuple(sorted(map(self.section, enrolment.sections))))
@@ -106,11 +111,15 @@ class Renaming:
             name=self.section(section.name),
             rooms=tuple(map(self.room, section.rooms)),
             meets_with=tuple(map(self.section, section.meets_with)),
+            instructors=tuple(map(self.person, section.instructors)),
+            of_record=tuple(map(self.person, section.of_record)),
             goes_with=self.section(section.goes_with),
             only_in=tuple(map(self.room, section.only_in)),
         )
 
     def _block(self, block: Block) -> Block:
+        if block.kind == "instructor":
+            return structs.replace(block, name=self.person(block.name))
         return structs.replace(block, name=self.room(block.name)) if block.kind == "room" else block
 
     def _scores(self, table: ScoreTable) -> ScoreTable:

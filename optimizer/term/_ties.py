@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
+from optimizer._people import person_key
 from optimizer.term._rule_kinds import APART, GAP, IN_ORDER, KINDS, MOST_MINUTES, SAME_PEOPLE, SAME_ROOM, Kind, Meeting
 from optimizer.term.bundles import Bundle
 from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
-from optimizer.wording import listed, name_key
+from optimizer.wording import listed
 
 Resource = tuple[str, str]
 Minutes = Callable[[str, str], int]
@@ -146,7 +147,7 @@ class Ties:
     def _find_members(self, relation: Relation) -> list[tuple[str, tuple[Bundle, ...]]]:
         if relation.sections:
             return [("", tuple(dict.fromkeys(self._bundle_of[name] for name in relation.sections)))]
-        key = name_key(relation.instructor)
+        key = person_key(relation.instructor)
         if key == EVERY_INSTRUCTOR:
             taught = [tie for tie in self.of_resource.values() if tie.instructor]
         else:

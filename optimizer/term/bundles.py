@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from optimizer._people import people_among
 from optimizer.errors import InvalidInputError
 from optimizer.term._weeks import EVERY_WEEK, USUAL_FIRST_HALF, up_to
 from optimizer.term.clock import Format, MeetingTime, Part
 from optimizer.term.school import NO_ROOM, Section
-from optimizer.wording import NOBODY, name_key
+from optimizer.wording import name_key
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -35,7 +36,7 @@ class Bundle:
             sections=tuple(sorted(members, key=lambda section: (-section.seats, section.name))),
             seats=sum(section.seats for section in members),
             part=part,
-            instructors={key: name for s in members for name in s.instructors if (key := name_key(name)) not in NOBODY},
+            instructors=people_among(name for section in members for name in section.instructors),
             groups={name_key(name): name for section in members for name in section.no_overlap},
             features={name_key(name): name for section in members for name in section.features},
         )

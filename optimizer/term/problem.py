@@ -7,6 +7,7 @@ from functools import cached_property
 
 from msgspec import Struct, structs
 
+from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
 from optimizer.term._calendar import Arrangement, Calendar, Closure
 from optimizer.term._campus import NOWHERE, Campus
@@ -308,7 +309,7 @@ class Problem(Struct, frozen=True, dict=True):
         for block in self.blocks:
             others = kin.get(name_key(block.name), ())[1:] if block.kind == "room" else ()
             for name in (block.name, *others):
-                by_owner[block.kind, name_key(name)].append(block)
+                by_owner[_owner(block.kind, name)].append(block)
         return dict(by_owner)
 
     def blocks_of(self, bundle: Bundle) -> list[Block]:
@@ -323,10 +324,10 @@ class Problem(Struct, frozen=True, dict=True):
         return [block for block in found if block.weeks.overlaps(bundle.part)]
 
     def all_blocks_on(self, kind: BlockKind, name: str) -> list[Block]:
-        return self._blocks_by_owner.get((kind, name_key(name)), [])
+        return self._blocks_by_owner.get(_owner(kind, name), [])
 
     def blocks_on(self, kind: BlockKind, name: str, time: MeetingTime, part: Part = Part.FULL) -> list[Block]:
-        blocks = self._blocks_by_owner.get((kind, name_key(name)))
+        blocks = self._blocks_by_owner.get(_owner(kind, name))
         return [block for block in blocks if block.time.overlaps(time) and block.weeks.overlaps(part)] if blocks else []
 
     @cached_property
@@ -363,3 +364,7 @@ def check_size_classes(size_classes: tuple[SizeClass, ...]) -> None:
 def _require(kind: str, used: Iterable[str], known: Iterable[str]) -> None:
     if unknown := set(used).difference(known):
         raise InvalidInputError(f"These {kind} are named but not in the term: {listed(sorted(unknown))}.")
+
+
+def _owner(kind: BlockKind, name: str) -> tuple[BlockKind, str]:
+    return kind, person_key(name) if kind == "instructor" else name_key(name)

@@ -18,6 +18,9 @@ from surveys.domain._ties import rules
 from surveys.domain._ties.loading import to_relation
 from surveys.errors import FieldError
 from surveys.models import Programme, Rule, Section, Term, Travel
+from surveys.reading._people.lists import (
+    load_subjects,
+)
 from surveys.reading.values import join_list
 
 _SEVERAL = "Separate them with semicolons."
@@ -58,7 +61,7 @@ class Rules(Resource):
 
     def create(self, request: Request) -> Response:
         data = self.read()
-        if ";" in data.get("instructor", ""):
+        if len(load_subjects(data.get("instructor", ""))) > 1:
             raise FieldError({"instructor": "Name one instructor at a time."})
         return self.show(rules.add_rules(self.user, data["term"], [data | {"rule": data["kind"]}])[0], 201)
 

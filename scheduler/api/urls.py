@@ -2,15 +2,17 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
-from scheduler.api import _demands, schedules, setup, survey, switches
+from scheduler.api import _demands, _instructors, schedules, setup, survey, switches
+from scheduler.api.base import Caller
 from surveys.access import EVERYONE, allow
 
 router = DefaultRouter()
 router.include_format_suffixes = False
-for prefix, resource in {
+resources: dict[str, type[Caller]] = {
     "terms": setup.Terms,
     "departments": setup.Departments,
     "members": setup.Members,
+    "instructors": _instructors.Instructors,
     "rooms": setup.Rooms,
     "times": setup.Times,
     "blocks": setup.Blocks,
@@ -26,7 +28,8 @@ for prefix, resource in {
     "schedules": schedules.Schedules,
     "requests": switches.Requests,
     "proposals": switches.Proposals,
-}.items():
+}
+for prefix, resource in resources.items():
     router.register(prefix, resource, basename=f"api-{prefix}")
 
 reference = SpectacularSwaggerView.as_view(url_name="api-schema", template_name="scheduler/api_docs.html")

@@ -24,6 +24,7 @@ from scheduler.domain.snapshots import freeze, open_schedule, thaw
 from scheduler.domain.versions import require_published
 from scheduler.models import RequestStatus, Schedule, Snapshot, to_json
 from surveys._identities import find_last_names
+from surveys.domain._instructors.spelling import find_respelt
 from surveys.domain.term_data import TermData, load_term
 from surveys.models import Room, Section, Term
 from surveys.reading._term_parts.dates import calendar_of
@@ -37,12 +38,13 @@ def renaming_since(snapshot: uuid.UUID, term: Term) -> Renaming:
     return Renaming(
         find_renamed(then.room_ids, now.room_ids, find_last_names(term, Room)),
         find_renamed(then.section_ids, now.section_ids, find_last_names(term, Section), namesakes),
+        find_respelt(then.problem, now.problem),
     )
 
 
 @dataclass(frozen=True)
 class Version:
-    """A published version under the names that its rooms and sections have now."""
+    """A published version under the names that its rooms, sections and instructors have now."""
 
     data: TermData
     review: Review

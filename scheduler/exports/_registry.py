@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.review import Review
-from optimizer.wording import name_key
 from scheduler.exports.calendars import write_calendar
 from scheduler.exports.excel import write_excel
 from scheduler.exports.flat import Line, list_lines, write_csv
@@ -60,7 +60,9 @@ def _csv(subject: Subject) -> bytes:
 
 def _calendar(subject: Subject) -> bytes:
     def is_asked_for(line: Line) -> bool:
-        return name_key(subject.instructor) in ("", *map(name_key, line.section.instructors))
+        return not subject.instructor.strip() or person_key(subject.instructor) in map(
+            person_key, line.section.instructors
+        )
 
     problem = subject.review.problem
     lines = filter(is_asked_for, list_lines(subject.review, subject.colours))

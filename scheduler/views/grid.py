@@ -7,13 +7,15 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
 from optimizer.schedule.policies import count_held
 from optimizer.schedule.review import Review
 from optimizer.term._campus import NOWHERE
 from optimizer.term.clock import DAY_NAMES
-from optimizer.term.school import Room
+from optimizer.term.problem import Problem
+from optimizer.term.school import Block, Room
 from optimizer.wording import name_key
 from scheduler.access import get_schedule
 from scheduler.domain._published import show_schedule
@@ -27,6 +29,7 @@ from scheduler.models import Schedule
 from scheduler.views._pending import describe_pending
 from scheduler.views.drawing.timeline import Timeline
 from surveys.access import EVERYONE, PLANNERS, POST, SignedInRequest, allow, codes_of, is_dean
+from surveys.domain._instructors import spell_people
 from surveys.domain.people import colours
 from surveys.errors import StaleError
 from surveys.views._stale import require_same_names
@@ -168,7 +171,11 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     review: Review = context["review"]
     problem, timeline = review.problem, Timeline(review, context["colours"], show_faults=is_dean(request.user))
     instructors = {key: name for bundle in problem.bundles for key, name in bundle.instructors.items()}
-    instructor = name_key(request.GET.get("instructor", ""))
+    asked = request.GET.get("instructor", "")
+    if asked and person_key(asked) not in instructors:
+        # A link may be older than a new spelling.
+        asked = spell_people([asked])[asked]
+    instructor = person_key(asked)
     if instructor in instructors:
         kind, name = "instructor", instructors[instructor]
         shown = [o for o in timeline.occupants if o.bundle and instructor in o.bundle.instructors]
@@ -184,7 +191,7 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         changes = [change for change in list_room_changes(review) if name in (change.usual.room, change.place)]
     # When an instructor cannot teach is part of a department's preferences.
     private = kind == "instructor" and not is_dean(request.user)
-    blocks = [] if private else [b for b in problem.blocks if (b.kind, name_key(b.name)) == (kind, name_key(name))]
+    blocks = [] if private else _find_blocks(problem, kind, name)
     context |= {
         "timeline": timeline,
         "rows": timeline.by_day(shown, blocks, with_room=kind != "room"),
@@ -194,3 +201,8 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     }
     context |= {"rooms": sorted(problem.room_named), "instructors": sorted(instructors.values())}
     return render(request, "scheduler/week.html", context)
+
+
+def _find_blocks(problem: Problem, kind: str, name: str) -> list[Block]:
+    key = person_key if kind == "instructor" else name_key
+    return [block for block in problem.blocks if (block.kind, key(block.name)) == (kind, key(name))]

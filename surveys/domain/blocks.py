@@ -1,35 +1,45 @@
 """The times that a room, a department or an instructor cannot take."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from msgspec import structs
 
+from optimizer._people import people_among, person_key
 from optimizer.errors import InvalidInputError
 from optimizer.term import school
 from optimizer.term._calendar import Closure, dates_label
 from optimizer.term.clock import Part
 from optimizer.wording import name_key
 from surveys.access import departments_of, is_dean
+from surveys.domain._instructors.spelling import read_typed
 from surveys.domain.log import record
 from surveys.domain.revisions import begin_change, lock_term
 from surveys.domain.submissions import require_open
 from surveys.domain.term_data import _to_block_or_closure, _why_never, catalogue_of
 from surveys.errors import FieldError
 from surveys.models import BlockedTime, Department, Term, Weekly
+from surveys.reading._people.lists import (
+    load_people,
+    load_subjects,
+)
 from surveys.reading._term_parts.date_lists import parse_dates
 from surveys.reading._term_parts.dates import narrow_to_dates
 from surveys.reading._term_parts.weeks import weeks_label
 from surveys.reading.records import Cells, Fields, parse_block
 from surveys.reading.times import window_label
-from surveys.reading.values import parse_list
 
 
 def instructors_of(term: Term, departments: Iterable[Department]) -> dict[str, str]:
     texts = term.sections.filter(department__in=departments).values_list("instructor", flat=True)
-    return {name_key(name): name for text in sorted(set(texts)) for name in parse_list(text)}
+    return people_among(name for text in sorted(set(texts)) for name in load_people(text))
+
+
+def _is_for_any(subject: str, keys: Container[str]) -> bool:
+    """Whether the stored instructor of a block or a rule is one of these people."""
+    return any(person_key(name) in keys for name in load_subjects(subject))
 
 
 def blocks_of(term: Term, departments: list[Department]) -> list[BlockedTime]:
@@ -38,7 +48,7 @@ def blocks_of(term: Term, departments: list[Department]) -> list[BlockedTime]:
     return [
         block
         for block in term.blocks.select_related("room", "department", "owner")
-        if block.department_id in ids or block.owner_id in ids or name_key(block.instructor) in instructors
+        if block.department_id in ids or block.owner_id in ids or _is_for_any(block.instructor, instructors)
     ]
 
 
@@ -68,8 +78,21 @@ def store_block(term: Term, block: school.Block | Closure, owner: Department | N
 
 @transaction.atomic
 def add_block(actor: User, term: Term, cells: Cells, acting_for: Department | None = None) -> BlockedTime:
-    """A dean's block is the deans'. `acting_for` says whose a coordinator's is, if they have several departments."""
+    """A dean's block is the deans'. `acting_for` says whose a coordinator's is, if they have several departments.
+
+    Each of several instructors gets a block, and the first is returned.
+    """
     begin_change(term)
+    fields, names = Fields(cells), list[str]()
+    if fields.has("instructor"):
+        teaching = instructors_of(term, Department.objects.all())
+        names = fields.read("instructor", lambda cell: read_typed(cell, teaching), names)
+    each = [{**cells, "instructor": name} for name in names] or [dict(cells)]
+    first, *_ = [_add_one_block(actor, term, one, acting_for) for one in each]
+    return first
+
+
+def _add_one_block(actor: User, term: Term, cells: Cells, acting_for: Department | None) -> BlockedTime:
     block = parse_block(cells, catalogue_of(term))
     if block.kind == "department":
         codes = {name_key(code): code for code in term.surveys.values_list("department__code", flat=True)}
@@ -120,7 +143,7 @@ def _find_owner(actor: User, term: Term, block: school.Block, acting_for: Depart
         survey
         for survey in term.surveys.filter(department__in=departments_of(actor))
         if (block.kind, block.name) == ("department", survey.department.code)
-        or (block.kind == "instructor" and name_key(block.name) in instructors_of(term, [survey.department]))
+        or (block.kind == "instructor" and person_key(block.name) in instructors_of(term, [survey.department]))
     ]
     if not surveys:
         raise PermissionDenied("You can block times only for your own department and its instructors.")

@@ -19,6 +19,9 @@ from optimizer.wording import name_key
 from surveys._identities import identify
 from surveys.domain._ties.loading import load_programmes, load_rules
 from surveys.models import Arrangement, BlockedTime, PastAllocation, PastMeeting, PastTerm, Room, Section, Term
+from surveys.reading._people.lists import (
+    load_subjects,
+)
 from surveys.reading._section_fields import SECTION_FIELDS, split_stored
 from surveys.reading._term_parts.date_lists import load_dates
 from surveys.reading._term_parts.dates import count_first_half_weeks, with_closures
@@ -115,7 +118,7 @@ def _build_problem(term: Term, rooms: list[school.Room], sections: Mapping[int, 
     timed = {pk: section for pk, section in sections.items() if section.has_set_time}
     names = {section.name for section in timed.values()}
     blocked = [_to_block_or_closure(row) for row in term.blocks.select_related("room", "department")]
-    blocks = [block for block in blocked if isinstance(block, school.Block)]
+    blocks = [each for block in blocked if isinstance(block, school.Block) for each in _for_each_person(block)]
     departments = {*term.surveys.values_list("department__code", flat=True)}
     departments.update(section.department for section in sections.values())
     departments.update(owner for room in rooms for owner in room.owners)
@@ -138,6 +141,12 @@ def _build_problem(term: Term, rooms: list[school.Room], sections: Mapping[int, 
     )
     closures = [closure for closure in blocked if isinstance(closure, Closure) and term.starts_on]
     return with_closures(problem, closures, details, _load_arrangements(term))
+
+
+def _for_each_person(block: school.Block) -> list[school.Block]:
+    if block.kind != "instructor":
+        return [block]
+    return [structs.replace(block, name=name) for name in load_subjects(block.name)]
 
 
 def _load_arrangements(term: Term) -> Iterator[_calendar.Arrangement]:

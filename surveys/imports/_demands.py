@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 from msgspec import structs
 
+from optimizer._people import people_among, person_key
 from optimizer.term import school
 from optimizer.term._calendar import Closure
 from optimizer.term.problem import Problem, check_size
@@ -141,7 +142,8 @@ def replace_enrolments(term: Term, groups: Sequence[school.StudentGroup], compar
 def merge_blocks(term: Term, problem: Problem, compare: Compare, *, reasons: bool) -> None:
     rooms = {name_key(room.name): room.name for room in term.rooms.all()}
     codes = {name_key(code): department.code for code, department in find_departments(problem.departments).items()}
-    spelling = {"room": rooms, "department": codes, "instructor": {}}
+    people = people_among(term.blocks.values_list("instructor", flat=True))
+    spelling = {"room": rooms, "department": codes, "instructor": people}
     stored = {_to_block_or_closure(row): row for row in term.blocks.select_related("room", "department")}
     if problem.calendar:
         stored |= {entry.within(problem.calendar): row for entry, row in stored.items() if isinstance(entry, Closure)}
@@ -150,7 +152,8 @@ def merge_blocks(term: Term, problem: Problem, compare: Compare, *, reasons: boo
         blocked = {structs.replace(block, reason="") for block in blocked}
     entries: list[tuple[str, school.Block | Closure]] = []
     for block in problem.blocks:
-        name = spelling[block.kind].get(name_key(block.name), block.name)
+        key = person_key if block.kind == "instructor" else name_key
+        name = spelling[block.kind].get(key(block.name), block.name)
         entries.append((f"Blocked time of {name}, {_describe_when(block)}", structs.replace(block, name=name)))
     for closure in problem.closures:
         name = rooms[name_key(closure.room)]

@@ -1,6 +1,7 @@
 """What the school has and wants. Changes go through the functions in `surveys.domain`, which keep the log."""
 
 from surveys.models._history import PastAllocation, PastMeeting, PastTerm
+from surveys.models._instructors import Instructor
 from surveys.models._messages import LogEntry, Mail, Notice
 from surveys.models._requests import PART_CHOICES, Arrangement, Programme, Removal, Rule, Section, Survey
 from surveys.models._school import COLOURS, Department, Invitation, Member, Role
@@ -12,6 +13,7 @@ __all__ = [
     "Arrangement",
     "BlockedTime",
     "Department",
+    "Instructor",
     "Invitation",
     "LogEntry",
     "Mail",

@@ -8,6 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from optimizer.term.clock import MeetingTime, Part
+from surveys.reading._people.lists import (
+    load_people,
+    parse_people,
+    write_people,
+)
 from surveys.reading._term_parts.names import LONGEST_LIST
 from surveys.reading._term_parts.places import load_places, parse_places, places_label
 from surveys.reading._term_parts.time_sets import load_time_set, parse_time_set
@@ -59,6 +64,7 @@ class Codec:
 
 TEXT = Codec(parse=lambda cell, _: parse_text(cell), write=str, load=str)
 NAMES = Codec(parse=lambda cell, _: parse_names(cell), write=join_list, load=split_stored, is_list=True)
+PEOPLE = Codec(parse=lambda cell, _: parse_people(cell), write=write_people, load=load_people, is_list=True)
 PART = Codec(parse=lambda cell, _: parse_part(cell), write=str, load=Part, choices=tuple(map(str, Part)))
 WINDOWS = Codec(
     parse=parse_windows,
@@ -102,7 +108,7 @@ class SectionField:
 SECTION_FIELDS = (
     SectionField("course", "course", TEXT, COURSE, help="Such as ACCT-370.", in_bulk=False),
     SectionField("part", "part", PART, "Part of term|Part|Session", brief="{}"),
-    SectionField("instructor", "instructors", NAMES, INSTRUCTOR, help="Separate several with semicolons."),
+    SectionField("instructor", "instructors", PEOPLE, INSTRUCTOR, help="Separate several with semicolons."),
     SectionField(
         "features",
         "features",
@@ -182,7 +188,7 @@ SECTION_FIELDS = (
     SectionField(
         "of_record",
         "of_record",
-        NAMES,
+        PEOPLE,
         "Of record only",
         help="Instructors who are named on it but need not be there, so they may teach something else meanwhile.",
         brief="{} of record",

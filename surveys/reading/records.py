@@ -10,8 +10,12 @@ from msgspec import structs
 from optimizer.errors import InvalidInputError
 from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime, Part, TimeChoice, TimeSet
 from optimizer.term.school import MAX_SEATS, NO_ROOM, Block, BlockKind, Room, Section
-from optimizer.wording import NOBODY, name_key
+from optimizer.wording import name_key
 from surveys.errors import FieldError
+from surveys.reading._people.lists import (
+    load_subjects,
+    parse_person,
+)
 from surveys.reading._section_fields import (
     SECTION_FIELDS,
     SectionField,
@@ -220,8 +224,11 @@ def parse_block(cells: Cells, catalogue: Catalogue) -> Block:
     if len(kinds) != 1:
         raise FieldError({(kinds or ["instructor"])[-1]: "Name exactly one room, department or instructor."})
     name = fields.read(kinds[0], catalogue.find_room if kinds[0] == "room" else parse_text, "?")
-    if name_key(name) in NOBODY and kinds[0] == "instructor":
-        fields.errors["instructor"] = f"{quoted(name)} is nobody, so there is nothing to block."
+    if kinds[0] == "instructor" and "instructor" not in fields.errors:
+        if not load_subjects(name):
+            fields.errors["instructor"] = f"{quoted(name)} is nobody, so there is nothing to block."
+        else:
+            name = fields.read("instructor", parse_person, name)
     days, hours = EVERY_DAY, (0, MINUTES_IN_DAY)
     if fields.has("days") and not split_days(cells.get("days"))[1]:
         days = fields.read("days", partial(parse_days, notation=catalogue.notation), days)

@@ -13,6 +13,10 @@ from optimizer.term.school import DEFAULT_SIZE_CLASSES, Block, Room, Section
 from optimizer.wording import name_key
 from surveys.errors import FieldError
 from surveys.reading import columns
+from surveys.reading._people.lists import (
+    PEOPLE_FIELDS,
+    tidy_column,
+)
 from surveys.reading._term_parts import doubts
 from surveys.reading._term_parts.blocks import read_blocks
 from surveys.reading._term_parts.dates import with_closures
@@ -219,14 +223,26 @@ def read_sections(
     def parse(cells: Cells) -> Section:
         old = (stored or {}).get(name_key(to_text(cells.get("section"))), {})
         kept = {name: value for name, value in old.items() if name not in table.columns}
-        return parse_section({**kept, **cells, "department": to_text(cells.get("department")) or department}, catalogue)
+        tidied = {name: people.get(cells[name], cells[name]) for name in PEOPLE_FIELDS if name in cells}
+        given = {**kept, **cells, **tidied, "department": to_text(cells.get("department")) or department}
+        return parse_section(given, catalogue)
 
+    people = _read_people(table)
     seen: dict[str, int] = {}
     for row, section in table.parse(parse):
         if (first_row := seen.setdefault(name_key(section.name), row)) == row:
             yield row, section
         else:
             table.remark(row, "section", f"Section {section.name} is also in row {first_row}. Each must be unique.")
+
+
+def _read_people(table: Table) -> dict[object, str]:
+    """Each cell of instructors, with one spelling for each person. One that is in doubt gets a note."""
+    places = {cells[name]: (row, name) for row, cells in table.rows() for name in PEOPLE_FIELDS if name in cells}
+    people, unsure = tidy_column(places)
+    for cell, doubt in unsure.items():
+        table.remark(*places[cell], doubt, "note")
+    return people
 
 
 def link_sections(table: Table, rows: dict[int, Section], others: Iterable[str] = ()) -> list[Section]:

@@ -11,6 +11,9 @@ from optimizer.term.problem import Problem
 from optimizer.term.school import DEFAULT_SIZE_CLASSES, Block, Demand, Group, Room, ScoreTable, Section
 from surveys.presets import REPORT_DAYS, REPORT_GRID, REPORT_MINUTES, REPORT_STARTS
 from surveys.reading import columns
+from surveys.reading._people.lists import (
+    write_people,
+)
 from surveys.reading._term_parts.dates import FIRST_HALF_LABEL, count_first_half_weeks
 from surveys.reading._term_parts.weeks import weeks_label
 from surveys.reading.columns import Layout
@@ -67,7 +70,10 @@ def _write_blocks(book: Book, problem: Problem) -> None:
     def cells(time: MeetingTime, reason: str) -> dict[str, object]:
         return dict(zip(("days", "start", "end"), _when(time), strict=True)) | {"reason": reason}
 
-    rows = [cells(b.time, b.reason) | {b.kind: b.name, "weeks": weeks_label(b.weeks)} for b in problem.blocks]
+    def subject(block: Block) -> str:
+        return write_people([block.name]) if block.kind == "instructor" else block.name
+
+    rows = [cells(b.time, b.reason) | {b.kind: subject(b), "weeks": weeks_label(b.weeks)} for b in problem.blocks]
     closures = (closure.within(problem.calendar) for closure in problem.closures if problem.calendar)
     rows += [cells(c.time, c.reason) | {"room": c.room, "dates": dates_label(c.dates)} for c in closures if c.dates]
     _write_table(book, "Blocked", columns.BLOCKED, rows)
@@ -75,7 +81,9 @@ def _write_blocks(book: Book, problem: Problem) -> None:
 
 def _write_rare_sheets(book: Book, problem: Problem) -> None:
     trips = [[trip.origin, trip.destination, trip.minutes] for trip in problem.travel]
-    rules = [[r.kind, join_list(r.sections), r.instructor, r.amount, r.weight] for r in problem.relations]
+    rules = [
+        [r.kind, join_list(r.sections), write_people([r.instructor]), r.amount, r.weight] for r in problem.relations
+    ]
     groups = [[group.name, group.students, join_list(group.courses)] for group in problem.students]
     for layout, rows in ((columns._TRAVEL, trips), (columns._RULES, rules), (columns._STUDENTS, groups)):
         if rows:

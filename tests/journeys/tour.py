@@ -37,6 +37,7 @@ def tour(browser, site, folder, errors, seconds):
     yield from visit(
         dean, terms="/", people="/people/", invite="/people/invite/", member="/people/1/", department="/departments/1/"
     )
+    yield from visit(dean, instructors="/instructors/", instructor="/instructors/edit/?name=Instructor+003")
     yield from visit(dean, room_list="/rooms/", room="/rooms/1/", account="/account/", password="/accounts/password/")
     yield from visit(dean, new_term="/terms/new/", upload="/import/", term="/terms/1/", behalf=ours)
     parts = ("setup", "rooms", "times", "blocked", "deadline", "delete", "outlook", "runs")

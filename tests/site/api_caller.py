@@ -21,7 +21,7 @@ from surveys.domain._ties.rules import add_rules
 from surveys.domain.blocks import add_block
 from surveys.domain.sections import change_section
 from surveys.domain.submissions import reopen_survey
-from surveys.models import Department, LogEntry, PastMeeting, PastTerm, Room
+from surveys.models import Department, Instructor, LogEntry, PastMeeting, PastTerm, Room
 from surveys.presets import PRESETS
 from tests.tiny import ELEVEN, NINE, TEN
 
@@ -59,6 +59,7 @@ def populate(school):
     [agreed] = [school.agree(other) for other in school.match() if other != proposal]
     draft = school.draft({"a1": ("R1", NINE), "m1": ("R3", TEN)})
     waiting = runs.launch_solve(school.dean, school.term, Settings())
+    Instructor.objects.create(name="Instructor 008", same_as=Instructor.objects.create(name="Instructor 009"))
     past = PastTerm.objects.create(name="Old")
     PastMeeting.objects.create(
         past_term=past, department="ACCT", section="1", seats=9, room="Listed", **PastMeeting.fields_of(NINE)
@@ -95,6 +96,11 @@ def populate(school):
         "POST departments/": Call(body={"code": "FBE"}),
         "POST members/invite/": Call(body={"role": "coordinator", "departments": ["ACCT"]}),
         "PATCH members/{id}/": Call(body={"role": "coordinator", "departments": ["ACCT"]}),
+        "POST instructors/merge/": Call(body={"name": "Instructor 002", "into": "Instructor 001"}),
+        "POST instructors/separate/": Call(body={"name": "Instructor 008"}),
+        "POST instructors/keep-apart/": Call(body={"name": "Instructor 002", "other": "Instructor 001"}),
+        "POST instructors/part/": Call(body={"name": "Instructor 001", "sections": [school.section("a2").pk]}),
+        "POST instructors/rename/": Call(body={"name": "Instructor 001", "new_name": "Instructor 017"}),
         "POST rooms/": Call(body={"term": term, "room": "R9", "capacity": 9}),
         "POST times/": Call(body={"term": term, "days": "Tue", "start": "09:00", "end": "09:50"}),
         "POST blocks/": Call(body=of_acct | {"days": "Thu"}),

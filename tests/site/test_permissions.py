@@ -49,7 +49,10 @@ TABLE = [
     ("PATCH DELETE", DEAN, "api-programmes-detail"),
     ("GET", MEMBERS, "api-travel-list api-travel-detail api-schedules-room-use"),
     ("DELETE", DEAN, "api-travel-detail"),
-    ("GET", DEAN, "api-terms-pending"),
+    ("GET", DEAN, "api-terms-pending instructors api-instructors-list"),
+    ("GET POST", DEAN, "instructor"),
+    ("POST", DEAN, "settle-instructors api-instructors-merge api-instructors-separate api-instructors-keep-apart"),
+    ("POST", DEAN, "api-instructors-part api-instructors-rename"),
     ("GET", DEAN, "history outlook schedules compare section-list run run-input sweep log school-log term-workbook"),
     (
         "GET POST",

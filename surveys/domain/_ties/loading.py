@@ -2,10 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from msgspec import structs
+
+from optimizer._people import person_key
 from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
 from optimizer.term.school import Section, StudentGroup
 from optimizer.wording import name_key
 from surveys.models import Rule, Term
+from surveys.reading._people.lists import (
+    load_subjects,
+)
 
 
 def to_relation(row: Rule, names: Mapping[int, str]) -> Relation:
@@ -14,10 +20,14 @@ def to_relation(row: Rule, names: Mapping[int, str]) -> Relation:
 
 def load_rules(term: Term, sections: Mapping[int, Section]) -> Iterator[Relation]:
     names = {pk: section.name for pk, section in sections.items()}
-    teaching = {name_key(name) for section in sections.values() for name in section.instructors}
+    teaching = {person_key(name) for section in sections.values() for name in section.instructors}
     for row in term.rules.all():
-        if row.instructor in ("", EVERY_INSTRUCTOR) or name_key(row.instructor) in teaching:
+        if row.instructor in ("", EVERY_INSTRUCTOR):
             yield to_relation(row, names)
+            continue
+        for name in load_subjects(row.instructor):
+            if person_key(name) in teaching:
+                yield structs.replace(to_relation(row, names), instructor=name)
 
 
 def load_programmes(term: Term, sections: Iterable[Section]) -> Iterator[StudentGroup]:

@@ -6,23 +6,27 @@ from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
+from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
 from optimizer.term._rule_kinds import IN_ORDER, MOST_DAYS, MOST_MINUTES
 from optimizer.term.problem import check_size
 from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
-from optimizer.wording import name_key
 from surveys.access import departments_of, is_dean
+from surveys.domain._instructors.spelling import read_typed
 from surveys.domain._ties.loading import to_relation
-from surveys.domain.blocks import instructors_of
+from surveys.domain.blocks import _is_for_any, instructors_of
 from surveys.domain.log import record
 from surveys.domain.revisions import begin_change, lock_term
 from surveys.domain.submissions import require_open
 from surveys.domain.term_data import load_unscored
 from surveys.errors import FieldError
 from surveys.models import Department, Rule, Section, Term
+from surveys.reading._people.lists import (
+    write_people,
+)
 from surveys.reading._term_parts.rules import parse_rule
 from surveys.reading._term_parts.sections import Roster
-from surveys.reading.records import Cells
+from surveys.reading.records import Cells, Fields
 
 # In time points, of which a first choice earns three.
 WISH, STRONG_WISH = 1.0, 3.0
@@ -39,7 +43,7 @@ def rules_of(term: Term, departments: Sequence[Department]) -> list[Rule]:
     ids = set(term.sections.filter(department__in=departments).values_list("pk", flat=True))
     teaching = {EVERY_INSTRUCTOR, *instructors_of(term, departments)}
     rows = term.rules.select_related("owner")
-    return [row for row in rows if name_key(row.instructor) in teaching or not ids.isdisjoint(row.sections)]
+    return [row for row in rows if _is_for_any(row.instructor, teaching) or not ids.isdisjoint(row.sections)]
 
 
 def fill_rule(row: Rule, relation: Relation, ids: Mapping[str, int]) -> Rule:
@@ -56,7 +60,8 @@ def add_rules(actor: User, term: Term, rows: Iterable[Cells], acting_for: Depart
     problem = load_unscored(term)
     begin_change(term)
     roster = Roster(None, problem.every_section)
-    relations = list(dict.fromkeys(relation for cells in rows for relation in parse_rule(cells, roster)))
+    spelt = (_spell_instructors(cells, roster) for cells in rows)
+    relations = list(dict.fromkeys(relation for cells in spelt for relation in parse_rule(cells, roster)))
     owners = [_find_owner(actor, term, relation, acting_for) for relation in relations]
     known = {_meaning(relation) for relation in problem.relations}
     new = [
@@ -72,10 +77,15 @@ def add_rules(actor: User, term: Term, rows: Iterable[Cells], acting_for: Depart
     return added
 
 
+def _spell_instructors(cells: Cells, roster: Roster) -> Cells:
+    names = Fields(cells).read("instructor", lambda cell: read_typed(cell, roster.instructors), list[str]())
+    return {**cells, "instructor": write_people(names)} if names else cells
+
+
 def subject_of(relation: Relation) -> object:
     """What is the same in two rules that differ at most in their amounts and weights."""
     sections = relation.sections if relation.kind == IN_ORDER.name else frozenset(relation.sections)
-    return relation.kind, sections, name_key(relation.instructor)
+    return relation.kind, sections, person_key(relation.instructor)
 
 
 def _meaning(relation: Relation) -> object:

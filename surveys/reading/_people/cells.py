@@ -30,10 +30,8 @@ class Run(Struct):
 
 def cut_cell(cell: str) -> list[Run]:
     text = "\n".join(map(to_text, _LINE_BREAK.split(cell))).replace("&amp;", "&").replace("*", "").replace('"', "")
-    if _IS_PLAIN.fullmatch(text) and "and " not in text.lower():
-        runs = [Run(text.split(","))]
-    else:
-        runs = _cut_text(text)
+    is_plain = _IS_PLAIN.fullmatch(text) and "and " not in text.lower()
+    runs = [Run(text.split(","))] if is_plain else _cut_text(text)
     for run in runs:
         run.pieces = _tidy(run.pieces) or ([run.email] if run.email else [])
     return [run for run in runs if run.pieces]

@@ -70,7 +70,7 @@ class Habit:
         """The names, and whether that is sure. A cell `is_listed` if it has semicolons, and has so many `ids`."""
         if len(pieces) == 1 or ids == len(pieces):
             return pieces, True
-        if self.has_surnames_only and not any(all(map(_is_initial, _words(piece))) for piece in pieces):
+        if self.has_surnames_only and not is_listed and not any(len(piece.rstrip(".")) == 1 for piece in pieces):
             return pieces, True
         pieces = _without_placeholders(pieces)
         if len(pieces) % 2 and len(pieces) > 1 and not (self.is_inverted and any(" " in piece for piece in pieces)):
@@ -91,7 +91,7 @@ class Habit:
         words = _words(first), _words(second)
         if _are_surely_two(*words):
             return False, True
-        if person_key(first) in self._alone and person_key(second) in self._alone and not is_listed:
+        if self._alone and not is_listed and {person_key(first), person_key(second)} <= self._alone:
             return False, True
         if _look_like_one(*words):
             return True, True

@@ -53,9 +53,14 @@ def read_blocks(
             return parse(cells)
         return [block for name in inside for block in parse({**cells, "room": name})]
 
+    def parse_each_person(cells: Cells) -> list[Block | Closure]:
+        names = Fields(cells).read("instructor", roster.read_people, list[str]())
+        each = [{**cells, "instructor": name} for name in names] or [dict(cells)]
+        return [block for one in each for block in parse_each_room(one)]
+
     table, room_names = tables["Blocked"], name_rooms(rooms)
     dated = {row for row, cells in table.rows() if Fields(cells).has("dates") and not Fields(cells).has("room")}
-    for row, blocks in table.parse(parse_each_room):
+    for row, blocks in table.parse(parse_each_person):
         yield from blocks
         if row in dated:
             table.remark(row, "dates", _NOT_FOR_HOLIDAYS, "note")

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import partial
 
+from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
 from optimizer.term._rule_kinds import IN_ORDER, KINDS, MOST_DAYS, MOST_MINUTES, Kind
 from optimizer.term.relations import _WEIGHTS, EVERY_INSTRUCTOR, Relation
@@ -84,7 +85,11 @@ def _parse_sections(cell: object, roster: Roster, kind: Kind | None) -> tuple[st
 def _parse_instructors(cell: object, roster: Roster) -> list[str]:
     if name_key(to_text(cell)) in _EVERYONE:
         return [EVERY_INSTRUCTOR]
-    return list(dict.fromkeys(map(roster.instructors.find, split_list(cell) or [""])))
+    names = roster.read_people(cell)
+    for name in names or [to_text(cell)]:
+        if person_key(name) not in roster.instructors:
+            raise InvalidInputError(f"{quoted(name)} is not the instructor of any section.")
+    return names
 
 
 def _parse_amount(cell: object, kind: Kind) -> int | None:

@@ -4,12 +4,17 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from msgspec import structs
 
+from optimizer._people import people_among, person_key
 from optimizer.errors import InvalidInputError
 from optimizer.term._courses import follow
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import Part, TimeSet
 from optimizer.term.school import Section
-from optimizer.wording import NOBODY, listed, name_key
+from optimizer.wording import listed, name_key
+from surveys.reading._people.lists import (
+    load_people,
+    parse_people,
+)
 from surveys.reading._term_parts.names import Names
 from surveys.reading.records import TIME_FIELDS, Catalogue
 from surveys.reading.tables import Table
@@ -27,11 +32,19 @@ class Roster:
             return [*sound, *(item.strip() for cells in failed for item in to_text(cells.get(field)).split(";"))]
 
         self.untimed = {section.name for section in sections if not section.has_set_time}
-        teachers = with_failed("instructor", (name for section in sections for name in section.instructors))
+        teachers = [name for section in sections for name in section.instructors]
+        teachers += [name for cells in failed for name in load_people(to_text(cells.get("instructor")))]
         self.sections = Names("one of the term's sections", with_failed("section", (s.name for s in sections)))
         self.courses = Names("the course of any section", with_failed("course", (s.course for s in sections)))
-        self.instructors = Names("the instructor of any section", (n for n in teachers if name_key(n) not in NOBODY))
+        self.instructors = people_among(teachers)
         self.failed_departments = set(map(name_key, with_failed("department", ())))
+
+    def read_people(self, cell: object) -> list[str]:
+        """As the sections spell them. One of their instructors is one person, whatever the commas in the name."""
+        names = parse_people(cell)
+        if ", ".join(names) == to_text(cell) and person_key(to_text(cell)) in self.instructors:
+            names = (to_text(cell),)
+        return [self.instructors.get(person_key(name), name) for name in names]
 
 
 def keep_meeting(table: Table, rows: Mapping[int, Section], first_half_weeks: int) -> dict[int, Section]:

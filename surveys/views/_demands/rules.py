@@ -6,14 +6,16 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from optimizer._people import person_key
 from optimizer.schedule._reasons.notes import find_notes_on
 from optimizer.schedule.outlook import find_concerns
 from optimizer.term.problem import Problem
 from optimizer.term.relations import EVERY_INSTRUCTOR
-from optimizer.wording import counted, name_key
+from optimizer.wording import counted
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_survey, get_term, is_dean
 from surveys.domain._ties import rules
 from surveys.domain._ties.loading import to_relation
+from surveys.domain.blocks import _is_for_any
 from surveys.domain.submissions import can_edit
 from surveys.domain.term_data import load_unscored
 from surveys.models import Rule, Survey, Term
@@ -67,9 +69,9 @@ def _page(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpRe
 def _find_doubts(term: Term, problem: Problem, rows: Iterable[Rule]) -> dict[Rule, list[str]]:
     """Where each binds less than it says."""
     names, doubts = dict(term.sections.values_list("pk", "name")), {}
-    teaching = {"", EVERY_INSTRUCTOR, *(name_key(name) for s in problem.sections for name in s.instructors)}
+    teaching = {EVERY_INSTRUCTOR, *(person_key(name) for s in problem.sections for name in s.instructors)}
     for row in rows:
-        if name_key(row.instructor) in teaching:
+        if not row.instructor or _is_for_any(row.instructor, teaching):
             doubts[row] = [note for _, note in find_notes_on(problem, to_relation(row, names))]
         else:
             doubts[row] = ["No section has this instructor now, so it binds nobody."]

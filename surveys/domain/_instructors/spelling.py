@@ -1,0 +1,72 @@
+"""Give the names in a form or an imported term the school's spellings."""
+
+from collections.abc import Iterable, Mapping
+
+from msgspec import structs
+
+from optimizer._people import people_among, person_key
+from optimizer.term import school
+from optimizer.term.problem import Problem
+from surveys.domain._instructors.directory import Directory
+from surveys.domain._instructors.knowing import know_people
+from surveys.reading._people.lists import PEOPLE_FIELDS, parse_named
+from surveys.reading.values import to_text
+
+
+def read_typed(cell: object, teaching: Mapping[str, str]) -> list[str]:
+    """The people in a typed cell. A known name is one person whatever its commas; `teaching` has more, by key."""
+    named, text = parse_named(cell), to_text(cell)
+    if len(named) == 2 and text == ", ".join(person.name for person in named):
+        known = Directory().find(text)
+        if known or person_key(text) in teaching:
+            return [known.name if known else text]
+    names = know_people(named, store=False) if named else {}
+    return list(dict.fromkeys(names[person] for person in named))
+
+
+def spell_section(directory: Directory, section: school.Section, old: school.Section | None) -> school.Section:
+    """A file that cannot tell two namesakes apart leaves a section with the one that a dean chose."""
+    had = old._named if old else ()
+    chosen = {person_key(name.partition("(#")[0]): name for name in had}
+
+    def spell(names: Iterable[str]) -> tuple[str, ...]:
+        spelt = (name if name in had else directory.spell(name) for name in names)
+        return tuple(people_among(map(keep_namesake, spelt)).values())
+
+    def keep_namesake(name: str) -> str:
+        namesake = chosen.get(person_key(name), name)
+        return namesake if "(#" in namesake and name not in had else name
+
+    return structs.replace(section, **{field: spell(getattr(section, field)) for field in PEOPLE_FIELDS.values()})
+
+
+def spell_demands(problem: Problem) -> Problem:
+    """Its blocks and rules."""
+    spell = Directory().spell
+    blocks = (structs.replace(b, name=spell(b.name)) if b.kind == "instructor" else b for b in problem.blocks)
+    rules = (structs.replace(r, instructor=spell(r.instructor)) if r.instructor else r for r in problem.relations)
+    return structs.replace(problem, blocks=tuple(blocks), relations=tuple(rules))
+
+
+def find_respelt(then: Problem, now: Problem) -> dict[str, str]:
+    """The names of an earlier state of a term that are written otherwise today.
+
+    A merge of two who are both in it is no mere respelling, since it could break a rule there. So those stay.
+    """
+    were, are = _list_names(then), _list_names(now)
+    if were <= are:
+        return {}
+    directory, today = Directory(), people_among(sorted(are))
+    person = {name: person_key(directory.spell(name)) for name in were}
+    keys: dict[str, set[str]] = {}
+    for name, key in person.items():
+        keys.setdefault(key, set()).add(person_key(name))
+    followed = (name for name in were - are if len(keys[person[name]]) == 1)
+    respelt = {name: today.get(person[name]) or directory.spell(name) for name in followed}
+    return {old: new for old, new in respelt.items() if old != new}
+
+
+def _list_names(problem: Problem) -> set[str]:
+    names = {name for section in problem.every_section for name in section._named}
+    names.update(block.name for block in problem.blocks if block.kind == "instructor")
+    return names | {relation.instructor for relation in problem.relations if relation.instructor}
