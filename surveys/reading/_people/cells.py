@@ -13,7 +13,7 @@ _BRACKETED = r"\([^()]{0,200}\)|\[[^\[\]]{0,200}\]|<[^<>]{0,200}>|\uff08[^\uff08
 _SLASH = r"(?<!\b\w)/|/(?!\w\b)"
 _TOKEN = re.compile(
     rf"(?P<remark>{_BRACKETED})|(?P<email>{EMAIL.pattern})|(?P<comma>[,\uff0c])"
-    rf"|(?P<parting>[;\uff1b\u3001|&\n]|{_SLASH}|(?<![^\s,])(?:and|AND|\+)(?=\s))"
+    rf"|(?P<parting>[;\uff1b\u3001|&\n]|{_SLASH}|\b(?:and|AND)\b|(?<!\S)\+(?!\S))"
 )
 _IS_PLAIN = re.compile(r"[\w .,'-]*")
 _LINE_BREAK = re.compile(r"[\r\n\v\f\x85\u2028\u2029]+|<br ?/?>|_x000D_", re.IGNORECASE)
@@ -30,7 +30,7 @@ class Run(Struct):
 
 def cut_cell(cell: str) -> list[Run]:
     text = "\n".join(map(to_text, _LINE_BREAK.split(cell))).replace("&amp;", "&").replace("*", "").replace('"', "")
-    is_plain = _IS_PLAIN.fullmatch(text) and "and " not in text.lower()
+    is_plain = _IS_PLAIN.fullmatch(text) and "and" not in text.lower()
     runs = [Run(text.split(","))] if is_plain else _cut_text(text)
     for run in runs:
         run.pieces = _tidy(run.pieces) or ([run.email] if run.email else [])
@@ -92,13 +92,13 @@ def _is_suffix(piece: str) -> bool:
 
 def _tidy(written: list[str]) -> list[str]:
     pieces: list[str] = []
-    for piece in (" ".join(piece.split()) for piece in written):
+    for piece in filter(None, [strip_titles(" ".join(piece.split())) for piece in written]):
         if pieces and is_degree(piece, " ".join(pieces[-2:])):
             continue
         if pieces and _is_suffix(piece):
             pieces[-1] += f", {piece}"
-        elif bare := strip_titles(piece):
-            pieces.append(bare)
+        else:
+            pieces.append(piece)
     whole = ", ".join(pieces)
     return [whole] if len(pieces) > 1 and is_nobody(whole) and all(map(_says_little, pieces)) else pieces
 

@@ -72,6 +72,8 @@ class Habit:
             return pieces, True
         if self.has_surnames_only and not is_listed and not any(len(piece.rstrip(".")) == 1 for piece in pieces):
             return pieces, True
+        if len(pieces) == 2 and " " not in "".join(pieces) and not self._are_known_alone(*pieces):
+            return [", ".join(pieces)], True
         pieces = _without_placeholders(pieces)
         if len(pieces) % 2 and len(pieces) > 1 and not (self.is_inverted and any(" " in piece for piece in pieces)):
             sizes = {len(_words(piece)) > 1 for piece in pieces}
@@ -86,12 +88,15 @@ class Habit:
             index += 1 + is_one
         return names, is_sure
 
+    def _are_known_alone(self, first: str, second: str) -> bool:
+        return bool(self._alone) and person_key(first) in self._alone and person_key(second) in self._alone
+
     def _judge(self, first: str, second: str, *, is_listed: bool) -> tuple[bool, bool]:
         """Whether they are one person, and whether that is sure."""
         words = _words(first), _words(second)
         if _are_surely_two(*words):
             return False, True
-        if self._alone and not is_listed and {person_key(first), person_key(second)} <= self._alone:
+        if not is_listed and self._are_known_alone(first, second):
             return False, True
         if _look_like_one(*words):
             return True, True

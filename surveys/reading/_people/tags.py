@@ -44,12 +44,14 @@ def is_degree(piece: str, before: str) -> bool:
 
 
 def strip_titles(piece: str) -> str:
-    while True:
+    # No title is one word of letters and digits, which most pieces are.
+    while not piece.isalnum():
         title = _BEFORE.match(piece)
         bare = _AFTER.sub("", piece[title.end() :] if title else piece).strip(" -:_").lstrip(". ")
         if bare == piece:
-            return bare
+            break
         piece = bare
+    return piece
 
 
 def mark_namesake(name: str, mark: str) -> str:
