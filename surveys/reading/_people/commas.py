@@ -70,8 +70,10 @@ class Habit:
         """The names, and whether that is sure. A cell `is_listed` if it has semicolons, and has so many `ids`."""
         if len(pieces) == 1 or ids == len(pieces):
             return pieces, True
-        if self.has_surnames_only and not any(all(map(_is_initial, _words(piece))) for piece in pieces):
+        if self.has_surnames_only and not is_listed and not any(len(piece.rstrip(".")) == 1 for piece in pieces):
             return pieces, True
+        if len(pieces) == 2 and " " not in "".join(pieces) and not self._are_known_alone(*pieces):
+            return [", ".join(pieces)], True
         pieces = _without_placeholders(pieces)
         if len(pieces) % 2 and len(pieces) > 1 and not (self.is_inverted and any(" " in piece for piece in pieces)):
             sizes = {len(_words(piece)) > 1 for piece in pieces}
@@ -86,12 +88,15 @@ class Habit:
             index += 1 + is_one
         return names, is_sure
 
+    def _are_known_alone(self, first: str, second: str) -> bool:
+        return bool(self._alone) and person_key(first) in self._alone and person_key(second) in self._alone
+
     def _judge(self, first: str, second: str, *, is_listed: bool) -> tuple[bool, bool]:
         """Whether they are one person, and whether that is sure."""
         words = _words(first), _words(second)
         if _are_surely_two(*words):
             return False, True
-        if person_key(first) in self._alone and person_key(second) in self._alone and not is_listed:
+        if not is_listed and self._are_known_alone(first, second):
             return False, True
         if _look_like_one(*words):
             return True, True
