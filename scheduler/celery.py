@@ -10,6 +10,7 @@ from celery.loaders.app import AppLoader
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "scheduler.settings")
 
 RUN_TASK = "scheduler.execute_run"
+_UPLOAD_TASK = "scheduler.execute_upload"
 
 
 class _Loader(AppLoader):  # type: ignore[misc]

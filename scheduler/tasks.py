@@ -1,16 +1,17 @@
-"""The worker's side of a run: claim it, solve it with a heartbeat, and store the result at most once."""
+"""The worker's side of a run or a large import: claim it, work with a heartbeat, and store the result at most once."""
 
 import logging
 import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from functools import partial
 from typing import TypeVar
 
 from celery import signals
+from django.core.exceptions import PermissionDenied
 from django.db import (
     DatabaseError,
     InterfaceError,
@@ -29,50 +30,84 @@ from optimizer.engine.solve import solve
 from optimizer.errors import InvalidInputError, NoAllocationError
 from optimizer.schedule.job import Result
 from optimizer.switching.requests import Market, Match
-from scheduler.celery import RUN_TASK, app
+from scheduler.celery import _UPLOAD_TASK, RUN_TASK, app
+from scheduler.domain._queue.uploads import end_step
+from scheduler.domain._uploads.working import Step, SupersededError
 from scheduler.domain.outcomes import store_matches, store_result
 from scheduler.domain.runs import frozen_input
-from scheduler.models import Run, RunStatus
+from scheduler.models import Run, RunStatus, Upload
 from scheduler.operations import pulse
 from surveys.domain.revisions import lock_term
 
 logger = logging.getLogger(__name__)
 
 HEARTBEAT_SECONDS = 0.4
+# SQLite goes through the whole file to change its row.
+_UPLOAD_HEARTBEAT_SECONDS = 1
 
 # A closed connection needs only a new one. The later pauses outlast a restart of the server.
 _PAUSES_SECONDS = (0, 0.5, 1, 2, 4, 8, 8)
 # PostgreSQL reports a transaction that it ended for being idle as an internal error.
 _CONNECTION_ERRORS = (OperationalError, InterfaceError, InternalError)
 _T = TypeVar("_T")
+_Row = TypeVar("_Row", Run, Upload)
 
 
 def execute_run(run_id: int) -> None:
     """Does nothing unless the run is waiting, so a message may arrive any number of times."""
-    token, now = uuid.uuid4(), timezone.now()
-    claim = {"token": token, "attempts": F("attempts") + 1, "started_at": now, "heartbeat_at": now}
-    waiting = Run.objects.filter(pk=run_id, status=RunStatus.QUEUED)
-    ours = Run.objects.filter(pk=run_id, token=token, status=RunStatus.RUNNING)
-    _reconnecting(lambda: waiting.update(status=RunStatus.RUNNING, **claim))
-    # The token says whether the claim held, even if the connection was lost before its answer came.
-    run = _reconnecting(ours.first)
-    if run is None:
-        return
-    try:
-        _execute(run, ours)
-    except (InvalidInputError, NoAllocationError) as error:
-        _fail(ours, str(error))
-    except (DatabaseError, InterfaceError):
-        logger.exception("Run %s lost the database, and will be queued again", run_id)
-    except Exception as error:
-        logger.exception("Run %s failed", run_id)
-        message = (
-            f"Fairslot met a fault of its own, and nothing was changed. The worker's log has the details. ({error})"
-        )
-        _fail(ours, message)
+    _claim_and_work(Run.objects.filter(pk=run_id), _execute, _fail, started_at=timezone.now())
+
+
+def _execute_upload(upload_id: str) -> None:
+    _claim_and_work(Upload.objects.filter(pk=upload_id), _take_step, _fail_step)
 
 
 app.task(name=RUN_TASK)(execute_run)
+app.task(name=_UPLOAD_TASK)(_execute_upload)
+
+
+def _claim_and_work(
+    rows: QuerySet[_Row],
+    work: Callable[[_Row, QuerySet[_Row]], None],
+    fail: Callable[[QuerySet[_Row], str], None],
+    **claim: object,
+) -> None:
+    token = uuid.uuid4()
+    claim |= {"token": token, "attempts": F("attempts") + 1, "heartbeat_at": timezone.now()}
+    waiting = rows.filter(status=RunStatus.QUEUED)
+    ours = rows.filter(token=token, status=RunStatus.RUNNING)
+    _reconnecting(lambda: waiting.update(status=RunStatus.RUNNING, **claim))
+    # The token says whether the claim held, even if the connection was lost before its answer came.
+    row = _reconnecting(ours.first)
+    if row is None:
+        return
+    try:
+        work(row, ours)
+    except (InvalidInputError, NoAllocationError, PermissionDenied) as error:
+        fail(ours, str(error))
+    except (DatabaseError, InterfaceError):
+        logger.exception("%s %s lost the database, and will be queued again", rows.model.__name__, row.pk)
+    except Exception as error:
+        logger.exception("%s %s failed", rows.model.__name__, row.pk)
+        message = (
+            f"Fairslot met a fault of its own, and nothing was changed. The worker's log has the details. ({error})"
+        )
+        fail(ours, message)
+
+
+def _take_step(upload: Upload, ours: QuerySet[Upload]) -> None:
+    step = Step(upload, ours)
+    with suppress(SupersededError):
+        with _repeating(step.beat, _UPLOAD_HEARTBEAT_SECONDS):
+            attempt = step.read()
+        if attempt.may_apply() and step.apply(attempt):
+            return
+        with _repeating(step.beat, _UPLOAD_HEARTBEAT_SECONDS):
+            step.preview(attempt)
+
+
+def _fail_step(ours: QuerySet[Upload], message: str) -> None:
+    _reconnecting(lambda: end_step(ours, RunStatus.FAILED, message))
 
 
 def _execute(run: Run, ours: QuerySet[Run]) -> None:

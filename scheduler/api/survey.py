@@ -18,6 +18,7 @@ from scheduler.api import serializers
 from scheduler.api._input import JsonTextField
 from scheduler.api._replies import ProblemField
 from scheduler.api.base import READ, WRITE, Caller, Resource, may
+from scheduler.domain._uploads.memory import read_as_remembered
 from surveys.access import PLANNERS, departments_of, get_survey
 from surveys.domain import sections, submissions
 from surveys.domain._ties.group_choice import choose_sharing
@@ -29,7 +30,8 @@ from surveys.imports.importing import Target, apply_import, preview_import
 from surveys.models import Section, Survey
 from surveys.reading.days import Notation
 from surveys.reading.files import check_size
-from surveys.reading.reader import LAYOUTS, Choices, read
+from surveys.reading.reader import LAYOUTS, Choices, Reading, read
+from surveys.reading.tables import Remark
 
 
 class ByDepartment(filters.FilterSet):  # type: ignore[misc]
@@ -179,6 +181,9 @@ class ImportSerializer(serializers.Shape):
     days = s.ChoiceField([way.value for way in Notation], default=None, allow_null=True)
     map = JsonTextField(default=dict, help_text='Fields and their columns, as JSON: {"seats": "Limit"}')
     sessions = JsonTextField(default=None, allow_null=True, help_text='As JSON: {"8W1": "first half"}')
+    remembered = s.BooleanField(
+        default=False, help_text="Without `map`, read it as was last confirmed on the import page for these headers."
+    )
 
 
 class OutcomeSerializer(serializers.Shape):
@@ -186,6 +191,14 @@ class OutcomeSerializer(serializers.Shape):
     added, changed, unchanged = s.ListField(child=s.CharField()), s.ListField(child=s.CharField()), s.IntegerField()
     problems = s.ListField(child=ProblemField())
     stamp = s.CharField()
+
+
+def _list_doubts(reading: Reading, choices: Choices) -> list[Remark]:
+    """What the page would ask. Here it stops nothing."""
+    if not (table := reading.table):
+        return []
+    open_doubts = (doubt for field, doubt in table.doubts.items() if field not in choices.mapping)
+    return [Remark(0, "", doubt, table.sheet.name, "note") for doubt in open_doubts]
 
 
 class Imports(Caller):
@@ -202,9 +215,12 @@ class Imports(Caller):
             )
         except msgspec.ValidationError as error:
             raise FieldError({"map": f"`map` and `sessions` are objects of texts: {error}"}) from error
-        reading = read(
-            data["file"].read(), Choices(data["kind"], mapping, data["days"] and Notation(data["days"]), sessions)
-        )
+        choices = Choices(data["kind"], mapping, data["days"] and Notation(data["days"]), sessions)
+        content, recalled = data["file"].read(), None
+        if data["remembered"]:
+            reading, recalled = read_as_remembered(self.user, content, choices)
+        else:
+            reading = read(content, choices)
         target = Target(data["term"], data["department"], data["name"])
         if data["preview"]:
             outcome = preview_import(self.user, reading, target)
@@ -215,6 +231,6 @@ class Imports(Caller):
             "kind": reading.kind,
             "term": stored,
             "stamp": outcome.stamp,
-            "problems": msgspec.to_builtins(outcome.remarks),
+            "problems": msgspec.to_builtins([*outcome.remarks, *_list_doubts(reading, recalled or choices)]),
         }
         return Response(OutcomeSerializer(vars(outcome) | found).data)

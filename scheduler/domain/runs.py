@@ -5,10 +5,8 @@ import uuid
 from datetime import timedelta
 
 import msgspec
-from django.conf import settings as django_settings
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
 from msgspec import structs
 
@@ -23,13 +21,14 @@ from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
 from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
-from scheduler.celery import RUN_TASK, app
+from scheduler.celery import RUN_TASK
 from scheduler.domain._closed_rooms import leave_out_contested_spares
 from scheduler.domain._published import (
     InForce,
     open_in_force,
     open_version,
 )
+from scheduler.domain._queue import waking
 from scheduler.domain.snapshots import freeze, open_as_of_now, thaw
 from scheduler.domain.versions import require_published
 from scheduler.models import Run, RunKind, RunStatus, Schedule, to_json
@@ -41,7 +40,7 @@ from surveys.models import Survey, Term
 logger = logging.getLogger(__name__)
 
 MOST_ACTIVE_RUNS = 20
-MOST_ATTEMPTS = 3
+MOST_ATTEMPTS = waking.MOST_ATTEMPTS
 SWEEP_WEIGHTS = (0, 10, 30, 100, 300, 1000)
 PLACE_SECONDS = 10
 
@@ -199,31 +198,17 @@ def stop_run(actor: User, run: Run) -> None:
 
 def send_run(run_id: int) -> bool:
     """A run that cannot be sent stays queued, and `reap_runs` tries again."""
-    try:
-        app.send_task(RUN_TASK, args=[run_id], ignore_result=True, retry=False)
-    except Exception as error:  # Each broker has errors of its own, and none may cost the run.
-        logger.warning("Run %s could not be sent to the queue: %s", run_id, error)
-        return False
-    Run.objects.filter(pk=run_id).update(sent_at=timezone.now())
-    return True
+    return waking.wake_worker(RUN_TASK, Run.objects.all(), run_id)
 
 
 def reap_runs(silence: timedelta | None = None) -> None:
     """Queue again the runs whose worker has been silent, and resend those whose message may have been lost."""
-    now, patience = timezone.now(), django_settings.RUN_STALE_AFTER
-    stale = Run.objects.filter(
-        status=RunStatus.RUNNING, heartbeat_at__lte=now - (patience if silence is None else silence)
-    )
+    stale = waking.find_silent(Run.objects.all(), silence)
     if stale.exists():
-        message = (
-            f"The worker fell silent {MOST_ATTEMPTS} times during this run. It may have been killed, run out of memory "
-            "or lost the database. Its log says which."
-        )
         stale.filter(attempts__gte=MOST_ATTEMPTS).update(
-            status=RunStatus.FAILED, token=None, finished_at=now, message=message
+            status=RunStatus.FAILED, token=None, finished_at=timezone.now(), message=waking.describe_silence("run")
         )
         stale.update(status=RunStatus.QUEUED, token=None, sent_at=None, stage="", objective=None, bound=None)
-    unsent = Run.objects.filter(Q(sent_at=None) | Q(sent_at__lte=now - patience), status=RunStatus.QUEUED)
-    for run_id in list(unsent.order_by("pk").values_list("pk", flat=True)):
+    for run_id in waking.find_unsent(Run.objects.all()):
         if not send_run(run_id):
             break

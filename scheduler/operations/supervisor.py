@@ -17,13 +17,19 @@ from django.core.management import call_command
 
 from optimizer.errors import InvalidInputError
 from scheduler.celery import app
+from scheduler.domain._queue.uploads import reap_uploads
 from scheduler.domain.runs import reap_runs
-from scheduler.models import Run, RunStatus
+from scheduler.models import Run, RunStatus, Upload
 from scheduler.operations.data_dir import BROKER_FILE
 from scheduler.operations.upkeep import keep_up
 
 GRACE_SECONDS = 5
 RESTART_AFTER_SECONDS = 1
+
+
+def _requeue_what_was_cut_off() -> None:
+    reap_runs(silence=timedelta())
+    reap_uploads(silence=timedelta())
 
 
 class Supervisor:
@@ -60,7 +66,8 @@ class Supervisor:
         with app.connection_for_write() as connection:
             connection.default_channel.queue_declare(app.conf.task_default_queue)
         Run.objects.filter(status=RunStatus.QUEUED).update(sent_at=None)
-        reap_runs(silence=timedelta())
+        Upload.objects.filter(status=RunStatus.QUEUED).update(sent_at=None)
+        _requeue_what_was_cut_off()
 
     def run(self, lines: list[str]) -> None:
         for name in self._commands:
@@ -77,7 +84,7 @@ class Supervisor:
                         f"The {name} process ended with status {child.returncode}; starting it again.", file=sys.stderr
                     )
                     if name == "worker" and self._embedded:
-                        reap_runs(silence=timedelta())
+                        _requeue_what_was_cut_off()
                     self._start(name)
 
     def _start(self, name: str) -> None:

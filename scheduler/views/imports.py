@@ -1,46 +1,72 @@
-"""Upload a file, confirm how it is read, preview what it does, and apply it."""
+"""Upload a file, confirm how it is read, preview what it does, and apply it. A worker does so for a large file."""
 
 import uuid
 
+import msgspec
+from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.http import urlencode
+from django_htmx.http import HttpResponseClientRefresh
 
 from optimizer.errors import InvalidInputError
-from scheduler.models import Upload
-from scheduler.views.forms.imports import ImportForm, read_choices
+from optimizer.wording import counted, listed
+from scheduler.domain._queue.uploads import cancel_step, count_ahead, queue_step, queue_upload
+from scheduler.domain._uploads import keeping
+from scheduler.domain._uploads.steps import Imported, Preview, check_upload, read_upload
+from scheduler.models import Run, Upload
+from scheduler.operations import pulse
+from scheduler.views.forms.imports import ImportForm
 from surveys.access import FORM, PLANNERS, SignedInRequest, allow, is_dean
 from surveys.downloads import download
-from surveys.errors import StaleError
-from surveys.imports._staging import forget_students
-from surveys.imports.importing import apply_import, preview_import, require_may_import
+from surveys.imports.importing import require_may_import
 from surveys.imports.storing import Outcome
 from surveys.reading import files
-from surveys.reading.reader import KINDS, Choices, describe_rows, read
+from surveys.reading.reader import KINDS
 from surveys.reading.values import to_text
 from surveys.views.pages import done
 from surveys.writing.spreadsheets import XLSX
 from surveys.writing.workbooks import write_template
 
-MOST_UPLOADS_KEPT = 5
+MOST_UPLOADS_KEPT = keeping.MOST_UPLOADS_KEPT
 
 
 @allow(PLANNERS, FORM)
 def upload(request: SignedInRequest) -> HttpResponse:
-    errors = []
-    if request.method == "POST":
-        try:
-            staged = _stage(request)
-        except InvalidInputError as error:
-            errors = str(error).splitlines()
-        else:
-            kept = {name: request.GET[name] for name in ("term", "department") if name in request.GET}
-            return redirect(f"{reverse('confirm-import', args=[staged.pk])}?{urlencode(kept)}")
-    kinds = KINDS if is_dean(request.user) else {"sections": KINDS["sections"]}
-    return render(
-        request, "scheduler/upload.html", {"errors": errors, "kinds": kinds, "limit": files.MAX_BYTES // 2**20}
-    )
+    if request.method != "POST":
+        return _ask_for_file(request)
+    try:
+        staged = _stage(request)
+    except InvalidInputError as error:
+        return _ask_for_file(request, str(error))
+    query = _from_query(request, "term", "department", "kind")
+    if not staged.status:
+        # The file has been read as that kind already.
+        query.pop("kind", None)
+    return redirect(f"{reverse('confirm-import', args=[staged.pk])}?{urlencode(query)}")
+
+
+def _from_query(request: SignedInRequest, *names: str) -> dict[str, str]:
+    return {name: request.GET.get(name, "") for name in names if name in request.GET}
+
+
+def _ask_for_file(request: SignedInRequest, error: str = "") -> HttpResponse:
+    context = {
+        "errors": error.splitlines(),
+        "kinds": KINDS if is_dean(request.user) else {"sections": KINDS["sections"]},
+        "limit": files.MAX_BYTES // 2**20,
+        "query": urlencode(_from_query(request, "term", "department", "kind")),
+        "unfinished": _unfinished(request),
+    }
+    return render(request, "scheduler/upload.html", context)
+
+
+def _unfinished(request: SignedInRequest) -> list[Upload]:
+    """Large files, which someone may well leave and come back to."""
+    open_ones = Upload.objects.filter(Q(status__in=Run.ACTIVE) | ~Q(preview_json=""), user=request.user)
+    return list(open_ones.only("name", "created_at").order_by("-created_at"))
 
 
 def _stage(request: SignedInRequest) -> Upload:
@@ -49,59 +75,87 @@ def _stage(request: SignedInRequest) -> Upload:
     if file is None:
         raise InvalidInputError("Choose a file first.")
     files.check_size(file.size or 0)
-    data = file.read()
-    reading = read(data, Choices(kind="enrolments" if request.GET.get("kind") == "enrolments" else ""))
-    require_may_import(request.user, reading.kind)
-    if reading.workbook:
-        reading.workbook.check()
-    older = (
-        Upload.objects.filter(user=request.user)
-        .order_by("-created_at")
-        .values_list("pk", flat=True)[MOST_UPLOADS_KEPT:]
-    )
-    Upload.objects.filter(pk__in=list(older)).delete()
-    return Upload.objects.create(user=request.user, name=to_text(file.name)[:255], data=forget_students(data, reading))
+    name, data = to_text(file.name)[:255], file.read()
+    if keeping.is_large(data):
+        keeping.make_room(request.user)
+        return queue_upload(request.user, name, data, _from_query(request, "term", "department", "kind"))
+    kept, _, _ = check_upload(request.user, data, request.GET.get("kind", ""))
+    keeping.make_room(request.user)
+    return Upload.objects.create(user=request.user, name=name, data=kept)
 
 
 @allow(PLANNERS, FORM)
 def confirm(request: SignedInRequest, upload_id: uuid.UUID) -> HttpResponse:
-    staged = get_object_or_404(Upload, pk=upload_id, user=request.user)
-    data = request.POST if request.method == "POST" else request.GET
-    reading = read(bytes(staged.data), read_choices(data))
-    form, outcome, error = ImportForm(request.user, staged, reading, data), None, reading.question
-    applying = request.method == "POST" and "apply" in data
-    look_again = "You changed how the file is read, so nothing has been imported yet." if applying else ""
-    try:
-        if applying and form.previewed():
-            try:
-                outcome = apply_import(request.user, reading, form.target(), form.previewed())
-            except StaleError as stale:
-                look_again = str(stale)
-            else:
-                staged.delete()
-                return done(request, f"Imported {staged}: {outcome.summary}.", _landing(reading.kind, outcome))
-        if not error:
-            outcome = preview_import(request.user, reading, form.target())
-            form.stamp = outcome.stamp
-    except InvalidInputError as refusal:
-        error = str(refusal)
-    sample = (
-        []
-        if reading.workbook or reading.kind == "sections"
-        else [row for row, _ in zip(describe_rows(reading), range(5), strict=False)]
-    )
-    context = {"upload": staged, "form": form, "kind": reading.kind, "title": KINDS[reading.kind], "sample": sample}
-    return render(
-        request,
-        "scheduler/confirm_import.html",
-        context | {"outcome": outcome, "error": error, "look_again": look_again},
-    )
+    staged = get_object_or_404(Upload.objects.defer("data"), pk=upload_id, user=request.user)
+    if staged.status:
+        return _follow_worker(request, staged)
+    posted = request.POST if request.method == "POST" else request.GET
+    attempt = read_upload(request.user, staged.name, bytes(staged.data), posted)
+    if request.method == "POST" and attempt.may_apply() and (imported := attempt.apply()):
+        staged.delete()
+        return _land(request, staged, imported)
+    return _show_preview(request, staged, *attempt.preview())
 
 
-def _landing(kind: str, outcome: Outcome) -> str:
-    if outcome.term:
-        return reverse({"rooms": "rooms", "enrolments": "programmes"}.get(kind, "term"), args=[outcome.term.pk])
-    return reverse("school-rooms" if kind == "rooms" else "history")
+def _follow_worker(request: SignedInRequest, staged: Upload) -> HttpResponse:
+    """A post only queues its step, so reloading the page repeats nothing."""
+    if request.method == "POST":
+        if "cancel" in request.POST:
+            cancel_step(staged)
+        else:
+            queue_step(staged, {name: request.POST[name] for name in request.POST})
+        return redirect(request.get_full_path())
+    if staged.status in Run.ACTIVE:
+        return _show_progress(request, staged)
+    if request.headers.get("HX-Request"):
+        return HttpResponseClientRefresh()
+    if staged.imported_json:
+        return _land(request, staged, msgspec.json.decode(staged.imported_json, type=Imported))
+    if not staged.preview_json:
+        return _ask_for_file(request, staged.message)
+    preview = msgspec.json.decode(staged.preview_json, type=Preview)
+    if preview.digest:
+        require_may_import(request.user, preview.findings.kind)
+    return _show_preview(request, staged, preview)
+
+
+def _show_progress(request: SignedInRequest, staged: Upload) -> HttpResponse:
+    ahead = zip(count_ahead(staged), ("solve", "other import"), strict=True)
+    context = {
+        "upload": staged,
+        "ahead": listed(counted(number, noun) for number, noun in ahead if number),
+        "worker_alive": pulse.is_alive("worker"),
+        "elapsed": (timezone.now() - staged.queued_at).total_seconds(),
+    }
+    page = "_progress.html" if request.headers.get("HX-Request") else "waiting.html"
+    return render(request, f"scheduler/importing/{page}", context)
+
+
+def _show_preview(
+    request: SignedInRequest, staged: Upload, preview: Preview, outcome: Outcome | None = None
+) -> HttpResponse:
+    form = ImportForm(request.user, staged, preview.findings, preview.values)
+    form.stamp = preview.digest.stamp if preview.digest else ""
+    context = {
+        "upload": staged,
+        "form": form,
+        "kind": preview.findings.kind,
+        "title": KINDS[preview.findings.kind],
+        "found": preview.findings,
+        "outcome": outcome,
+        "digest": preview.digest,
+        "error": preview.error,
+        "look_again": preview.look_again,
+    }
+    return render(request, "scheduler/confirm_import.html", context)
+
+
+def _land(request: SignedInRequest, staged: Upload, imported: Imported) -> HttpResponse:
+    message = f"Imported {staged}: {imported.summary}."
+    if imported.term_id:
+        page = {"rooms": "rooms", "enrolments": "programmes"}.get(imported.kind, "term")
+        return done(request, message, page, imported.term_id)
+    return done(request, message, "school-rooms" if imported.kind == "rooms" else "history")
 
 
 @allow(PLANNERS)

@@ -37,8 +37,11 @@ def preview(client, content, **fields):
 
 
 def apply(client, page, **fields):
+    """As someone who goes on without whatever is in doubt, unless Fairslot has a guess for it."""
     form = page.context["form"]
-    shown = form.initial | {"shown_kind": page.context["kind"], "previewed": form.fingerprint(), "apply": ""}
+    settled = {row.field.name: row.column.key if row.column else "" for row in form.asked}
+    shown = form.initial | settled
+    shown |= {"shown_kind": page.context["kind"], "previewed": form.fingerprint(), "apply": ""}
     return client.post(page.request["PATH_INFO"], shown | fields)
 
 

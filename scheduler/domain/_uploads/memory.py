@@ -1,0 +1,136 @@
+"""The choices that were confirmed for a file, kept for the next one with the same headers.
+
+The deans share theirs. A coordinator's serve that coordinator alone.
+"""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+import msgspec
+from django.contrib.auth.models import User
+from msgspec import Struct, structs
+from openpyxl.utils import get_column_letter
+
+from optimizer.errors import InvalidInputError
+from optimizer.term.clock import Part
+from scheduler.models import RememberedMapping, to_json
+from surveys.access import is_dean
+from surveys.reading.days import Notation
+from surveys.reading.reader import LAYOUTS, Choices, Reading, read
+
+# A title, and how many columns before it have the same.
+_Column = tuple[str, int]
+
+
+class _Memory(Struct, frozen=True):
+    """A field whose column is None was confirmed to have none.
+
+    `notation` and `sessions` are what a person said in place of the guess. `shown_notation` may be a guess that they
+    only accepted, so it serves where the next file leaves the question open.
+    """
+
+    kind: str
+    columns: dict[str, _Column | None]
+    notation: Notation | None = None
+    sessions: dict[str, Part] | None = None
+    shown_notation: Notation | None = None
+
+
+def name_column(index: int) -> str:
+    """As `Choices.mapping` has it."""
+    return f"${get_column_letter(index + 1)}"
+
+
+def remember(user: User, reading: Reading, choices: Choices) -> None:
+    if not reading.table or reading.kind == "enrolments":
+        return
+    header = reading.table.header
+    columns = _identify_columns(header)
+    without: dict[str, _Column | None] = dict.fromkeys(choices.mapping)
+    used = {field: columns[index] for field, index in reading.table.columns.items()}
+    memory = _Memory(reading.kind, without | used, choices.notation, choices.sessions, reading.notation)
+    RememberedMapping.objects.update_or_create(
+        owner=None if is_dean(user) else user,
+        headers=_digest(header),
+        defaults={"choices_json": to_json(memory)},
+    )
+
+
+def read_as_remembered(
+    user: User, data: bytes, choices: Choices, progress: Callable[[float], None] | None = None
+) -> tuple[Reading, Choices | None]:
+    """The reading, and the choices behind it if they were remembered. Those that do not suit the file are ignored."""
+    recalled: list[tuple[list[str], _Memory, Choices]] = []
+
+    def recall(header: list[str]) -> Choices | None:
+        memory = _look_up(user, header)
+        if not memory or choices.kind not in ("", memory.kind):
+            return None
+        earlier = _lay_over(header, memory, choices)
+        if earlier:
+            recalled.append((header, memory, earlier))
+        return earlier
+
+    with suppress(InvalidInputError):
+        reading = read(data, choices, recall=recall, progress=progress)
+        if not recalled:
+            return reading, None
+        header, memory, earlier = recalled[-1]
+        if reading.question and not earlier.notation and memory.shown_notation:
+            earlier = structs.replace(earlier, notation=memory.shown_notation)
+            reading = read(data, earlier, progress=progress)
+        if reading.kind == memory.kind and _is_sound(reading, header):
+            return reading, earlier
+    return read(data, choices, progress=progress), None
+
+
+def _look_up(user: User, header: list[str]) -> _Memory | None:
+    alike = RememberedMapping.objects.filter(headers=_digest(header))
+    shared = alike.filter(owner=None).first()
+    row = shared if is_dean(user) else alike.filter(owner=user).first() or shared
+    if row is None:
+        return None
+    try:
+        memory = msgspec.json.decode(row.choices_json, type=_Memory)
+    except msgspec.MsgspecError:
+        return None
+    is_allowed = is_dean(user) or memory.kind == "sections"
+    return memory if is_allowed and memory.kind in LAYOUTS else None
+
+
+def _lay_over(header: list[str], memory: _Memory, choices: Choices) -> Choices | None:
+    """The remembered columns where this header has them. What the person says now comes first."""
+    places: dict[_Column | None, str] = {None: ""}
+    for index, column in enumerate(_identify_columns(header)):
+        places[column] = name_column(index)
+    columns = {field: column for field, column in memory.columns.items() if field in LAYOUTS[memory.kind].headers}
+    if any(column not in places for column in columns.values()):
+        return None
+    mapping = {field: places[column] for field, column in columns.items()}
+    sessions = memory.sessions if choices.sessions is None else choices.sessions
+    return Choices(memory.kind, mapping, choices.notation or memory.notation, sessions)
+
+
+def _is_sound(reading: Reading, header: list[str]) -> bool:
+    table = reading.table
+    if not table or table.header != header or table.layout.missing(table.columns):
+        return False
+    # Sections are read only once their term is known, and a question comes before any row.
+    is_unread = reading.kind == "sections" or bool(reading.question)
+    return is_unread or bool(reading.rooms or reading.meetings or reading.holdings)
+
+
+def _identify_columns(header: Iterable[str]) -> list[_Column]:
+    seen, columns = Counter[str](), []
+    for title in header:
+        key = " ".join(title.casefold().split())
+        columns.append((key, seen[key]))
+        seen[key] += 1
+    return columns
+
+
+def _digest(header: list[str]) -> str:
+    titles = sorted(title for title, _ in _identify_columns(header) if title)
+    return hashlib.sha256(ascii(titles).encode()).hexdigest()
