@@ -69,7 +69,7 @@ def test_no_request_reads_the_file_and_a_double_click_imports_once(send, dean, m
         work()
         work()
     assert "Imported big.csv: 2 added" in dean.get(address, follow=True).text
-    assert (listed_rooms(), LogEntry.objects.filter(action="Imported rooms").count()) == (2, 1)
+    assert (listed_rooms(), LogEntry.objects.filter(what="Imported rooms").count()) == (2, 1)
     assert bytes(Upload.objects.get().data) == b""
 
 

@@ -78,12 +78,14 @@ def examine(reading: Reading, choices: Choices, *, remembered: bool = False) -> 
         found.missing = table.layout.missing(table.columns)
         found.doubts = dict(table.doubts)
         if reading.meetings and "part" in table.columns:
-            found.halves = {name: _list_sessions(reading, part) for name, part in HALVES.items()}
+            found.halves = {name: _list_sessions(reading, choices, part) for name, part in HALVES.items()}
     return found
 
 
-def _list_sessions(reading: Reading, part: Part) -> str:
-    return join_list(sorted({m.session for m in reading.meetings if m.part is part and m.session}))
+def _list_sessions(reading: Reading, choices: Choices, part: Part) -> str:
+    """A code that someone named stays, though this file lacks it, since the next may have it."""
+    named = {code for code, half in (choices.sessions or {}).items() if half is part}
+    return join_list(sorted(named | {m.session for m in reading.meetings if m.part is part and m.session}))
 
 
 def _tabulate(reading: Reading) -> tuple[list[str], list[list[str]]]:

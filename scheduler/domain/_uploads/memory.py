@@ -17,8 +17,10 @@ from optimizer.errors import InvalidInputError
 from optimizer.term.clock import Part
 from scheduler.models import RememberedMapping, to_json
 from surveys.access import is_dean
+from surveys.reading.columns import _SURELY_ENROLMENTS
 from surveys.reading.days import Notation
 from surveys.reading.reader import LAYOUTS, Choices, Reading, read
+from surveys.reading.tables import find_table
 
 # A title, and how many columns before it have the same.
 _Column = tuple[str, int]
@@ -81,7 +83,7 @@ def read_as_remembered(
         if reading.question and not earlier.notation and memory.shown_notation:
             earlier = structs.replace(earlier, notation=memory.shown_notation)
             reading = read(data, earlier, progress=progress)
-        if reading.kind == memory.kind and _is_sound(reading, header):
+        if reading.kind == memory.kind and _is_sound(reading, header) and not _is_roster(reading, data, choices):
             return reading, earlier
     return read(data, choices, progress=progress), None
 
@@ -120,6 +122,12 @@ def _is_sound(reading: Reading, header: list[str]) -> bool:
     # Sections are read only once their term is known, and a question comes before any row.
     is_unread = reading.kind == "sections" or bool(reading.question)
     return is_unread or bool(reading.rooms or reading.meetings or reading.holdings)
+
+
+def _is_roster(reading: Reading, data: bytes, choices: Choices) -> bool:
+    """A list of students can have a timetable's headers. Its rows tell, and only a fresh guess looks at them."""
+    has_ids = reading.table and "student" in find_table(reading.table.sheet, _SURELY_ENROLMENTS).columns
+    return bool(has_ids) and read(data, choices).kind == "enrolments"
 
 
 def _identify_columns(header: Iterable[str]) -> list[_Column]:
