@@ -42,7 +42,7 @@ from surveys.domain.revisions import lock_term
 logger = logging.getLogger(__name__)
 
 HEARTBEAT_SECONDS = 0.4
-# SQLite goes through the whole file to change its row.
+# Slower, as the row holds the whole file.
 _UPLOAD_HEARTBEAT_SECONDS = 1
 
 # A closed connection needs only a new one. The later pauses outlast a restart of the server.
@@ -102,6 +102,7 @@ def _take_step(upload: Upload, ours: QuerySet[Upload]) -> None:
             attempt = step.read()
         if attempt.may_apply() and step.apply(attempt):
             return
+        step.enter("Working out what would change")
         with _repeating(step.beat, _UPLOAD_HEARTBEAT_SECONDS):
             step.preview(attempt)
 

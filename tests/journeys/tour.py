@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from scheduler.domain._uploads.keeping import LARGE_LINES
 from surveys.writing.workbooks import write_template
 from tests.journeys.browsing import follow, open_page, press, sign_in, solve
 from tests.processes import Visitor
@@ -111,11 +112,33 @@ def tour(browser, site, folder, errors, seconds):
     yield from visit(dean, history="/history/", start_from="/history/1/start/")
 
     swept = api.api("runs/sweep/", {"term": 1, "settings": {"time_limit": seconds}})
+    yield from _import_a_large_file(dean, folder)
     api.await_run(swept[-1]["id"], seconds=300)
     yield from visit(dean, sweep=f"/sweeps/{swept[0]['sweep']}/")
     dean.goto("/api/v1/docs/")
     expect(dean.get_by_text("/api/v1/runs/").first).to_be_visible()
     yield "api", dean
+
+
+def _import_a_large_file(dean, folder):
+    """It is large by its empty lines. Its page is kept from polling, so that it holds still."""
+
+    def hold_polls(route):
+        if "hx-request" not in route.request.headers:
+            route.continue_()
+
+    (folder / "large.csv").write_text("Room,Xa\nAnnex 1,30\n" + "\n" * LARGE_LINES)
+    dean.route("**/import/*/*", hold_polls)
+    dean.goto("/import/")
+    dean.set_input_files("#file", folder / "large.csv")
+    press(dean, "Upload")
+    yield "import_waiting", dean
+    address = dean.url
+    dean.goto("/import/")
+    dean.unroute_all(behavior="ignoreErrors")
+    dean.goto(address)
+    expect(dean.get_by_text("What would change", exact=True)).to_be_visible()
+    yield "import_asking", dean
 
 
 def _change_the_term(api):

@@ -50,7 +50,7 @@ def test_each_column_is_shown_with_samples_and_an_ignored_one_can_be_used(dean):
 
 
 def test_a_column_that_may_name_students_has_no_samples(dean):
-    page = first_page(dean, b"Room,Capacity,Student Number\nR1,30,S-7001\n")
+    page = first_page(dean, b"Room,Capacity,Student Number,\nR1,30,S-7001,Student (S-7001001)\n")
     assert "Student Number" in page.text
     assert "S-7001" not in page.text
 
@@ -80,8 +80,8 @@ def test_thousands_of_notes_and_rows_make_a_few_lines():
     added = [f"Term {number % 2}: A-{number}" for number in range(20_000)]
     digest = sum_up(Outcome(added, remarks=[Remark(0, "", "Alone.", level="note"), *notes]))
     assert [(line.text, line.where) for line in digest.notes.lines] == [
-        ("No set time", "4,000 rows: 2, 3, 4…"),
         ("Alone.", ""),
+        ("No set time", "4,000 rows: 2, 3, 4…"),
     ]
     assert [(line.text, line.count) for line in digest.added.lines] == [("Term 0", 10_000), ("Term 1", 10_000)]
 

@@ -53,12 +53,12 @@ def sum_up(outcome: Outcome) -> Digest:
 
 
 def _group_remarks(remarks: list[Remark]) -> Lines:
-    """By topic, or else by message. Those that concern the most rows come first."""
+    """By topic, or else by message. Those on a whole sheet come first, and then those on the most rows."""
     groups: dict[tuple[str, str], list[Remark]] = defaultdict(list)
     for remark in remarks:
         key = ("", remark.topic) if remark.topic else (remark.column, remark.message)
         groups[key].append(remark)
-    largest = sorted(groups.values(), key=len, reverse=True)[:MOST_LINES]
+    largest = sorted(groups.values(), key=lambda group: (bool(group[0].row), -len(group)))[:MOST_LINES]
     return _gather(len(remarks), [_describe_group(group) for group in largest])
 
 

@@ -19,6 +19,7 @@ ROWS_SAMPLED = 2_000
 FIRST_ROWS = 5
 
 _NAMES_STUDENTS = re.compile(r"stud?e?nt.{0,2}(id|n[oubr]|name|code|key|e.?mail|$)|matric|^sid$|pidm|emplid", re.I)
+_LONG_NUMBER = re.compile(r"\d{6}|\(\d+…")
 
 
 class Column(Struct, frozen=True):
@@ -107,11 +108,19 @@ def _describe_columns(table: Table) -> list[Column]:
     for index, title in enumerate(table.header):
         if index >= MOST_COLUMNS and index not in used:
             continue
-        private = bool(_NAMES_STUDENTS.search(title))
-        samples = [] if private else _find_samples(rows, index, title)
-        if title or samples or index in used:
-            columns.append(Column(name_column(index), _shorten(title, 60), samples, private))
+        samples = _find_samples(rows, index, title)
+        if _may_name_students(title, samples):
+            columns.append(Column(name_column(index), _shorten(title, 60), [], private=True))
+        elif title or samples or index in used:
+            columns.append(Column(name_column(index), _shorten(title, 60), samples))
     return columns
+
+
+def _may_name_students(title: str, samples: list[str]) -> bool:
+    """A student's own export from Workday has their name and id in a column with no title."""
+    if title:
+        return bool(_NAMES_STUDENTS.search(title))
+    return any(_LONG_NUMBER.search(sample) for sample in samples)
 
 
 def _find_samples(rows: list[list[object]], index: int, title: str) -> list[str]:

@@ -35,7 +35,7 @@ class Step:
     def read(self) -> Attempt:
         upload, user = self.upload, self._find_user()
         posted = msgspec.json.decode(upload.posted_json, type=dict[str, str])
-        self._enter("Reading the file")
+        self.enter("Reading the file")
         data = bytes(upload.data)
         if upload.sealed:
             original = unseal(upload)
@@ -43,7 +43,7 @@ class Step:
             self._store(data=data, sealed=False, posted_json=to_json(posted))
             if data == original:
                 return Attempt(user, upload.name, posted, reading, recalled)
-            self._enter("Reading it again without the students' ids")
+            self.enter("Reading it again without the students' ids")
         return read_upload(user, upload.name, data, posted, self._advance)
 
     def apply(self, attempt: Attempt) -> bool:
@@ -51,7 +51,7 @@ class Step:
 
         It needs no heartbeat, which SQLite could not write meanwhile: the reaper cannot take a row that is held.
         """
-        self._enter("Importing")
+        self.enter("Importing")
         with transaction.atomic():
             self._store(heartbeat_at=timezone.now())
             attempt.user = self._find_user()
@@ -62,7 +62,6 @@ class Step:
         return bool(imported)
 
     def preview(self, attempt: Attempt) -> None:
-        self._enter("Working out what would change")
         preview, _ = attempt.preview()
         self._store(status=RunStatus.DONE, preview_json=to_json(preview))
 
@@ -73,7 +72,7 @@ class Step:
             raise PermissionDenied("Your role no longer allows an import.")
         return user
 
-    def _enter(self, stage: str) -> None:
+    def enter(self, stage: str) -> None:
         self._share = None
         self._store(stage=stage, share=None, heartbeat_at=timezone.now())
 

@@ -89,7 +89,7 @@ class ImportForm(forms.Form):
         found, layout = self._found, LAYOUTS[self._found.kind]
         columns = {column.key: column for column in found.columns}
         options = [(key, str(column)) for key, column in columns.items()]
-        doubts = dict.fromkeys(found.missing, "No column was found for this, and the file cannot be read without.")
+        doubts = dict.fromkeys(found.missing, "No column was found for this, and the file cannot be read without one.")
         doubts |= found.doubts
         for name in layout.headers:
             key = found.used.get(name, "")
