@@ -13,6 +13,7 @@ from rest_framework.response import Response
 
 from scheduler.api import _replies, serializers
 from scheduler.api._files import ANY_FILE, sends_file
+from scheduler.api._starting import CopySerializer, StartSerializer
 from scheduler.api.base import READ, Resource, may
 from scheduler.domain._pending import find_pending
 from scheduler.domain.roll_forward import start_from_past, start_from_term
@@ -21,6 +22,7 @@ from scheduler.domain.versions import require_published
 from surveys.access import EVERYONE, PLANNERS, departments_of, is_dean
 from surveys.domain import blocks, facilities, people, terms
 from surveys.domain._mail_server import has_mail_server
+from surveys.domain._starting.answers import Answers
 from surveys.domain.history import forget_past_term
 from surveys.domain.submissions import schedule_survey
 from surveys.downloads import export_workbook
@@ -58,13 +60,11 @@ class Terms(Resource):
         terms.delete_term(self.user, self.get_object(), request.query_params.get("confirmation", ""))
         return self.gone()
 
-    @extend_schema(request=serializers.NameSerializer, responses={201: serializers.TermSerializer})
+    @extend_schema(request=CopySerializer, responses={201: serializers.TermSerializer})
     @action(detail=True, methods=["post"], url_path="roll-forward")
     def roll_forward(self, request: Request, pk: str) -> Response:
         """Start a new term from this one."""
-        return self.show(
-            start_from_term(self.user, self.get_object(), self.read(serializers.NameSerializer)["name"]), 201
-        )
+        return self.show(start_from_term(self.user, self.get_object(), **self.read(CopySerializer)), 201)
 
     @extend_schema(request=serializers.PresetSerializer)
     @action(detail=True, methods=["post"])
@@ -196,11 +196,14 @@ class PastTerms(Resource):
         forget_past_term(self.user, self.get_object())
         return self.gone()
 
-    @extend_schema(request=serializers.NameSerializer, responses={201: serializers.TermSerializer})
+    @extend_schema(request=StartSerializer, responses={201: serializers.TermSerializer})
     @action(detail=True, methods=["post"], url_path="roll-forward")
     def roll_forward(self, request: Request, pk: str) -> Response:
-        """Start a term from this one, with every meeting time and cross-listing that is proposed."""
-        term = start_from_past(self.user, self.get_object(), self.read(serializers.NameSerializer)["name"])
+        """Start a term from this one. With only a name, it gives back what ran."""
+        past, data = self.get_object(), self.read(StartSerializer)
+        answers = Answers(data["add_rooms"], data["find_rooms"], frozenset(data["decline"]), data["same_rooms"])
+        dates = {field: data[field] for field in ("starts_on", "ends_on") if field in data}
+        term = start_from_past(self.user, past, data["name"], answers=answers, dates=dates)
         return Response(serializers.TermSerializer(term).data, status=201)
 
 

@@ -221,6 +221,7 @@ class Imports(Caller):
             reading, recalled = read_as_remembered(self.user, content, choices)
         else:
             reading = read(content, choices)
+        reading.file_name = data["file"].name
         target = Target(data["term"], data["department"], data["name"])
         if data["preview"]:
             outcome = preview_import(self.user, reading, target)

@@ -2,18 +2,21 @@
 
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
 
-from optimizer.wording import listed
+from optimizer.term.clock import MeetingTime
 from scheduler.domain.roll_forward import start_from_past, start_from_term
-from scheduler.views.forms.naming import NameForm, NewTermForm
+from scheduler.views.forms._starting import MOST_LISTED, StartForm, list_questions, read_answers
+from scheduler.views.forms.naming import NewTermForm
 from surveys.access import DEANS, FORM, SignedInRequest, allow, get_term
-from surveys.domain.history import propose_term
+from surveys.domain._starting.plan import Plan, plan_term
+from surveys.domain._starting.summary import sum_up
+from surveys.domain.history import _propose
 from surveys.domain.terms import create_term
-from surveys.models import PastTerm, Term
+from surveys.models import PastTerm, Room, Term
 from surveys.views.forms import offer, submit
 from surveys.views.pages import done, form_page, posted, whole_number
 
@@ -32,11 +35,11 @@ def new_term(request: SignedInRequest) -> HttpResponse:
         kind, _, pk = data["source"].partition(":")
         if kind == "past":
             return f"{reverse('start-from-past', args=[whole_number(pk)])}?{urlencode({'name': data['name']})}"
-        term = (
-            start_from_term(request.user, get_term(whole_number(pk)), data["name"])
-            if kind
-            else create_term(request.user, data)
-        )
+        if kind:
+            options = {option: data[option] for option in ("where_they_ran", "room_blocks")}
+            term = start_from_term(request.user, get_term(whole_number(pk)), data["name"], **options)
+        else:
+            term = create_term(request.user, data)
         return reverse("term", args=[term.pk])
 
     if url := submit(form, start):
@@ -47,22 +50,39 @@ def new_term(request: SignedInRequest) -> HttpResponse:
 @allow(DEANS, FORM)
 def start_from(request: SignedInRequest, past_id: int) -> HttpResponse:
     past = get_object_or_404(PastTerm, pk=past_id)
-    proposal, form = propose_term(past), NameForm(posted(request), initial=request.GET.dict())
-    ticked = {name: set(request.POST.getlist(name)) for name in ("time", "together")}
-    times = {time: not form.is_bound or time.label in ticked["time"] for time in proposal.times}
-    together = {names: not form.is_bound or names[0] in ticked["together"] for names in proposal.together}
-    chosen = [time for time in times if times[time]], [names for names in together if together[names]]
-    if term := submit(form, lambda data: start_from_past(request.user, past, data["name"], *chosen)):
-        return done(request, f"Started {term} from {past}.", "term", term.pk)
-    labels = {section.name: section.label for section in proposal.sections}
+    answers = read_answers(request.POST)
+    initial = {"starts_on": past.starts_on, "ends_on": past.ends_on} | request.GET.dict()
+    form, plan = StartForm(posted(request), initial=initial), plan_term(past, answers)
+
+    def start(data: dict[str, Any]) -> Term:
+        dates = {field: data[field] for field in ("starts_on", "ends_on") if field in request.POST}
+        times, together = _read_ticks(request.POST, plan)
+        return start_from_past(request.user, past, data["name"], times, together, answers=answers, dates=dates)
+
+    if term := submit(form, start):
+        return done(request, f"Started {term} from {past}. What ran is its first draft.", "term", term.pk)
+    unclear = list(plan.rooms.unclear.items())[:MOST_LISTED]
     context = {
         "past": past,
         "form": form,
-        "proposal": proposal,
-        "times": [(time, proposal.times[time], on) for time, on in times.items()],
-        "together": [
-            (names[0], listed(map(labels.__getitem__, names), 6), proposal.ran[names[0]], on)
-            for names, on in together.items()
-        ],
+        "answers": answers,
+        "summary": sum_up(plan),
+        "rooms": plan.rooms,
+        "has_list": Room.objects.filter(term=None).exists(),
+        "outside": plan.rooms.outside.most_common(MOST_LISTED),
+        "unclear": [(name, options, answers.same_rooms.get(name)) for name, options in unclear],
+        "opened": sorted(plan.rooms.opened.items()),
+        "finds_rooms": any(meeting.needs_room and not meeting.room for meeting in plan.meetings),
+        "questions": list_questions(plan),
     }
     return render(request, "scheduler/start_from.html", context)
+
+
+def _read_ticks(ticks: QueryDict, plan: Plan) -> tuple[list[MeetingTime] | None, list[tuple[str, ...]] | None]:
+    """The form of release 1.0.0 names each meeting time and each cross-listing that is to be kept."""
+    if "time" not in ticks:
+        return None, None
+    proposal, times, together = _propose(plan), set(ticks.getlist("time")), set(ticks.getlist("together"))
+    return [t for t in proposal.times if t.label in times], [
+        names for names in proposal.together if names[0] in together
+    ]

@@ -1,6 +1,6 @@
 """Propose a new term from a past one, or forget a past one."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -8,23 +8,24 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from msgspec import structs
 
-from optimizer.errors import InvalidInputError
 from optimizer.schedule.timetable import Allocation, Placement, Slot, Timetable
 from optimizer.term import school
-from optimizer.term.clock import MeetingTime, Part, TimeChoice
+from optimizer.term._weeks import USUAL_FIRST_HALF
+from optimizer.term.clock import MeetingTime, TimeChoice
 from optimizer.term.problem import Problem
-from optimizer.wording import name_key
+from surveys.domain._files.keeping import drop_unused_files
+from surveys.domain._starting.answers import Answers
+from surveys.domain._starting.plan import Plan, plan_term
 from surveys.domain.log import record
 from surveys.domain.revisions import revise_every_term
-from surveys.domain.term_data import to_room
-from surveys.models import PastTerm, Room
-from surveys.reading.values import MAX_NAME
+from surveys.models import PastTerm
 
 
 @transaction.atomic
 def forget_past_term(actor: User, past: PastTerm) -> None:
     record(actor, None, f"Removed {past} from the history")
     past.delete()
+    drop_unused_files()
     revise_every_term()
 
 
@@ -32,8 +33,8 @@ def forget_past_term(actor: User, past: PastTerm) -> None:
 class Proposal:
     """A new term in which each section asks first for where it ran.
 
-    `times` counts the sections at each meeting time. `together` are sections that shared a room, a time and
-    a part of term. `left_out` says why a section stays out of the solve.
+    `times` counts the sections at each meeting time. `together` are sections that met as one.
+    `left_out` says why a section stays out of the solve, and those are the `untimed` ones.
     """
 
     rooms: tuple[school.Room, ...]
@@ -42,6 +43,8 @@ class Proposal:
     times: dict[MeetingTime, int]
     together: list[tuple[str, ...]]
     left_out: list[tuple[str, str]]
+    untimed: tuple[school.Section, ...] = ()
+    first_half_weeks: int = USUAL_FIRST_HALF
 
     def problem(self, times: Iterable[MeetingTime], together: Iterable[tuple[str, ...]]) -> Problem:
         kept = set(times)
@@ -52,54 +55,47 @@ class Proposal:
             )
             for s in self.sections
         )
-        departments = {s.department for s in sections} | {owner for room in self.rooms for owner in room.owners}
-        return Problem(tuple(sorted(departments)), self.rooms, tuple(sorted(kept)), sections)
+        departments = {section.department for section in (*sections, *self.untimed)}
+        departments.update(owner for room in self.rooms for owner in room.owners)
+        return Problem(
+            tuple(sorted(departments)),
+            self.rooms,
+            tuple(sorted(kept)),
+            sections,
+            untimed=self.untimed,
+            first_half_weeks=self.first_half_weeks,
+        )
 
     def as_run(self, problem: Problem) -> Timetable:
-        """What the school did, clashes and all, under the names that the stored `problem` uses."""
-        held = [Allocation(bundle.department, self.ran[bundle.name]) for bundle in problem.bundles]
-        return Timetable.of(held, (Placement(name, slot.room, slot.time) for name, slot in self.ran.items()))
+        """What the school did, under the names that the stored `problem` uses. One that awaits a room is unplaced."""
+        held, placements = [], list[Placement]()
+        for bundle in problem.bundles:
+            ran = self.ran[bundle.name]
+            if ran.room:
+                held.append(Allocation(problem.holder(bundle, ran.room), Slot(ran.room, ran.time, bundle.part)))
+            if ran.room or not bundle.needs_room:
+                placements += (Placement(section.name, ran.room, ran.time) for section in bundle.sections)
+        return Timetable.of(held, placements)
 
 
 def propose_term(past: PastTerm) -> Proposal:
-    rooms = {name_key(row.name): to_room(row) for row in Room.objects.filter(term=None)}
-    if not rooms:
-        raise InvalidInputError(
-            "Import the school's list of rooms first, so that Fairslot knows which rooms are yours."
-        )
-    meetings = list(past.meetings.all())
-    shared_ids = len({name_key(m.section) for m in meetings}) < sum(meeting.number == 1 for meeting in meetings)
-    with_several = {(m.course, m.section) for m in meetings if m.number > 1}
-    sections, ran, left_out, departments = [], {}, [], dict[str, str]()
-    for meeting in meetings:
-        room = rooms.get(name_key(meeting.room))
-        if not meeting.days or not room:
-            elsewhere = f"{meeting.room} is not in the school's list of rooms" if meeting.room else "It had no room"
-            left_out.append((str(meeting), elsewhere if meeting.days else "It had no set days and time"))
-            continue
-        stem = (f"{meeting.course}-{meeting.section}" if shared_ids else meeting.section).replace(";", ",")[
-            : MAX_NAME - 20
-        ]
-        section = school.Section(
-            name=stem if meeting.number == 1 else f"{stem}/{meeting.number}",
-            department=departments.setdefault(name_key(meeting.department), meeting.department),
-            seats=room.capacity if meeting.seats is None else meeting.seats,
-            format=meeting.time.format,
-            course=meeting.course[:MAX_NAME],
-            part=Part(meeting.part),
-            instructors=tuple(filter(None, map(str.strip, meeting.instructor.split(";")))),
-            times=(TimeChoice(meeting.time.days, meeting.time.start),),
-            rooms=(room.name,),
-            no_overlap=(f"{stem} meetings",) if (meeting.course, meeting.section) in with_several else (),
-        )
-        sections.append(section)
-        ran[section.name] = Slot(room.name, meeting.time, section.part)
-    sharing = defaultdict(list)
-    for name, slot in ran.items():
-        sharing[slot].append(name)
-    times = dict(sorted(Counter(slot.time for slot in ran.values()).items()))
-    together = [tuple(names) for names in sharing.values() if len(names) > 1]
-    return Proposal(tuple(rooms.values()), sections, ran, times, together, left_out)
+    return _propose(plan_term(past, Answers()))
+
+
+def _propose(plan: Plan) -> Proposal:
+    sections = {section.name: section for section in plan.make_sections()}
+    ran = {m.name: Slot(m.room, m.time, sections[m.name].part) for m in plan.meetings if m.time}
+    untimed = tuple(section for section in sections.values() if not section.has_set_time)
+    return Proposal(
+        rooms=tuple(plan.rooms.named.values()),
+        sections=[sections[name] for name in ran],
+        ran=ran,
+        times=dict(sorted(Counter(slot.time for slot in ran.values()).items())),
+        together=[tuple(member.name for member in party.members) for party in plan.parties if len(party.members) > 1],
+        left_out=[(section.label, "It had no set days and time") for section in untimed],
+        untimed=untimed,
+        first_half_weeks=plan.weeks.first_half,
+    )
 
 
 def ask_for_where_they_ran(problem: Problem, timetable: Timetable) -> Problem:

@@ -6,6 +6,7 @@ from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.term._calendar import dates_label
+from surveys.domain._files.keeping import drop_unused_files
 from surveys.domain.facilities import fill_room
 from surveys.domain.log import describe_difference, record
 from surveys.domain.revisions import begin_change, lock_term
@@ -70,3 +71,4 @@ def delete_term(actor: User, term: Term, confirmation: str) -> None:
         raise FieldError({"confirmation": f"Type the term's name, {term.name}, to delete it."})
     record(actor, None, f"Deleted the term {term}")
     term.delete()
+    drop_unused_files()

@@ -1,4 +1,4 @@
-"""Store what the reader found, all or nothing. A preview is the same import, rolled back."""
+"""Store what the reader found, all or nothing. A preview is the same import, rolled back or never stored."""
 
 import uuid
 from collections import Counter
@@ -15,6 +15,7 @@ from optimizer.errors import InvalidInputError
 from optimizer.term.clock import Part
 from optimizer.wording import counted, name_key
 from surveys.access import is_dean
+from surveys.domain._files.keeping import keep_file
 from surveys.domain.facilities import drop_orphaned_choices
 from surveys.domain.log import record
 from surveys.domain.people import enrol, find_departments
@@ -22,11 +23,13 @@ from surveys.domain.revisions import begin_change, lock_term, revise_every_term
 from surveys.domain.terms import store_details
 from surveys.errors import StaleError
 from surveys.imports import _tables
-from surveys.imports.past_terms import merge_holdings, merge_meetings
+from surveys.imports._staging import forget_students
+from surveys.imports._timetables import MeetingMerge
+from surveys.imports.past_terms import merge_holdings
 from surveys.imports.storing import Outcome, merge_problem
 from surveys.models import Department, Room, Term
+from surveys.reading._cells.placeholders import is_no_room
 from surveys.reading.reader import KINDS, Reading
-from surveys.reading.registrar import NO_ROOM
 from surveys.reading.tables import Remark
 from surveys.reading.term_details import details_cells, parse_details
 from surveys.reading.term_workbook import Workbook
@@ -53,6 +56,12 @@ def require_may_import(actor: User, kind: str) -> None:
 
 
 def preview_import(actor: User, reading: Reading, target: Target) -> Outcome:
+    if reading.kind == "timetable":
+        _check_reading(actor, reading)
+        outcome = Outcome()
+        _compare_timetable(reading, parse_text(target.name), outcome)
+        outcome.remarks += reading.remarks
+        return outcome
     revision = target.term.revision if target.term else uuid.uuid4()
     try:
         with transaction.atomic():
@@ -66,12 +75,8 @@ def preview_import(actor: User, reading: Reading, target: Target) -> Outcome:
 
 def apply_import(actor: User, reading: Reading, target: Target, seen: str = "") -> Outcome:
     """With `seen`, the stamp of a preview, it does exactly what that showed, or nothing."""
-    require_may_import(actor, reading.kind)
-    if reading.question:
-        raise InvalidInputError(reading.question)
+    _check_reading(actor, reading)
     outcome, name = Outcome(), parse_text(target.name)
-    if any(meeting.part not in list(Part) for meeting in reading.meetings):
-        raise InvalidInputError("A session is full, first half or second half. The history has no numbered weeks.")
     with transaction.atomic():
         if reading.workbook:
             _import_workbook(reading.workbook.check(), name, outcome)
@@ -81,8 +86,9 @@ def apply_import(actor: User, reading: Reading, target: Target, seen: str = "") 
             _tables.import_rooms(dict(reading.rooms), reading.table, target.term, outcome)
         elif reading.kind == "enrolments":
             _tables.import_enrolments(reading, target.term, outcome)
+        elif reading.kind == "timetable":
+            _import_timetable(reading, name, outcome)
         else:
-            merge_meetings(reading.meetings, name, outcome, reading.table.columns if reading.table else None)
             merge_holdings(reading.holdings, name, outcome)
             outcome.remarks += _find_outside_rooms(reading)
             revise_every_term()
@@ -93,9 +99,35 @@ def apply_import(actor: User, reading: Reading, target: Target, seen: str = "") 
             for label, before, after in outcome.differences:
                 record(actor, outcome.term, f"An import changed {label}", before, after)
             record(actor, outcome.term, f"Imported {KINDS[reading.kind].lower()}", after=outcome.summary)
-        else:
+        elif reading.kind != "timetable":
             transaction.set_rollback(True)
     return outcome
+
+
+def _check_reading(actor: User, reading: Reading) -> None:
+    require_may_import(actor, reading.kind)
+    if reading.question:
+        raise InvalidInputError(reading.question)
+    if not {meeting.part for meeting in reading.meetings} <= set(Part):
+        raise InvalidInputError("A session is full, first half or second half. Give numbered weeks a column, Weeks.")
+
+
+def _compare_timetable(reading: Reading, name: str, outcome: Outcome) -> MeetingMerge:
+    given = reading.table.columns if reading.table else None
+    cancelled = reading.listing.rows.cancelled.values() if reading.listing else ()
+    term_days = reading.listing.term_days if reading.listing else None
+    merge = MeetingMerge(reading.meetings, name, given, cancelled, term_days)
+    merge.compare(outcome)
+    outcome.remarks += _find_outside_rooms(reading)
+    return merge
+
+
+def _import_timetable(reading: Reading, name: str, outcome: Outcome) -> None:
+    """The file is kept even if it changes no meeting, as it is the one to hand back."""
+    merge = _compare_timetable(reading, name, outcome)
+    merge.store(keep_file(forget_students(reading.data, reading), reading) if reading.listing else None)
+    if outcome.added or outcome.changed:
+        revise_every_term()
 
 
 def _import_workbook(workbook: Workbook, name: str, outcome: Outcome) -> None:
@@ -144,20 +176,18 @@ def _import_workbook(workbook: Workbook, name: str, outcome: Outcome) -> None:
 def _find_outside_rooms(reading: Reading) -> list[Remark]:
     ours = {name_key(name) for name in Room.objects.filter(term=None).values_list("name", flat=True)}
     if not ours:
-        return [
-            Remark(
-                0, "", "The school has no list of rooms yet. Import one before starting a term from this.", level="note"
-            )
-        ]
+        advice = "Import one, or let a term take its rooms from a timetable."
+        return [Remark(0, "", f"The school has no list of rooms yet. {advice}", level="note")]
     used = [(m.row, m.room) for m in reading.meetings if m.time] + [(held.row, held.room) for held in reading.holdings]
-    outside = [(row, room) for row, room in used if name_key(room) not in ours | NO_ROOM]
+    outside = [(row, room) for row, room in used if name_key(room) not in ours and not is_no_room(room)]
     first_row = {room: row for row, room in reversed(outside)}
     return [
         Remark(
             first_row[room],
             "",
-            f"{room} is not in the school's list of rooms, so it stays out of solves ({counted(n, 'row')}).",
+            f"{room} is not in the school's list of rooms ({counted(count, 'row')}).",
             level="note",
+            topic="Rooms that are not in the school's list. Starting a term asks about them",
         )
-        for room, n in Counter(room for _, room in outside).most_common()
+        for room, count in Counter(room for _, room in outside).most_common()
     ]

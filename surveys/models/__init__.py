@@ -1,6 +1,6 @@
 """What the school has and wants. Changes go through the functions in `surveys.domain`, which keep the log."""
 
-from surveys.models._history import PastAllocation, PastMeeting, PastTerm
+from surveys.models._history import Origin, PastAllocation, PastMeeting, PastTerm, TimetableFile
 from surveys.models._instructors import Instructor
 from surveys.models._messages import LogEntry, Mail, Notice
 from surveys.models._requests import PART_CHOICES, Arrangement, Programme, Removal, Rule, Section, Survey
@@ -19,6 +19,7 @@ __all__ = [
     "Mail",
     "Member",
     "Notice",
+    "Origin",
     "PastAllocation",
     "PastMeeting",
     "PastTerm",
@@ -31,6 +32,7 @@ __all__ = [
     "Survey",
     "Term",
     "TermTime",
+    "TimetableFile",
     "Travel",
     "Weekly",
     "_random_key",

@@ -17,6 +17,8 @@ class PastTerm(models.Model):
     name = models.CharField(max_length=MAX_NAME, unique=True)
     source = models.OneToOneField(Term, models.SET_NULL, null=True, blank=True, related_name="+")
     remembered_at = models.DateTimeField(null=True, blank=True)
+    starts_on = models.DateField(null=True, blank=True)
+    ends_on = models.DateField(null=True, blank=True)
 
     class Meta:
         ordering = ("pk",)
@@ -25,8 +27,43 @@ class PastTerm(models.Model):
         return self.name
 
 
+class TimetableFile(models.Model):
+    """A registrar's file as it came, kept for as long as a past meeting or a term has come from it.
+
+    `content` is in base 64, as a backup is text. `layout` says where its table is and how that was read.
+    """
+
+    name = models.TextField(blank=True)
+    digest = models.CharField(max_length=64, unique=True)
+    content = models.TextField()
+    layout = models.JSONField()
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.name or "an imported file"
+
+
+class Origin(models.Model):
+    """The rows that a term started from. `meetings` has what each section was then, by the section's identity."""
+
+    term = models.ForeignKey(Term, models.CASCADE, related_name="origins")
+    file = models.ForeignKey(TimetableFile, models.CASCADE, related_name="origins")
+    meetings = models.JSONField()
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.term}, from {self.file}"
+
+
 class PastMeeting(Weekly):
-    """`days` is empty for a section with no set time. `number` is 2 or more for a section's further meetings."""
+    """`days` is empty for a section with no set time. `number` is 2 or more for a section's further meetings.
+
+    `term_code` is its term as its `file` writes that.
+    """
 
     past_term = models.ForeignKey(PastTerm, models.CASCADE, related_name="meetings")
     department = models.CharField(max_length=MAX_NAME)
@@ -37,6 +74,17 @@ class PastMeeting(Weekly):
     room = models.TextField(blank=True)
     instructor = models.TextField(blank=True)
     part = models.CharField(max_length=20, choices=PART_CHOICES, default=Part.FULL.value)
+    weeks = models.TextField(blank=True)
+    session = models.TextField(blank=True)
+    title = models.TextField(blank=True)
+    kind = models.TextField(blank=True)
+    code = models.TextField(blank=True)
+    link = models.TextField(blank=True)
+    cross_list = models.TextField(blank=True)
+    enrolled = models.PositiveIntegerField(null=True, blank=True)
+    room_seats = models.PositiveIntegerField(null=True, blank=True)
+    file = models.ForeignKey(TimetableFile, models.SET_NULL, null=True, blank=True, related_name="meetings")
+    term_code = models.TextField(blank=True)
 
     class Meta:
         ordering = ("pk",)

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from optimizer.wording import counted
+from optimizer.wording import counted, listed
 from surveys.access import (
     DEANS,
     FORM,
@@ -25,6 +25,7 @@ from surveys.domain.people import enrol_department
 from surveys.domain.submissions import can_edit
 from surveys.domain.term_data import load_unscored, to_room
 from surveys.downloads import export_workbook
+from surveys.imports._school_rooms import add_school_rooms, find_missing_rooms
 from surveys.models import BlockedTime, Department, Room, Survey, Term, TermTime
 from surveys.reading.records import Cells
 from surveys.reading.term_details import details_cells
@@ -76,11 +77,16 @@ def _rooms_page(term: Term | None) -> tuple[str, *tuple[int, ...]]:
 @allow(DEANS, FORM)
 def rooms(request: SignedInRequest, term_id: int | None = None) -> HttpResponse:
     term, form = get_term(term_id) if term_id is not None else None, RoomForm(posted(request))
+    if term and "from_list" in request.POST:
+        added = add_school_rooms(request.user, term, request.POST.getlist("listed"))
+        return done(request, f"Added {listed(added)}.", *_rooms_page(term))
     if room := submit(form, lambda data: facilities.save_room(request.user, term, data)):
         return done(request, f"Added {room}.", *_rooms_page(term))
     rows = list(Room.objects.filter(term=term))
     used = {field: any(getattr(row, field) for row in rows) for field in ("building", "parts", "owners")}
-    return render(request, "surveys/rooms.html", {"term": term, "form": form, "rooms": rows, "used": used})
+    missing = find_missing_rooms(term) if term and not term.stated_problem else []
+    context = {"term": term, "form": form, "rooms": rows, "used": used, "missing": missing}
+    return render(request, "surveys/rooms.html", context)
 
 
 @allow(DEANS, FORM)

@@ -73,6 +73,7 @@ class Attempt:
     recalled: Choices | None
 
     def __post_init__(self) -> None:
+        self.reading.file_name = self.name
         self._choices = self.recalled or find_choices(self.posted)
         self._findings = examine(self.reading, self._choices, remembered=bool(self.recalled))
         self._answers = Answers(self.user, self.name, self._findings, self.posted)

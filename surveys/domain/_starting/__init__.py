@@ -1,0 +1,1 @@
+"""Turn a past term into a new one that, with nothing changed, gives back what ran."""

@@ -1,0 +1,43 @@
+"""A plan in a few figures, for a dean to check."""
+
+from dataclasses import dataclass
+
+from surveys.domain._starting.plan import Plan
+from surveys.reading._cells.placeholders import is_somewhere
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The first four count meetings, and each meeting is in one of them. `smaller` says whose seats were cut."""
+
+    in_rooms: int
+    elsewhere: int
+    roomless: int
+    untimed: int
+    sections: int
+    rooms: int
+    times: int
+    cross_listings: int
+    linked: int
+    without_seats: int
+    smaller: list[str]
+
+
+def sum_up(plan: Plan) -> Summary:
+    timed = [meeting for meeting in plan.meetings if meeting.time]
+    in_rooms = [meeting for meeting in timed if meeting.room]
+    roomless = [meeting for meeting in timed if not meeting.room and not is_somewhere(meeting.row.room)]
+    stated = ((meeting, meeting.row.seats or 0) for meeting in in_rooms)
+    return Summary(
+        in_rooms=len(in_rooms),
+        elsewhere=len(timed) - len(in_rooms) - len(roomless),
+        roomless=len(roomless),
+        untimed=len(plan.meetings) - len(timed),
+        sections=len({meeting.stem for meeting in plan.meetings}),
+        rooms=len(plan.rooms.named),
+        times=len({meeting.time for meeting in timed}),
+        cross_listings=sum(len(party.members) > 1 for party in plan.parties),
+        linked=sum(bool(meeting.goes_with) for meeting in timed if meeting.row.number == 1),
+        without_seats=sum(meeting.row.seats is None for meeting in in_rooms),
+        smaller=[f"{m.label}: {m.seats} of its {seats}, in {m.room}" for m, seats in stated if m.seats < seats],
+    )
