@@ -12,6 +12,7 @@ from optimizer.errors import InvalidInputError
 from optimizer.term.problem import Problem
 from scheduler.domain._published import open_version, show_schedule
 from scheduler.domain.runs import frozen_input
+from scheduler.exports import _registrar
 from scheduler.exports._registry import EXPORTS, Subject
 from scheduler.models import Run, RunKind, Schedule, to_json
 from surveys.access import codes_of, is_dean
@@ -43,6 +44,16 @@ def export_schedule(user: User, schedule: Schedule, file_type: str, query: Mappi
         draft=not schedule.number,
     )
     return download(export.write(subject), f"{subject.title}.{file_type}", export.content_type)
+
+
+def _export_for_registrar(schedule: Schedule, file_type: str) -> HttpResponse:
+    """It has every department's rows and every instructor's id, so it is for deans."""
+    if file_type not in _registrar.FILE_TYPES:
+        raise Http404
+    term = schedule.term
+    data = open_version(schedule, term).data if schedule.number else load_term(term)
+    content = _registrar.hand_back(term, show_schedule(schedule), data, file_type)
+    return download(content, f"{term}, {schedule}, for the registrar.{file_type}", _registrar.FILE_TYPES[file_type])
 
 
 def _choose_departments(user: User, problem: Problem, asked: str) -> list[str]:

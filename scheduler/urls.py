@@ -56,6 +56,7 @@ schedule = [
     path("rename/", schedules.rename, name="rename"),
     path("publish/", schedules.publish, name="publish"),
     path("export.<slug:file_type>", downloads.export, name="export"),
+    path("registrar.<slug:file_type>", downloads._registrar_file, name="registrar-file"),
 ]
 urlpatterns = [
     path("", home.home, name="home"),

@@ -30,7 +30,8 @@ from scheduler.domain._run_settings import Origin, build_settings
 from scheduler.domain.actions import VERBS, Action
 from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.switches import launch_matching
-from scheduler.downloads import export_input, export_schedule
+from scheduler.downloads import _export_for_registrar, export_input, export_schedule
+from scheduler.exports import _registrar
 from scheduler.exports._demands import with_own_wishes
 from scheduler.exports._registry import EXPORTS
 from scheduler.exports._room_use import measure_use
@@ -320,3 +321,10 @@ class Schedules(Resource):
     @action(detail=True, url_path=f"export/(?P<file_type>{'|'.join(EXPORTS)})")
     def export(self, request: Request, pk: str, file_type: str) -> HttpResponse:
         return export_schedule(self.user, self.get_object(), file_type, request.query_params.dict())
+
+    @extend_schema(parameters=[OpenApiParameter("file_type", location="path", enum=list(_registrar.FILE_TYPES))])
+    @sends_file(*_registrar.FILE_TYPES.values())
+    @action(detail=True, url_path=f"registrar/(?P<file_type>{'|'.join(_registrar.FILE_TYPES)})")
+    def registrar(self, request: Request, pk: str, file_type: str) -> HttpResponse:
+        """The file that the term started from, with this schedule written into it. The xlsx has a sheet of changes."""
+        return _export_for_registrar(self.get_object(), file_type)

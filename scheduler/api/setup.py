@@ -202,7 +202,7 @@ class PastTerms(Resource):
         """Start a term from this one. With only a name, it gives back what ran."""
         past, data = self.get_object(), self.read(StartSerializer)
         answers = Answers(data["add_rooms"], data["find_rooms"], frozenset(data["decline"]), data["same_rooms"])
-        dates = {field: data[field] for field in ("starts_on", "ends_on") if field in data}
+        dates: dict[str, object] = {field: data[field] for field in ("starts_on", "ends_on") if field in data}
         term = start_from_past(self.user, past, data["name"], answers=answers, dates=dates)
         return Response(serializers.TermSerializer(term).data, status=201)
 

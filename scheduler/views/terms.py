@@ -82,7 +82,6 @@ def _read_ticks(ticks: QueryDict, plan: Plan) -> tuple[list[MeetingTime] | None,
     """The form of release 1.0.0 names each meeting time and each cross-listing that is to be kept."""
     if "time" not in ticks:
         return None, None
-    proposal, times, together = _propose(plan), set(ticks.getlist("time")), set(ticks.getlist("together"))
-    return [t for t in proposal.times if t.label in times], [
-        names for names in proposal.together if names[0] in together
-    ]
+    proposal, labels, firsts = _propose(plan), set(ticks.getlist("time")), set(ticks.getlist("together"))
+    times = [time for time in proposal.times if time.label in labels]
+    return times, [names for names in proposal.together if names[0] in firsts]

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
+from scheduler.exports._registrar import list_file_types
 from scheduler.exports._registry import EXPORTS
 from surveys.reading.reader import describe_cell
 from surveys.reading.times import window_label
@@ -126,4 +127,6 @@ def _exports(context: RequestContext, page: str, department: str = "") -> dict[s
         for ending, export in EXPORTS.items()
         if page in export.pages and (context["with_sections"] or not export.needs_sections)
     }
-    return {"offered": offered, "schedule": context["schedule"], "department": department}
+    schedule = context["schedule"]
+    returned = list_file_types(schedule.term) if page == "schedule" and context["is_dean"] else []
+    return {"offered": offered, "returned": returned, "schedule": schedule, "department": department}

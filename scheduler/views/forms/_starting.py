@@ -59,7 +59,7 @@ class Question(NamedTuple):
 
     topic: Topic
     title: str
-    count: str
+    amount: str
     help: str
     is_ticked: bool
     cases: list[tuple[Case, bool]]
@@ -72,9 +72,9 @@ def list_questions(plan: Plan) -> list[Question]:
     for topic, (nouns, title, help) in _WORDING.items():
         if cases := plan.assumptions.cases.get(topic):
             listed = [(case, case.key not in declined) for case in cases[:MOST_LISTED]]
-            count, more = counted(len(cases), *nouns), len(cases) - len(listed)
+            amount, more = counted(len(cases), *nouns), len(cases) - len(listed)
             ticks_each = 1 < len(cases) <= MOST_TICKS
-            questions.append(Question(topic, title, count, help, topic not in declined, listed, ticks_each, more))
+            questions.append(Question(topic, title, amount, help, topic not in declined, listed, ticks_each, more))
     return questions
 
 

@@ -1,0 +1,119 @@
+"""A schedule in the layout of the registrar's file that its term started from."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+from optimizer._people import person_key
+from optimizer.errors import InvalidInputError
+from optimizer.schedule.review import Review
+from optimizer.term.school import Section
+from optimizer.wording import name_key
+from scheduler.exports.flat import Line, list_lines
+from surveys.domain._files.keeping import content_of, layout_of, open_table
+from surveys.domain._files.origins import Start, describe_weeks, starts_of
+from surveys.domain._instructors.directory import Directory
+from surveys.domain.term_data import TermData
+from surveys.models import Origin, Term, TimetableFile
+from surveys.reading._meetings.listing import Listing
+from surveys.reading._meetings.rows import RowReader
+from surveys.reading._people import Named
+from surveys.reading.registrar import Meeting
+from surveys.writing._handing_back.output import Part, write_text, write_workbook
+from surveys.writing._handing_back.returning import Return, key_of
+from surveys.writing._handing_back.wishes import Wish
+from surveys.writing.spreadsheets import XLSX
+
+FILE_TYPES = {"xlsx": XLSX, "csv": "text/csv; charset=utf-8"}
+
+
+def list_file_types(term: Term) -> list[str]:
+    """None if it did not start from a file. Text can go back as text only if it is all in one layout."""
+    layouts = [layout_of(file) for file in TimetableFile.objects.filter(origins__term=term).only("layout")]
+    is_text = all(layout.is_text and layout.columns == layouts[0].columns for layout in layouts)
+    return list(FILE_TYPES)[: 1 + is_text] if layouts else []
+
+
+def hand_back(term: Term, review: Review, data: TermData, file_type: str) -> bytes:
+    """`data` has the identities of the sections and rooms that `review` names."""
+    offered = list_file_types(term)
+    if not offered:
+        raise InvalidInputError(
+            f"{term} did not start from a registrar's file, so there is none to hand back. "
+            "Import a timetable, and start a term from it under History."
+        )
+    if file_type not in offered:
+        raise InvalidInputError(f"{term} did not start from one text file, so it goes back as xlsx.")
+    origins = sorted(term.origins.select_related("file"), key=lambda origin: -len(origin.meetings))
+    schedule = _Schedule(review, data, [starts_of(origin) for origin in origins])
+    parts = [_rewrite(origin, schedule, takes_additions=origin is origins[0]) for origin in origins]
+    return write_text(parts) if file_type == "csv" else write_workbook(parts)
+
+
+def _rewrite(origin: Origin, schedule: "_Schedule", *, takes_additions: bool) -> Part:
+    layout, content = layout_of(origin.file), content_of(origin.file)
+    listing = Listing(RowReader(open_table(content, layout), layout.notation), layout.sessions)
+    meetings = {(*key_of(meeting), meeting.number): meeting for meeting in listing.meetings}
+    wishes = []
+    for identity, start in starts_of(origin).items():
+        meeting = meetings.get((start.term, name_key(start.course), name_key(start.section), start.number))
+        if meeting or identity in schedule.lines:
+            wishes.append(schedule.wish(identity, meeting, start))
+    if takes_additions:
+        wishes += schedule.list_additions()
+    return Part(content, Return(listing, wishes).write(), wishes)
+
+
+class _Schedule:
+    """`lines` go by their sections' identities."""
+
+    def __init__(self, review: Review, data: TermData, starts: list[Mapping[int, Start]]) -> None:
+        lines = list_lines(review, review.problem.departments)
+        self.lines = {data.section_ids[line.section.name]: line for line in lines}
+        self._rooms, self._room_ids = review.problem.room_named, data.room_ids
+        self._started = {identity for found in starts for identity in found}
+        self._room_names = {start.room_id: start.room for found in starts[::-1] for start in found.values()}
+
+    @cached_property
+    def _directory(self) -> Directory:
+        return Directory()
+
+    def list_additions(self) -> Iterator[Wish]:
+        return (self.wish(identity, None, None) for identity in self.lines if identity not in self._started)
+
+    def wish(self, identity: int, meeting: Meeting | None, start: Start | None) -> Wish:
+        if not (line := self.lines.get(identity)):
+            return Wish(meeting, None)
+        section, slot = line
+        room = self._name_room(line, meeting, start)
+        time, listed = (slot.time, self._rooms.get(slot.room)) if slot else (None, None)
+        if not meeting or not start:
+            return Wish(None, section, time, room, listed, section.seats, self._list_people(section))
+        weeks = describe_weeks(section.part, section.weeks)
+        has_same_people = self._identify(start.people) == self._identify(section._named)
+        return Wish(
+            meeting,
+            section,
+            time,
+            room,
+            listed,
+            seats=None if section.seats == start.seats else section.seats,
+            people=None if has_same_people else self._list_people(section),
+            weeks=None if weeks == start.weeks else (start.weeks, weeks),
+        )
+
+    def _name_room(self, line: Line, meeting: Meeting | None, start: Start | None) -> str:
+        """A room that was only renamed here keeps the registrar's name."""
+        section, slot = line
+        if line.is_unplaced:
+            return ""
+        room_id = self._room_ids[slot.room] if slot and slot.room else None
+        if meeting and start and (room_id, section.elsewhere) == (start.room_id, start.elsewhere):
+            return meeting.room if name_key(meeting.room) == name_key(start.room) else start.room
+        return self._room_names.get(room_id, slot.room) if slot and slot.room else section.elsewhere
+
+    def _identify(self, names: tuple[str, ...]) -> set[str]:
+        return {person_key(self._directory.spell(name)) for name in names}
+
+    def _list_people(self, section: Section) -> tuple[Named, ...]:
+        known = ((name, self._directory.find(name)) for name in section._named)
+        return tuple(Named(name, row.number, row.email) if row else Named(name) for name, row in known)
