@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from scheduler.api import _replies, serializers
 from scheduler.api._files import ANY_FILE, sends_file
-from scheduler.api._starting import CopySerializer, StartSerializer
+from scheduler.api._school.starting import CopySerializer, StartSerializer
 from scheduler.api.base import READ, Resource, may
 from scheduler.domain._pending import find_pending
 from scheduler.domain.roll_forward import start_from_past, start_from_term

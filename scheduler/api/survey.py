@@ -30,8 +30,7 @@ from surveys.imports.importing import Target, apply_import, preview_import
 from surveys.models import Section, Survey
 from surveys.reading.days import Notation
 from surveys.reading.files import check_size
-from surveys.reading.reader import LAYOUTS, Choices, Reading, read
-from surveys.reading.tables import Remark
+from surveys.reading.reader import LAYOUTS, Choices, read
 
 
 class ByDepartment(filters.FilterSet):  # type: ignore[misc]
@@ -193,14 +192,6 @@ class OutcomeSerializer(serializers.Shape):
     stamp = s.CharField()
 
 
-def _list_doubts(reading: Reading, choices: Choices) -> list[Remark]:
-    """What the page would ask. Here it stops nothing."""
-    if not (table := reading.table):
-        return []
-    open_doubts = (doubt for field, doubt in table.doubts.items() if field not in choices.mapping)
-    return [Remark(0, "", doubt, table.sheet.name, "note") for doubt in open_doubts]
-
-
 class Imports(Caller):
     parser_classes, roles = (MultiPartParser,), may(PLANNERS, "create")
 
@@ -216,9 +207,9 @@ class Imports(Caller):
         except msgspec.ValidationError as error:
             raise FieldError({"map": f"`map` and `sessions` are objects of texts: {error}"}) from error
         choices = Choices(data["kind"], mapping, data["days"] and Notation(data["days"]), sessions)
-        content, recalled = data["file"].read(), None
+        content = data["file"].read()
         if data["remembered"]:
-            reading, recalled = read_as_remembered(self.user, content, choices)
+            reading, _ = read_as_remembered(self.user, content, choices)
         else:
             reading = read(content, choices)
         reading.file_name = data["file"].name
@@ -232,6 +223,6 @@ class Imports(Caller):
             "kind": reading.kind,
             "term": stored,
             "stamp": outcome.stamp,
-            "problems": msgspec.to_builtins([*outcome.remarks, *_list_doubts(reading, recalled or choices)]),
+            "problems": msgspec.to_builtins(outcome.remarks),
         }
         return Response(OutcomeSerializer(vars(outcome) | found).data)

@@ -2,23 +2,24 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 from rest_framework.routers import DefaultRouter
 
-from scheduler.api import _demands, _instructors, schedules, setup, survey, switches
+from scheduler.api import schedules, setup, survey, switches
+from scheduler.api._school import demands, instructors
 from scheduler.api.base import Caller
 from surveys.access import EVERYONE, allow
 
 router = DefaultRouter()
 router.include_format_suffixes = False
-resources: dict[str, type[Caller]] = {
+_RESOURCES: dict[str, type[Caller]] = {
     "terms": setup.Terms,
     "departments": setup.Departments,
     "members": setup.Members,
-    "instructors": _instructors.Instructors,
+    "instructors": instructors.Instructors,
     "rooms": setup.Rooms,
     "times": setup.Times,
     "blocks": setup.Blocks,
-    "travel": _demands.Trips,
-    "rules": _demands.Rules,
-    "programmes": _demands.Programmes,
+    "travel": demands.Trips,
+    "rules": demands.Rules,
+    "programmes": demands.Programmes,
     "past-terms": setup.PastTerms,
     "log": setup.Log,
     "surveys": survey.Surveys,
@@ -29,7 +30,7 @@ resources: dict[str, type[Caller]] = {
     "requests": switches.Requests,
     "proposals": switches.Proposals,
 }
-for prefix, resource in resources.items():
+for prefix, resource in _RESOURCES.items():
     router.register(prefix, resource, basename=f"api-{prefix}")
 
 reference = SpectacularSwaggerView.as_view(url_name="api-schema", template_name="scheduler/api_docs.html")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable
+from typing import TypeVar
 
 from django.utils import timezone
 
@@ -14,6 +15,9 @@ from surveys.imports.storing import Outcome
 from surveys.models import PastAllocation, PastMeeting, PastTerm, Term, Weekly
 from surveys.reading.registrar import Holding, Meeting
 from surveys.reading.values import MAX_NAME, join_list
+
+# Public since release 1.0.0.
+Past = TypeVar("Past", PastMeeting, PastAllocation)
 
 
 def merge_meetings(

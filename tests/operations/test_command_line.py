@@ -141,12 +141,8 @@ def test_inspect_reports_rows_and_problems_and_asks_rather_than_guesses(run):
     assert (code, found["rows"]) == (2, [])
     assert "--days letters" in said
     code, found, _ = run("inspect", content, "--map", "days=Jours", "--days", "letters")
-    assert (code, found["kind"], found["rows"][0]["days"], found["problems"][0]["row"]) == (
-        0,
-        "timetable",
-        ["Tue", "Thu"],
-        3,
-    )
+    assert (code, found["kind"], found["rows"][0]["days"]) == (0, "timetable", ["Tue", "Thu"])
+    assert [problem["row"] for problem in found["problems"] if problem["level"] == "error"] == [3]
 
 
 def test_accents_do_not_crash_a_terminal_that_cannot_show_them(tmp_path):

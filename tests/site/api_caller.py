@@ -14,6 +14,7 @@ from schemathesis.specs.openapi import checks
 
 from optimizer.term.settings import Settings
 from scheduler.domain import publishing, runs
+from scheduler.domain.roll_forward import start_from_past
 from scheduler.domain.tokens import create_token
 from surveys.domain._buildings import set_travel
 from surveys.domain._programmes import save_programme
@@ -21,8 +22,10 @@ from surveys.domain._ties.rules import add_rules
 from surveys.domain.blocks import add_block
 from surveys.domain.sections import change_section
 from surveys.domain.submissions import reopen_survey
-from surveys.models import Department, Instructor, LogEntry, PastMeeting, PastTerm, Room
+from surveys.imports.importing import Target, apply_import
+from surveys.models import Department, Instructor, LogEntry, PastTerm, Room
 from surveys.presets import PRESETS
+from surveys.reading.reader import read
 from tests.tiny import ELEVEN, NINE, TEN
 
 ROOT = "/api/v1/"
@@ -60,10 +63,10 @@ def populate(school):
     draft = school.draft({"a1": ("R1", NINE), "m1": ("R3", TEN)})
     waiting = runs.launch_solve(school.dean, school.term, Settings())
     Instructor.objects.create(name="Instructor 008", same_as=Instructor.objects.create(name="Instructor 009"))
-    past = PastTerm.objects.create(name="Old")
-    PastMeeting.objects.create(
-        past_term=past, department="ACCT", section="1", seats=9, room="Listed", **PastMeeting.fields_of(NINE)
-    )
+    timetable = b"Department,Course,Section,Seats,Days,Time,Room\nACCT,ACCT-1,1,9,MW,09:00-09:50,Listed\n"
+    apply_import(school.dean, read(timetable), Target(name="Old"))
+    past = PastTerm.objects.get()
+    as_run = start_from_past(school.dean, past, "Like old").schedules.get()
     ids = {
         "terms": school.term,
         "departments": Department.objects.create(code="NEW"),
@@ -126,6 +129,7 @@ def populate(school):
         "GET schedules/{id}/publish/": Call(of_draft),
         "POST schedules/{id}/publish/": Call(of_draft, body={"stamp": publishing.stamp(draft, school.term)}),
         "GET schedules/{id}/export/{file_type}/": Call({"file_type": "csv"}),
+        "GET schedules/{id}/registrar/{file_type}/": Call({"id": as_run.pk, "file_type": "csv"}),
         "POST requests/": Call(body=of_acct | {"section": "a2", "wishes": [wish]}),
         "POST requests/new-section/": Call(body=section),
         "POST proposals/{id}/answer/": Call(body={"department": "ACCT", "accept": True}),

@@ -149,21 +149,18 @@ def test_a_term_starts_from_a_past_timetable(school, dean):
     assert any("ELSEWHERE is not in the school's list" in note.message for note in import_file(dean, TIMETABLE).notes)
     term = start_from_past(school.dean, PastTerm.objects.get(name="Spring 2017"), "Next")
     problem = load_term(term).problem
-    assert sorted(problem.section_named) == ["1", "1/2", "2", "3", "4"]
+    assert sorted(problem.section_named) == ["1", "1/2", "2", "3", "4", "5"]
     assert (str(problem.section_named["1"].times[0]), problem.section_named["1"].rooms) == ("Mon/Wed 09:00", ("R 1",))
     assert problem.section_named["1"].no_overlap == problem.section_named["1/2"].no_overlap != ()
     assert problem.bundle_of["2"] is problem.bundle_of["3"]
     as_run = dean.get(f"/schedules/{term.schedules.get().pk}/").context["review"]
-    assert (len(as_run.timetable.placements), {fault.rule for fault in as_run.broken}) == (
-        5,
-        {"room clash", "slot clash"},
-    )
+    assert (len(as_run.timetable.placements), as_run.broken) == (6, [])
     assert school.work(runs.launch_solve(school.dean, term, Settings())).objective > 5
 
 
 def test_a_term_starts_from_one_that_was_planned_here(school):
     school.publish(school.draft({"a1": ("R2", TEN)}, ()))
-    rolled = load_term(start_from_term(school.dean, school.term, "Next")).problem
+    rolled = load_term(start_from_term(school.dean, school.term, "Next", where_they_ran=True)).problem
     assert ([choice.start for choice in rolled.section_named["a1"].times], rolled.section_named["a1"].rooms) == (
         [600, 540],
         ("R2", "R1"),

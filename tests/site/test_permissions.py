@@ -83,6 +83,7 @@ TABLE = [
         "api-members-list api-past-terms-list api-log-list api-log-detail api-terms-workbook api-runs-detail",
     ),
     ("GET", DEAN, "api-runs-result api-runs-input api-schedules-compare api-schedules-ways"),
+    ("GET", DEAN, "registrar-file api-schedules-registrar"),
     ("GET POST", DEAN, "api-schedules-publish"),
     ("GET PATCH", DEAN, "api-members-detail"),
     ("GET DELETE", DEAN, "api-past-terms-detail"),

@@ -11,6 +11,7 @@ from tests.site.test_imports import import_file
 SAMPLES = {
     table.TEXT: "a2",
     table.NAMES: "a2",
+    table.PEOPLE: "Instructor 017; Instructor 018",
     table.PART: "first half",
     table.WINDOWS: "Fri; Mon 08:00-09:00",
     table.LONG_TEXT: "Some text",

@@ -1,0 +1,1 @@
+"""The parts of the API that describe a school and its terms, beyond `setup`."""
