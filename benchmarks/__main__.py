@@ -7,7 +7,7 @@ from benchmarks.report import MISSED, describe_machine
 from tests.processes import SHARED
 
 NEED_OUTSIDE_DATA = ("engine", "seeds", "baseline", "switching", "picking")
-ALL = (*NEED_OUTSIDE_DATA, "pages", "load")
+ALL = (*NEED_OUTSIDE_DATA, "pages", "load", "reading")
 
 if unknown := set(sys.argv[1:]) - set(ALL):
     sys.exit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(ALL)}.")

@@ -36,6 +36,7 @@ _BYTE_ORDER_MARKS = (
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a]")
 _NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{4,12}|Ã[\xa1-\xbf]")
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|####+)")
+_CUT_QUOTE = re.compile(r'[,;\t|]"|"[,;\t|]')
 _SAVE_AS_UTF8 = "Save the file as “CSV UTF-8”, or as xlsx."
 _DELETE_STRAYS = "Delete any stray cells far from the table."
 
@@ -246,5 +247,7 @@ def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
     if delimiter == "\t" and sample.count("\t,") > 0.8 * sample.count("\t"):
         # Some programs put a tab after each cell of a CSV file, so that a spreadsheet keeps it as text.
         return 0, 0
-    widths = Counter(len(row) for row in _records(sample, delimiter, strict=False) if len(row) > 1)
-    return max(((lines, width) for width, lines in widths.items()), default=(0, 0))
+    # The wrong delimiter cuts through quoted cells, and so leaves their quotation marks beside the right one.
+    rows = [row for row in _records(sample, delimiter, strict=False) if len(row) > 1]
+    widths = Counter(len(row) for row in rows if not any(map(_CUT_QUOTE.search, row)))
+    return max(((lines, width) for width, lines in widths.items()), default=(0, len(rows)))

@@ -26,8 +26,13 @@ def _read_clock(cell: object) -> tuple[int, bool]:
         return round(cell.hour * 60 + cell.minute + cell.second / 60), True
     if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
         return round(cell.total_seconds() / 60), True
+    # Some systems date their times on 1 January 1900, which a spreadsheet counts as day 1. So 9:00 shows as 33:00:00.
+    if isinstance(cell, timedelta) and cell.days == 1:
+        return round(cell.seconds / 60), True
     text = unicodedata.normalize("NFKC", to_text(cell)).casefold().lstrip("'")
     text = _BESIDE_CLOCK.sub("", text)
+    if later := re.fullmatch(r"(3\d|4[0-7]):([0-5]\d):00", text):
+        return (int(later[1]) - 24) * 60 + int(later[2]), True
     if re.fullmatch(r"0[.,]\d+", text):
         return round(float(text.replace(",", ".")) * MINUTES_IN_DAY), True
     if text in ("noon", "12 noon"):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from optimizer.wording import name_key
 
 NUMBER = re.compile(r"[A-Z]{0,2}\d{1,4}(?:\.\d{1,3})?[A-Z]{0,3}", re.IGNORECASE)
-_CODE = r"[^\W\d_][^\W\d_&]{0,9}(?:[ &/][A-Z]{1,8}){0,2}[ _*-]?[A-Z]?\d{1,6}(?:\.\d\d)?[A-Z]{0,3}"
+_CODE = r"[^\W\d_][^\W\d_&]{0,9}(?:[ &/_][A-Z]{1,8}){0,2}[ _*-]?[A-Z]?\d{1,6}(?:\.\d\d)?[A-Z]{0,3}"
 _COURSE = re.compile(
     rf"(?P<whole>(?P<code>{_CODE})(?:[-*](?P<section>\w{{1,6}})| (?P<spaced>\d\w{{1,3}}))?)"
     r"(?: \(\d+\)(?: |$)| ?[-–:] | (?=[A-Z][a-z]{2})|$)(?P<title>.*)"
@@ -52,5 +52,5 @@ def add_subject(course: str, subject: str) -> str:
 
 
 def find_subject(course: str) -> str:
-    prefix = re.match(r"[^\W\d_][^\W\d_&]*(?:[ &/][A-Z]{1,8}(?=[ _*-]))*(?=[ _*-]?[A-Z]?\d)", course)
+    prefix = re.match(r"[^\W\d_][^\W\d_&]*(?:[ &/_][A-Z]{1,8}(?=[ _*-]))*(?=[ _*-]?[A-Z]?\d)", course)
     return prefix[0] if prefix else ""

@@ -16,7 +16,7 @@ Stretch = tuple[int, int]
 
 LONGEST_CELL = 10_000
 
-_SUFFIX = r"(?:\s?[ap](?:\.?\s?m\b\.?|\.|\b(?!\s\d)))"
+_SUFFIX = r"(?:\s?[ap](?:\.?\s?m\b\.?|(?-i:M(?=[A-Z]))|\.|\b(?!\s\d)))"
 _CLOCK = rf"(?:(?:\d{{3,4}}|\d\d?(?:[:.h]\d\d){{0,2}})(?!\d)h?{_SUFFIX}?|noon|midnight)"
 _DASH = r"\s{0,3}(?:[-‐‑–—−~]|\b(?:to|bis|a|às|à|al)\b)\s{0,3}"
 _WITH_COLON = rf"\d\d?:\d\d(?::\d\d)?{_SUFFIX}?"

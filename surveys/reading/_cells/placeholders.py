@@ -9,7 +9,8 @@ _NOTHING = re.compile(r"[\W_]*|n\.?/?a\.?|nan|nat|null|none|no|nil|xx+|blank|und
 _NOT_YET = re.compile(
     r"\b(t\.?b\.?[adc]|to be \w+|arr|arrang\w*|by app\w*|does not meet|no (set |class |scheduled )?(time|day|meet)\w*"
     r"|not (yet )?(scheduled|assigned|set|applicable)|unscheduled|varies|see (dept|department|notes?|instructor)"
-    r"|(a|por) (definir|asignar|determinar|confirmar)|nach vereinbarung|n\. ?v)\b"
+    r"|(a|por) (definir|asignar|determinar|confirmar)|nach vereinbarung|n\. ?v"
+    r"|general assignment|pending|(room|classroom) (needed|requested))\b"
 )
 _ONLINE = re.compile(r"\b(on[- ]?line|onl|a?sync\w*|web|www|remote|virtual|zoom|internet|distance|en linea)\b")
 _NO_PLACE = re.compile(r"^(office|hybrid)$|\b(no ?room|off[- ]?camp\w*|off[- ]?site|sem sala|sin sala)\b")

@@ -12,15 +12,17 @@ from surveys.reading._meetings.when import Cells, Spot
 from surveys.reading.values import to_text
 
 _PREFIX = re.compile(r"[^\W\d_]{2,}(?=[ .-]?[^\W\d_]?\d)")
+_WITH_SEATS = re.compile(r"(\D*\d[^()]*) \((?:cap\w*\W{0,2})?(\d{1,4})(?: seats)?\)", re.IGNORECASE)
 
 
 class Place(NamedTuple):
-    """`others` are further rooms of the same meeting."""
+    """`others` are further rooms of the same meeting. `seats` are the room's, where they follow its name."""
 
     name: str = ""
     room: Spot | None = None
     building: Spot | None = None
     others: tuple[str, ...] = ()
+    seats: int | None = None
 
 
 def name_their_buildings(pairs: Iterable[tuple[object, object]]) -> bool:
@@ -66,15 +68,19 @@ def find_places(cells: Cells, count: int, *, coded: bool) -> list[Place]:
     buildings = _split(cells, "building", len(rooms)) if len(rooms) > 1 else _split(cells, "building", 0)[:1]
     if len(buildings) != len(rooms):
         buildings = _split(cells, "building", 0)[:1] * len(rooms)
-    places = [
-        Place(join_room(to_text(building.read(cells)), to_text(room.read(cells)), coded=coded), room, building)
-        for room, building in zip(rooms, buildings, strict=True)
-    ]
+    places = [_read_place(cells, room, building, coded) for room, building in zip(rooms, buildings, strict=True)]
     if len(places) == count:
         return places
     real = {name_key(place.name): place for place in reversed(places) if not is_no_room(place.name)}
     first, *others = reversed(real.values()) if real else places[:1]
     return [first._replace(others=tuple(place.name for place in others))] * count
+
+
+def _read_place(cells: Cells, room: Spot, building: Spot, coded: bool) -> Place:
+    name, seats = to_text(room.read(cells)), None
+    if sized := _WITH_SEATS.fullmatch(name):
+        name, seats = sized[1], int(sized[2])
+    return Place(join_room(to_text(building.read(cells)), name, coded=coded), room, building, seats=seats)
 
 
 def _split(cells: Cells, field: str, count: int) -> list[Spot]:

@@ -1,7 +1,7 @@
 """Walk a timetable's rows, and gather what each says under its section."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from surveys.errors import FieldError
 from surveys.reading._cells.courses import find_subject, split_course
 from surveys.reading._cells.dates import Span, find_spans
 from surveys.reading._cells.habits import Habits, find_habits
-from surveys.reading._cells.placeholders import is_unset
+from surveys.reading._cells.placeholders import is_no_room, is_unset
 from surveys.reading._meetings import sections
 from surveys.reading._meetings.sections import About, read_count
 from surveys.reading._meetings.sets import Picker, Piece, Row, find_sets, list_rows
@@ -132,6 +132,10 @@ class RowReader:
             self.table.remark(number, "status" if "status" in self.table.columns else "", message, "note", "Cancelled")
             return about
         sightings = list(self._read_sightings(number, row))
+        if about is above and about.key in self.listed:
+            # A row that continues a section leaves out what is the same.
+            taught = self.listed[about.key].sightings[-1].entries
+            sightings = [seen if seen.entries else seen._replace(entries=taught) for seen in sightings]
         if about.seats is None and not is_unset(texts.get("seats", "")):
             message = f"{quoted(texts['seats'])} is not a number, so section {about.section} has no stated seats."
             self.table.remark(number, "seats", message, "note", "The seats are not a number")
@@ -171,7 +175,10 @@ class RowReader:
         pieces = {each.number: each.read(row) for each in self.timed}
         meeting = [each for each in self.timed if any(piece.hours for piece in pieces[each.number])] or self.timed[:1]
         entries = {each.number: entry for each in self.sets if (entry := each.read_entry(row))}
-        own = {each.number: entries.pop(each.number) for each in meeting if each.number in entries}
+        numbers = [each.number for each in meeting if each.has_own_instructor and each.number in entries]
+        own = {number: entries.pop(number) for number in numbers}
+        if len(self.sets) > 1:
+            self._note_spare_rooms(number, row, pieces[1])
         for each in meeting:
             taught = (*filter(None, [own.get(each.number) or own.get(1)]), *entries.values())
             seats = read_count(self._text(row[each.columns["room_seats"]])) if "room_seats" in each.columns else None
@@ -179,8 +186,20 @@ class RowReader:
                 self._require_days(piece, each.columns)
                 room = self._find_room(number, row, piece, place) or pieces[1][0].place.name
                 source, dates = Source(number, each.number, place), piece.dates or session_dates
-                room_seats = None if place else seats
+                room_seats = piece.place.seats or (None if place else seats)
                 yield Sighting(source, piece.hours, room, room_seats, dates, weeks, session, kind, taught)
+
+    def _note_spare_rooms(self, number: int, row: Row, pieces: list[Piece]) -> None:
+        """Location 2 may be filled though there is one meeting."""
+        for each in self.sets:
+            if each.number > len(pieces) and not each.has_times and "room" in each.columns and pieces[0].hours:
+                spare = each.read_places(row, 1)[0].name
+                if not is_no_room(spare) and spare != pieces[0].place.name:
+                    self._note_other_rooms(number, pieces[0].place.name, [spare])
+
+    def _note_other_rooms(self, number: int, room: str, others: Iterable[str]) -> None:
+        message = f"It is read as meeting in {room or 'no room'}, and not also in {listed(others)}."
+        self.table.remark(number, "room", message, "note", "Several rooms for one meeting")
 
     def _require_days(self, piece: Piece, columns: Mapping[str, int]) -> None:
         if piece.hours and not piece.hours.days and not piece.dates and columns.keys().isdisjoint(("days", "mon")):
@@ -192,6 +211,5 @@ class RowReader:
             if each.number == place + 1 and not each.has_times and (name := each.read_places(row, 1)[0].name):
                 return name
         if piece.place.others and piece.hours:
-            message = f"It is read as meeting in {piece.place.name}, and not also in {listed(piece.place.others)}."
-            self.table.remark(number, "room", message, "note", "Several rooms for one meeting")
+            self._note_other_rooms(number, piece.place.name, piece.place.others)
         return piece.place.name

@@ -97,7 +97,8 @@ def _read_course(texts: Texts, above: About | None) -> tuple[str, str, str]:
 
 def _read_term(texts: Texts) -> str:
     term, year = to_code(texts.get("term", "")), texts.get("year", "")
-    return f"{term} {year}" if term and year and not re.search(r"\d\d", term[:2] + term[-2:]) else term
+    has_year = len(term) > 2 and re.search(r"\d\d", term[:2] + term[-2:])
+    return f"{term} {year}" if term and year and not has_year else term
 
 
 def _read_seats(texts: Texts, seats_first: bool) -> int | None:
@@ -112,11 +113,16 @@ def _read_seats(texts: Texts, seats_first: bool) -> int | None:
 
 @lru_cache(maxsize=4096)
 def _parse_seats(text: str, seats_first: bool) -> int | None:
-    """None for words, such as Unlimited."""
+    """None for words, such as Unlimited, and for a list of figures that differ. A remark in brackets is left out."""
     if not any(map(str.isdigit, text)):
         return None
     if several := re.match(r"(-?\d+) ?(?:/|of) ?(\d+)", text):
         text = several[1 if seats_first else 2]
+    elif remarked := re.fullmatch(r"(\d+) ?\([^()]*\)", text):
+        text = remarked[1]
+    elif re.fullmatch(r"\d+(;? \d+)+", text) and read_count(text) is None:
+        figures = set(re.findall(r"\d+", text))
+        return read_count(figures.pop()) if len(figures) == 1 else None
     return parse_count(text, 0, MAX_SEATS)
 
 

@@ -1,5 +1,6 @@
 """One set of a table's columns for a meeting, such as Days 2, Room 2 and Instructor 2. Most files have one."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from surveys.reading.values import to_text
 Row = Sequence[object]
 
 _DITTO = frozenset({'"', "〃", "''", "”", "ditto"})
+_SERIES = re.compile(r"^([a-z]+)[/.\[]\d+[/.\]]|(?<![a-z])(additional|addl|other|co|secondary|team|all)(?![a-z])", re.I)
 _CACHED = 2**15
 _DATE_FIELDS = ("dates", "start_date", "end_date")
 
@@ -55,6 +57,8 @@ class ColumnSet:
         self._dates = Picker(columns, _DATE_FIELDS)
         self._who = Picker(columns, ("instructor", "given_name", "instructor_id", "instructor_email"))
         self.habits, self.coded = Habits(), False
+        # Second Instructor teaches the second meeting, and Other Instructor all of them.
+        self.has_own_instructor = True
         self.sketch: Callable[[tuple[object, ...]], list[Sketch]] = lru_cache(_CACHED)(self._sketch)
         self._read_hours = lru_cache(_CACHED)(self._read_hours_anew)
         self._read_places = lru_cache(_CACHED)(self._read_places_anew)
@@ -143,7 +147,18 @@ def find_sets(table: Table) -> list[ColumnSet]:
             columns = {field: table.columns[field] for field in shared if field in table.columns} | columns
         if columns or number == 1:
             sets.append(ColumnSet(number, columns))
+    for each in sets[1:]:
+        timed = [each.columns[field] for field in each.when.fields]
+        if timed and "instructor" in each.columns:
+            series = {_name_series(table.header[column]) for column in timed}
+            each.has_own_instructor = _name_series(table.header[each.columns["instructor"]]) in series
     return sets
+
+
+def _name_series(title: str) -> str:
+    """What a numbered column is counted among, where its title says: `faculty` for faculty/1/name."""
+    found = _SERIES.search(title)
+    return (found[1] or found[2]).casefold() if found else ""
 
 
 def list_rows(table: Table) -> dict[int, Row]:

@@ -18,6 +18,7 @@ DAY_FIELDS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 WHEN_FIELDS = ("days", "start", "end", "minutes", *DAY_FIELDS)
 NOT_THAT_DAY = frozenset({"", "n", "no", "0", "false", "-", "--", ".", "null", "nan", "none", "n/a"})
 
+_IN_HOURS = re.compile(r"(\d\d?) ?h(?:rs?|ours?)? ?(?:(\d\d?) ?(?:m|mins?)?)?", re.IGNORECASE)
 _BETWEEN_HOURS = ("\n", ";", "|", " / ", ", ")
 _BETWEEN_DAYS = ("\n", ";", "|", " / ", ", ", ",", "/", " ")
 
@@ -158,7 +159,9 @@ def _last_for_minutes(cells: Cells, sketch: Sketch, habits: Habits) -> Hours | N
     if not to_text(length := cells.get("minutes")):
         field = "end" if "end" in cells else sketch.start.field
         raise FieldError({field: "It needs both a start and an end, such as 10:00-11:50."})
-    if ":" in str(length):
+    if in_hours := _IN_HOURS.fullmatch(to_text(length)):
+        minutes = int(in_hours[1]) * 60 + int(in_hours[2] or 0)
+    elif ":" in str(length):
         minutes = _blame("minutes", _read_clock, length)[0]
     else:
         minutes = _blame("minutes", parse_count, re.sub(r" ?min\w*$", "", to_text(length)), 10, MINUTES_IN_DAY)

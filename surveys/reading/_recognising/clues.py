@@ -96,6 +96,8 @@ def _judge_kind(look: Look) -> float:
 def _judge_title(look: Look) -> float:
     if look.mostly(looks.is_prose) or look.mostly(looks.is_course) or not look.mostly(looks.is_words):
         return WRONG
+    if look.share(looks.is_person) >= 0.8:
+        return -5
     return -5 if look.filled() < 0.3 else 0
 
 
@@ -103,11 +105,11 @@ def _judge_status(look: Look) -> float:
     return 4 * look.anywhere(says_cancelled)
 
 
-_COUNTS = "seats capacity max enrol actual expected free min wait reserved credit"
+_COUNTS = "seats capacity max enrol actual expected free min wait reserved prior exam credit"
 _ABOUT = "note status type role method description date"
-_OTHER_SEATS = "free min wait reserved credit cross status type date note"
+_OTHER_SEATS = "free min wait reserved prior exam credit cross status type date note"
 _NOT_A_NAME = f"{_COUNTS} {_ABOUT} department org time cross link"
-_NOT_A_TIME = f"{_COUNTS} note status role week"
+_NOT_A_TIME = f"{_COUNTS} note status role week office"
 
 CLUES = {
     "term": Clue(
@@ -158,7 +160,7 @@ CLUES = {
         f"{_OTHER_SEATS} max capacity expected room time",
         _needs(looks.is_count),
     ),
-    "free_seats": Clue({"free": 8}, "wait reserved cross status", _needs(looks.is_count)),
+    "free_seats": Clue({"free": 8}, "wait reserved prior cross status", _needs(looks.is_count)),
     "room_seats": Clue(
         {f"{room} {seats}": 11 for room in ("room", "place") for seats in ("capacity", "seats", "max")},
         f"{_OTHER_SEATS} requested",
@@ -173,7 +175,7 @@ CLUES = {
         {"start time": 11, "start": 10, "time": 7, "pattern": 5, "period": 4}, f"{_NOT_A_TIME} end", _judge_start
     ),
     "end": Clue({"end time": 11, "end": 10}, f"{_NOT_A_TIME} start", _needs(looks.is_clock)),
-    "minutes": Clue({"minutes": 6}, _NOT_A_TIME, _needs(looks.is_count, looks.is_clock)),
+    "minutes": Clue({"minutes": 6}, _NOT_A_TIME, _needs(looks.is_count, looks.is_clock, looks.is_length)),
     "start_date": Clue(
         {"start date": 11, "start": 7},
         f"{_NOT_A_TIME} end term registration cancelled",
@@ -189,7 +191,7 @@ CLUES = {
     "part": Clue({"part": 10}, f"{_COUNTS} date start end time type"),
     "room": Clue(
         {"room": 10, "building room": 10.5, "place": 8},
-        f"{_COUNTS} {_ABOUT.replace('description', '')} requested campus",
+        f"{_COUNTS} {_ABOUT.replace('description', '')} requested campus office",
         _judge_room,
     ),
     "building": Clue({"building": 10}, f"{_COUNTS} room note requested"),

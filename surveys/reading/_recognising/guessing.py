@@ -1,5 +1,6 @@
 """Give each field the column that suits it best."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -8,14 +9,17 @@ from surveys.reading._meetings.when import DAY_FIELDS
 from surveys.reading._recognising import looks
 from surveys.reading._recognising.clues import CLUES, LEAST, ROOM_CLUES, SURE, Clue
 from surveys.reading._recognising.day_columns import find_day_columns
+from surveys.reading._recognising.leftovers import Leftovers
 from surveys.reading._recognising.looks import Look
 from surveys.reading._recognising.words import Title, read_title
-from surveys.reading.columns import _MOST_SETS, _NUMBERED_FIELDS, _number_field, header_key
+from surveys.reading.columns import _MOST_SETS, _NUMBERED_FIELDS, _USUAL_TIMETABLE, _number_field, header_key
 from surveys.reading.files import Sheet
 from surveys.reading.tables import HEADER_WITHIN
 from surveys.reading.values import to_text
 
 _MOST_COLUMNS = 300
+_USUAL_TITLES = {header_key(title): title for titles in _USUAL_TIMETABLE.values() for title in titles.split("|")}
+_INDEX = re.compile(r"(.*?\D)(\d\d?)(\D.*|)")
 # Where no title names a field that matters, cells that could be nothing else do.
 _BY_CELLS: tuple[tuple[str, looks.Test], ...] = (
     ("days", looks.is_pattern),
@@ -26,6 +30,7 @@ _BY_CELLS: tuple[tuple[str, looks.Test], ...] = (
     ("course", looks.is_course),
     ("dates", looks.is_date_range),
 )
+_NEVER_BY_CELLS = ("room", "place", "building", "instructor", "cross", "reserved", "prior", "exam", "office")
 
 
 class Candidate(NamedTuple):
@@ -55,15 +60,19 @@ def _is_title(title: Title) -> bool:
 
 
 class Columns:
-    """A sheet's columns under one row. `unsure` are the fields that were found by their cells alone."""
+    """A sheet's columns under one row. `unsure` are the fields that were found by their cells alone.
+
+    `suspects` has a doubt for each field whose column may be another, or may have been passed over.
+    """
 
     def __init__(self, sheet: Sheet, index: int) -> None:
         self.texts = [to_text(cell) for cell in sheet.rows[index][:_MOST_COLUMNS]]
-        self.titles = _number_twins(self.texts)
+        self.titles = _number_twins(_count_from_one(self.texts))
         body = sheet.rows[index + 1 :]
         self.looks = [Look(body, column, text) for column, text in enumerate(self.texts)]
         self.scores: dict[str, float] = {}
         self.unsure: set[str] = set()
+        self.suspects: dict[str, str] = {}
 
     def list_candidates(self, clues: Mapping[str, Clue]) -> Iterator[Candidate]:
         for column, (title, look) in enumerate(zip(self.titles, self.looks, strict=True)):
@@ -93,6 +102,10 @@ class Columns:
         found = self.assign(CLUES, by_day.values()) | by_day
         self._find_course(found)
         self._find_by_cells(found)
+        self._find_section(found)
+        leftovers = Leftovers(self.titles, self.looks, found)
+        self.unsure |= leftovers.unsure
+        self.suspects = leftovers.suspects
         self._drop_repeats(found)
         if "department" not in found and "subject" in found:
             found["department"] = found["subject"]
@@ -107,6 +120,7 @@ class Columns:
 
     def _find_course(self, found: dict[str, int]) -> None:
         """Beside a subject, a bare Number is the course's. Else the section's cell may name the course too."""
+        self._find_course_code(found)
         if "course" in found and not ("subject" in found and self.scores["course"] < SURE):
             return
         numbers = [
@@ -123,15 +137,33 @@ class Columns:
             if "course" in found and not self.looks[found["course"]].mostly(looks.is_long_number):
                 found.setdefault("title", found["course"])
             found["course"] = numbers[0]
-        elif "course" not in found and "section" in found and self.looks[found["section"]].mostly(looks.is_course):
-            found["course"] = found["section"]
+        elif "course" not in found and self._holds(found, "section", looks.is_course):
+            if "group" not in self.titles[found["section"]].meanings:
+                found["course"] = found["section"]
+
+    def _find_course_code(self, found: dict[str, int]) -> None:
+        """Beside a bare Code, a Course that is all words is the title."""
+        if "course" not in found or self.scores["course"] >= SURE:
+            return
+        for column, (title, look) in enumerate(zip(self.titles, self.looks, strict=True)):
+            if title.meanings in ({"code"}, {"number"}) and not title.others and look.mostly(looks.is_course):
+                found.setdefault("title", found["course"])
+                found["course"], self.scores["course"] = column, SURE
+                return
+
+    def _find_section(self, found: dict[str, int]) -> None:
+        """The course's cell may name the section too."""
+        is_lacking = found.keys().isdisjoint(("section", "section_code"))
+        if is_lacking and self._holds(found, "course", looks.is_course_and_section):
+            found["section"] = found["course"]
 
     def _find_by_cells(self, found: dict[str, int]) -> None:
         for field, test in _BY_CELLS:
             if not self._lacks(found, field):
                 continue
             free = (column for column in range(len(self.looks)) if column not in found.values())
-            fitting = (column for column in free if self.looks[column].share(test) >= 0.8)
+            least = 0.5 if test is looks.is_pattern else 0.8
+            fitting = (column for column in free if self.looks[column].share(test) >= least)
             if (column := next((c for c in fitting if self._could_be(field, c)), None)) is not None:
                 found[field] = column
                 self.unsure.add(field)
@@ -148,9 +180,7 @@ class Columns:
 
     def _could_be(self, field: str, column: int) -> bool:
         """One letter in every row, such as the F of a term or the M of a campus, is not a day."""
-        if not self.titles[column].meanings.isdisjoint(
-            ("room", "place", "building", "instructor", "cross", "reserved")
-        ):
+        if not self.titles[column].meanings.isdisjoint(_NEVER_BY_CELLS):
             return False
         return field != "days" or any(len(to_text(cell)) > 1 for cell in self.looks[column].cells)
 
@@ -176,6 +206,16 @@ class Columns:
                 found.pop(name, None)
 
 
+def _count_from_one(texts: list[str]) -> list[str]:
+    """A list that was spread over columns is numbered from 0: faculty/0/name, faculty/1/name."""
+    parts = [_INDEX.fullmatch(text) if len(text) < 100 else None for text in texts]
+    lists = {found[1] for found in parts if found and found[2] == "0"}
+    return [
+        f"{found[1]}{int(found[2]) + 1}{found[3]}" if found and found[1] in lists else text
+        for text, found in zip(texts, parts, strict=True)
+    ]
+
+
 def _number_twins(texts: list[str]) -> list[Title]:
     """A title that comes again is the second of its kind. Some programs write that as Room.1."""
     seen: Counter[str] = Counter()
@@ -184,5 +224,7 @@ def _number_twins(texts: list[str]) -> list[Title]:
         stem = text[:-2] if text[-2:-1] == "." and text[-1].isdigit() and seen[text[:-2]] else text
         seen[stem] += 1
         title = read_title(stem)
+        if not title.meanings:
+            title = read_title(_USUAL_TITLES.get(header_key(stem), stem))
         titles.append(title._replace(number=seen[stem]) if seen[stem] > 1 and not title.number else title)
     return titles

@@ -94,6 +94,7 @@ def _list_options(
             if kind == "timetable":
                 table = _make_table(sheet, layout, index, guessed, mapping)
                 note_doubts(table, seen.unsure.difference(mapping))
+                table.doubts |= {field: doubt for field, doubt in seen.suspects.items() if field not in mapping}
                 options.append(Option(kind, table, _has_meetings(table, seen)))
             elif kind == "allocations" and (len(layouts) == 1 or not names_sections):
                 own = {field: column for field, column in guessed.items() if field in layout.headers}

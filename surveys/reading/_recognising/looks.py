@@ -2,28 +2,33 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 
+from optimizer._people import words_of
 from optimizer.errors import InvalidInputError
 from surveys.reading._cells import courses, placeholders
 from surveys.reading._cells.dates import read_date_cell
 from surveys.reading._cells.habits import could_be_days, is_english, is_numbered
 from surveys.reading._cells.patterns import find_patterns
 from surveys.reading._cells.placeholders import is_no_room, is_unset, says_cancelled
-from surveys.reading.times import _read_clock, split_days
+from surveys.reading.times import NOON, _read_clock, split_days
 from surveys.reading.values import _Fault, to_text
 
 Test = Callable[[object], object]
 
 _ROWS_SAMPLED = 2000
 _VALUES_KEPT = 40
+_LIKE_HOURS = re.compile(r"\b(0?[7-9]|[12]\d)[0-5]\d-(0?[7-9]|[12]\d)[0-5]\d\b|\d:\d|\d ?[ap]m\b", re.IGNORECASE)
+_NAME = r"[^\W\d_]+(?:[ .'-]{1,2}[^\W\d_]+){0,3}\.?"
+_PERSON = re.compile(rf"{_NAME}, ?{_NAME}")
 
 
 class Look:
     """Some distinct cells from all over a column, less placeholders such as TBA."""
 
     def __init__(self, rows: Sequence[Sequence[object]], column: int, title: str) -> None:
-        self._rows, self._column = rows, column
+        self._rows, self._column, self.title = rows, column, title
         sampled = self._list_cells(max(1, len(rows) // _ROWS_SAMPLED)) or self._list_cells(1)
         telling = (cell for cell in sampled if _is_telling(cell, title))
         self.cells = [cell for cell, _ in zip(telling, range(_VALUES_KEPT), strict=False)]
@@ -44,8 +49,23 @@ class Look:
 
     def filled(self) -> float:
         """The share of the rows that have something here."""
+        cells = self.sample()
+        return sum(cell != "" for cell in cells) / max(1, len(cells))
+
+    def sample(self) -> list[object]:
+        """From the same rows in each column."""
         rows = self._rows[:: max(1, len(self._rows) // _ROWS_SAMPLED)]
-        return sum(self._column < len(row) and row[self._column] != "" for row in rows) / max(1, len(rows))
+        return [row[self._column] if self._column < len(row) else "" for row in rows]
+
+    def repeats_hours_of(self, other: "Look") -> bool:
+        """Whether most of its meetings start when those of the other column do."""
+        pairs = {pair for pair in zip(self.sample(), other.sample(), strict=True) if has_hours(pair[0])}
+        return 2 * sum(not _list_starts(own).isdisjoint(_list_starts(theirs)) for own, theirs in pairs) > len(pairs)
+
+    def repeats_words_of(self, other: "Look") -> bool:
+        pairs = {pair for pair in zip(self.sample(), other.sample(), strict=True) if pair[0]}
+        words = ((set(words_of(to_text(own))), words_of(to_text(theirs))) for own, theirs in pairs)
+        return 2 * sum(not own.isdisjoint(theirs) for own, theirs in words) > len(pairs)
 
     def anywhere(self, test: Callable[[str], bool]) -> bool:
         """In the whole column, for what may be in one row of thousands."""
@@ -63,12 +83,25 @@ def _first_item(cell: object) -> object:
     return re.split(r"[\n;|]", cell.strip())[0] if isinstance(cell, str) else cell
 
 
+def _list_starts(cell: object) -> set[int]:
+    """On a clock of twelve hours, since the PM of a range may stand at its end."""
+    patterns = find_patterns(cell) if isinstance(cell, str) else ()
+    clocks = [str(cell)[slice(*pattern.start)] for pattern in patterns if pattern.start] or [_first_item(cell)]
+    starts = set()
+    for clock in clocks:
+        with suppress(InvalidInputError):
+            starts.add(_read_clock(clock)[0] % NOON)
+    return starts
+
+
 def has_hours(cell: object) -> bool:
     return isinstance(cell, str) and bool(find_patterns(cell))
 
 
 def is_pattern(cell: object) -> bool:
-    """Days and hours together."""
+    """Days and hours together. `MTH 101-01` is a section, though M and TH are days."""
+    if is_course_and_section(cell) and not _LIKE_HOURS.search(str(cell)):
+        return False
     patterns = find_patterns(cell) if isinstance(cell, str) else ()
     return any(pattern.days and could_be_days(to_text(str(cell)[slice(*pattern.days)])) for pattern in patterns)
 
@@ -113,6 +146,10 @@ def is_clock(cell: object, *, bare: bool = False) -> bool:
 
 def is_surely_clock(cell: object) -> bool:
     return is_clock(cell) and ":" in to_text(cell)
+
+
+def is_length(cell: object) -> bool:
+    return bool(re.fullmatch(r"\d\d? ?h.{0,10}|\d{2,3} ?min\w*", to_text(cell), re.IGNORECASE))
 
 
 def is_date(cell: object) -> bool:
@@ -167,6 +204,17 @@ def is_words(cell: object) -> bool:
 def is_room(cell: object) -> bool:
     text = to_text(_first_item(cell))
     return is_no_room(text) or (bool(re.search(r"\d", text)) and not is_pattern(text) and not is_surely_clock(text))
+
+
+def is_room_number(cell: object) -> bool:
+    return bool(re.fullmatch(r"[A-Z]?\d[\d.-]*[A-Z]?", to_text(_first_item(cell)), re.IGNORECASE))
+
+
+def is_person(cell: object) -> bool:
+    """Only `Surname, Given`. Two words alone could be anything."""
+    text = to_text(_first_item(cell))
+    is_capitalised = all(part != part.lower() for part in text.split(","))
+    return len(text) < 60 and is_capitalised and bool(_PERSON.fullmatch(text)) and not could_be_days(text)
 
 
 def is_email(cell: object) -> bool:

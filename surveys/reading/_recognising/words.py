@@ -8,7 +8,8 @@ from surveys.reading._cells.languages import fold
 
 # Each meaning, and its other spellings.
 _MEANINGS = {
-    "course": "courses crse crs cours curso kurs module modulo corso vak asignatura materia disciplina veranstaltung",
+    "course": "courses crse crs cours curso kurs module modulo corso vak asignatura materia disciplina veranstaltung "
+    "lehrveranstaltung lv lva modul fach matiere enseignement ue insegnamento",
     "curricular": "uc execucao",
     "sigla": "",
     "subject": "subj sbj sub mnemonic prefix rubric discipline",
@@ -23,10 +24,10 @@ _MEANINGS = {
     "crn": "nrc synonym syn sln ccn",
     "call": "comp reference ref unique index",
     "registration": "reg",
-    "activity": "event offering",
-    "title": "titles titulo titre titel intitule",
+    "activity": "event offering activite",
+    "title": "titles titulo titre titel intitule libelle bezeichnung",
     "description": "desc descr descripcion",
-    "department": "dept dpt departamento departement dipartimento abteilung fachbereich escuela",
+    "department": "dept dpt departamento departement dipartimento abteilung fachbereich einrichtung institut escuela",
     "org": "organization organisation owner division",
     "academic": "acad",
     "unit": "unidade",
@@ -50,21 +51,25 @@ _MEANINGS = {
     "building": "bldg bld bldng edificio batiment gebaude gebouw hall",
     "campus": "camp site sede",
     "instructor": "instructors instr inst teacher teachers professor professors prof profesor lecturer lecturers tutor "
-    "docente docentes enseignant enseignants dozent dozenten docent lehrende taught",
+    "docente docentes enseignant enseignants dozent dozenten docent lehrende lehrperson lehrpersonen lehrer "
+    "intervenant professeur taught",
     "faculty": "fac staff",
     "surname": "lastname lname",
     "given": "firstname fname forename initials",
     "email": "emails mail correo",
     "seats": "seat size places plazas vagas cupo cupos vacantes quota platze effectif posti students",
-    "capacity": "cap capacidade capacidad capacite kapazitat capienza occupancy lotacao",
+    "capacity": "cap capacidade capacidad capacite kapazitat capienza occupancy",
     "max": "maximum limit lim lmt maximo mx",
     "enrol": "enrl enr enroll enrollment enrolment enrolled registered inscritos inscrits matriculados teilnehmer",
-    "actual": "act current curr used tot total count cnt taken filled headcount census",
+    "actual": "act current curr used tot total count cnt taken filled headcount census zahl anzahl",
     "expected": "projected proj planned estimated est",
     "free": "available avail availability availablity remaining rem open left",
     "min": "minimum",
     "wait": "waitlist waitlisted waiting wl",
-    "reserved": "prior previous overall global true exam exame",
+    "reserved": "overall global true",
+    "prior": "previous old",
+    "exam": "exame examen final finals midterm prufung klausur",
+    "office": "",
     "cross": "xl xlst xlist crosslist crosslisted crosslisting crosslistings xlistings combined comb",
     "list": "listing listings listed",
     "link": "links linked associated assoc",
@@ -85,23 +90,33 @@ _MEANINGS = {
 _MEANING = {word: meaning for meaning, others in _MEANINGS.items() for word in (meaning, *others.split())}
 _ORDINALS = {
     **dict.fromkeys(("first", "primary", "main"), 1),
-    **dict.fromkeys(("second", "secondary", "additional", "addl", "other", "co"), 2),
+    **dict.fromkeys(("second", "secondary", "additional", "addl", "other", "co", "team", "all"), 2),
     **{word: n for n, word in enumerate(("third", "fourth", "fifth", "sixth"), 3)},
 }
 _IDLE = {"of", "the", "and", "a", "s", "in", "by", "per", "de", "da", "do", "del", "du", "la", "st", "nd", "rd", "th"}
 _IDLE |= {"ind", "indicator", "flag"}
+_END = r"(?=( \d+)?$)"
 _PHRASES = {
     r"\b(last|family) name": "surname",
     r"\b(first|given) name": "given",
-    r"\b(instr\w*|faculty|teacher) last$": "instructor surname",
-    r"\b(instr\w*|faculty|teacher) first$": "instructor given",
+    rf"\b(instr\w*|faculty|teacher) last{_END}": "instructor surname",
+    rf"\b(instr\w*|faculty|teacher) first{_END}": "instructor given",
+    r"^last$": "surname",
+    r"^first$": "given",
     r"\bpart of term": "part",
     r"\bx list": "cross list",
     r"\be mail": "email",
-    r"\bfirst (day|date)$": "start date",
-    r"\blast (day|date)$": "end date",
-    r"\b(da|de|a|del?) (aula|semana|la semana)$": "",
-    r"\bof (the )?week$": "",
+    rf"\b(first (day|date)|erster termin){_END}": "start date",
+    rf"\b(last (day|date)|letzter termin){_END}": "end date",
+    rf"\b(da|de|a|del?) (aula|semana|la semana){_END}": "",
+    rf"\bof (the )?week{_END}": "",
+    r"\blotacao\b": "room capacity",
+    r"^sis id$": "class number",
+    # Colleague puts SEC before every field of a section, and Jenzabar numbers the parts of its code.
+    r"^sec (?=course |faculty|subj|dept|term)": "",
+    r"^crs comp 1$": "subject",
+    r"^crs comp 2$": "course number",
+    r"^crs comp 3$": "section",
     r"\blocal max": "max",
     r"\b(assigned|allocated) to$": "assigned department",
 }
@@ -120,6 +135,8 @@ class Title(NamedTuple):
 def read_title(text: str) -> Title:
     if len(text) > _LONGEST_TITLE:
         return Title(frozenset(), 0, (text,))
+    # Room (Capacity) has the room, and its seats in brackets.
+    text = re.sub(r"(?i)(?<=room) ?\((cap\w*|seats)\)$", "", text)
     aside = " ".join(re.findall(r"\((.*?)\)", text))
     # Available/Capacity has both figures in a cell, and the second is the one that is read.
     words = _split(re.sub(r"(?i)\(.*?\)|^(avail|enr|open)\w* ?/ ?(?=cap|max|lim|seats)", " ", text))
@@ -150,7 +167,11 @@ def _unglue(word: str) -> list[str]:
     """`STARTTIME` as its two words. Empty unless it is made of known words alone."""
     if word in _MEANING or word in _ORDINALS:
         return [word]
+    if len(word) > 4 and word.endswith("s") and word[:-1] in _MEANING:
+        return [word[:-1]]
     for cut in range(len(word) - 2, 2, -1):
-        if (word[:cut] in _MEANING or word[:cut] in _ORDINALS) and (rest := _unglue(word[cut:])):
-            return [word[:cut], *rest]
+        # German joins some words with an s.
+        first = word[: cut - 1] if word[:cut].endswith("ungs") else word[:cut]
+        if (first in _MEANING or first in _ORDINALS) and (rest := _unglue(word[cut:])):
+            return [first, *rest]
     return []

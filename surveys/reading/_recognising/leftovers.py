@@ -1,0 +1,116 @@
+"""Columns that no field took, though leaving them out could lose meetings, co-teachers or buildings."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from surveys.reading._cells.placeholders import is_no_room
+from surveys.reading._recognising import looks
+from surveys.reading._recognising.clues import CLUES, LEAST
+from surveys.reading._recognising.looks import Look
+from surveys.reading._recognising.words import Title
+from surveys.reading.columns import _MOST_SETS, _number_field
+from surveys.reading.values import quoted
+
+_NEARLY_ALL = 0.8
+_FEWEST_SHARED_ROOMS = 3
+
+
+class Leftovers:
+    """Adds to `found`. `unsure` are the fields that it guessed, and `suspects` has a doubt for each that it did not."""
+
+    def __init__(self, titles: Sequence[Title], column_looks: Sequence[Look], found: dict[str, int]) -> None:
+        self._titles, self._looks, self._found = titles, column_looks, found
+        self.unsure: set[str] = set()
+        self.suspects: dict[str, str] = {}
+        self._take_meetings()
+        self._take_instructors()
+        self._take_building()
+        self._suspect_instructors()
+        self._suspect_seats()
+
+    def _list_free(self) -> list[int]:
+        used = set(self._found.values())
+        return [column for column in range(len(self._looks)) if column not in used]
+
+    def _list_columns(self, field: str) -> list[int]:
+        names = (_number_field(field, number) for number in range(1, _MOST_SETS + 1))
+        return [self._found[name] for name in names if name in self._found]
+
+    def _find_next(self, field: str) -> str:
+        """Empty if every number is taken."""
+        names = (_number_field(field, number) for number in range(1, _MOST_SETS + 1))
+        return next((name for name in names if name not in self._found), "")
+
+    def _is_about(self, column: int, *meanings: str) -> bool:
+        return not self._titles[column].meanings.isdisjoint(meanings)
+
+    def _take_meetings(self) -> None:
+        """A column of days and hours may say again what the others do. Then it is filled wherever they are."""
+        for column in self._list_free():
+            look = self._looks[column]
+            if self._is_about(column, "exam", "prior", "requested", "note", "description", "cross", "office"):
+                continue
+            if not look.mostly(looks.is_pattern):
+                continue
+            timed = [self._looks[other] for other in (*self._list_columns("days"), *self._list_columns("start"))]
+            if not any(map(look.repeats_hours_of, timed)) and (name := self._find_next_set()):
+                self._found[name] = column
+                self.unsure.add(name)
+
+    def _find_next_set(self) -> str:
+        for number in range(1, _MOST_SETS + 1):
+            if self._found.keys().isdisjoint(_number_field(field, number) for field in ("days", "start", "mon")):
+                return _number_field("days", number)
+        return ""
+
+    def _take_instructors(self) -> None:
+        """Secondary Instructor and Other Instructors are both second. Beside Role, a bare Name is the instructor's."""
+        has_roles = any(self._is_about(column, "role") for column in range(len(self._titles)))
+        for column in self._list_free():
+            title, look = self._titles[column], self._looks[column]
+            is_further = title.number > 1 and CLUES["instructor"].score_title(title) >= LEAST
+            is_named = has_roles and title.meanings == {"name"} and "instructor" not in self._found
+            is_further = is_further and look.mostly(looks.is_words) and not self._is_about(column, "surname")
+            if (is_further or (is_named and look.mostly(looks.is_person))) and (name := self._find_next("instructor")):
+                self._found[name] = column
+
+    def _take_building(self) -> None:
+        """Beside rooms that are only numbers, Location is the building or the campus."""
+        if "building" in self._found or "room" not in self._found:
+            return
+        if not self._looks[self._found["room"]].mostly(looks.is_room_number):
+            return
+        for column in self._list_free():
+            look = self._looks[column]
+            is_place = self._is_about(column, "place") and not self._is_about(column, "campus", "type", "requested")
+            if is_place and look.mostly(looks.is_words) and not look.mostly(looks.is_room):
+                self._found["building"] = column
+                self.unsure.add("building")
+                return
+
+    def _suspect_instructors(self) -> None:
+        named = [self._looks[column] for column in self._list_columns("instructor")]
+        for column in self._list_free():
+            look = self._looks[column]
+            if look.share(looks.is_person) < _NEARLY_ALL or self._is_about(column, "student", "title", "description"):
+                continue
+            if not any(map(look.repeats_words_of, named)) and (name := self._find_next("instructor")):
+                self.suspects[name] = f"{quoted(look.title)} seems to name people. Choose it here if they teach."
+                return
+
+    def _suspect_seats(self) -> None:
+        """A bare Capacity that always goes with the room is likely the room's."""
+        seats, room, section = (self._found.get(field) for field in ("seats", "room", "section"))
+        if seats is None or room is None or section is None or self._titles[seats].meanings != {"capacity"}:
+            return
+        figures, sections = defaultdict(set), defaultdict(set)
+        columns = [self._looks[column].sample() for column in (seats, section, room, self._found.get("building", room))]
+        for figure, name, *place in zip(*columns, strict=True):
+            if looks.is_count(figure) and not is_no_room(str(place[0])):
+                figures[tuple(place)].add(figure)
+                sections[tuple(place)].add(name)
+        shared = [figures[place] for place, names in sections.items() if len(names) > 1]
+        goes_with_room = all(len(each) == 1 for each in shared) and len(set().union(*shared)) > 1
+        if goes_with_room and len(shared) >= _FEWEST_SHARED_ROOMS:
+            title = quoted(self._looks[seats].title)
+            self.suspects["seats"] = f"{title} has one figure for each room, so it may not be what each section needs."
