@@ -1,6 +1,8 @@
 """The one reader behind `fairslot inspect`, `fairslot solve` and the import page."""
 
+import gc
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from msgspec import Struct
@@ -111,6 +113,19 @@ def _read_whole(sheets: list[Sheet], notation: Notation | None) -> Workbook | No
     return read_term_workbook(sheets, notation)
 
 
+@contextmanager
+def _pause_collector() -> Iterator[None]:
+    """A large file makes millions of objects that all stay. Searching them for cycles adds a third to the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_pause_collector()
 def read(
     data: bytes,
     choices: Choices | None = None,

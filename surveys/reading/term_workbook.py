@@ -40,7 +40,7 @@ from surveys.reading.records import (
 from surveys.reading.tables import BadWorkbookError, Remark, Table, find_sheet, find_table
 from surveys.reading.term_details import DETAIL_LABELS, TermDetails, parse_details
 from surveys.reading.times import split_days
-from surveys.reading.values import parse_text, quoted, to_text
+from surveys.reading.values import _drop_point, parse_text, quoted, to_text
 
 REQUIRED_SHEETS = {"Rooms": columns.ROOMS, "Times": columns.TIMES, "Sections": columns.SECTIONS}
 OPTIONAL_SHEETS = {"Blocked": columns.BLOCKED, "Departments": columns.DEPARTMENTS, "Term": columns.TERM}
@@ -198,6 +198,7 @@ def day_texts(tables: Iterable[Table]) -> Iterator[str]:
 def with_building(cells: Cells, name: str = "room") -> str:
     """`JKP` and `212` in two columns are the room `JKP 212`."""
     room, building = to_text(cells.get(name)), to_text(cells.get("building"))
+    room = _drop_point(room) if building else room
     return f"{building} {room}" if building and room and len(room) < 7 and not room[:2].isalpha() else room
 
 

@@ -85,6 +85,11 @@ def to_code(cell: object) -> str:
     return text
 
 
+def _drop_point(text: str) -> str:
+    """A program that took a column for numbers writes room 101 as 101.0. Room 1.0 and course 6.00 are meant so."""
+    return text[:-2] if text.endswith(".0") and len(text) > 3 and text[:-2].isdecimal() else text
+
+
 def parse_list(cell: object, *, most: int = MAX_TEXT) -> tuple[str, ...]:
     items: dict[str, str] = {}
     for item in map(str.strip, parse_text(cell, most=most).split(";")):

@@ -33,6 +33,7 @@ def split_course(text: str) -> Course | None:
     return Course(found["code"], found["section"] or found["spaced"] or "", found["title"], found["whole"])
 
 
+@lru_cache(maxsize=2**12)
 def read_subject(text: str) -> str:
     """`ARCH` from `Architecture (ARCH)` or `ARCH - Architecture`."""
     found = _SUBJECT.fullmatch(text)
@@ -43,6 +44,7 @@ def is_code(text: str) -> bool:
     return not any(map(str.isdigit, text)) and (len(text) <= 5 or (text.isupper() and len(text) <= 10))
 
 
+@lru_cache(maxsize=2**16)
 def add_subject(course: str, subject: str) -> str:
     """Where the course is only a number, as 101 and R1A are."""
     if not subject or name_key(course).startswith(name_key(subject)):

@@ -17,6 +17,8 @@ _BETWEEN = r"(?:[\W_]|\b(?:y|e|et|und|en|i|og|och|ja|ve|dan)\b)*"
 
 def fold(text: str) -> str:
     """In lower case, and without accents."""
+    if text.isascii():
+        return text.lower()
     return "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char)).casefold()
 
 
@@ -42,6 +44,8 @@ def _names(language: str) -> tuple[dict[str, int], re.Pattern[str]]:
 @lru_cache(maxsize=4096)
 def read_days(text: str) -> dict[str, tuple[int, ...]]:
     """The days that a text lists, for each language in which it lists any."""
+    if not any(map(str.isalpha, text)):
+        return {}
     folded = fold(text).strip()
     readings = {language: _read_in(language, folded) for language in LANGUAGES}
     return {language: days for language, days in readings.items() if days}

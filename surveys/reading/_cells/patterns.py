@@ -114,14 +114,15 @@ def _divide(text: str, masked: str, whole: Stretch, ranges: list[re.Match[str]],
 
 def _find_days_before(masked: str, gap: Stretch) -> Stretch | None:
     """The longest list of days that ends the gap."""
+    whole = _trim(masked, gap, " ")
+    if whole and re.fullmatch(r"[-_.·A-Z]{7}", masked[slice(*whole)]) and is_english(masked[slice(*whole)]):
+        return whole
     words = list(_WORD.finditer(masked, *gap))[-_MOST_WORDS:]
     while words and _GAP.fullmatch(words[-1][0]):
         words.pop()
     if not words or not _GAP.fullmatch(masked, words[-1].end(), gap[1]):
         return None
-    end, whole = words[-1].end(), _trim(masked, gap, " ")
-    if whole and re.fullmatch(r"[-_.·A-Z]{7}", masked[slice(*whole)]) and is_english(masked[slice(*whole)]):
-        return whole
+    end = words[-1].end()
     for index, word in enumerate(words):
         if could_be_days(masked[word.start() : end]):
             is_cut = index and _belongs_to_list(words[index - 1][0], masked[words[index - 1].end() : word.start()])

@@ -85,10 +85,16 @@ def read_dates(spans: tuple[Span, ...], days: tuple[int, ...], day_first: bool, 
     if not ranges or (not days and any(first != last for first, last in ranges)):
         return None
     days = days or tuple(sorted({first.weekday() for first, _ in ranges}))
-    every = (first + timedelta(ahead) for first, last in ranges for ahead in range((last - first).days + 1))
-    met = [day for day in every if day.weekday() in days] or [ranges[0][0]]
-    ends = (met[0], met[0]) if len(met) == 1 else (min(ranges)[0], max(last for _, last in ranges))
-    return Dated(days, frozenset(map(week_of, met)), *ends, len(met) == 1)
+    met = [ordinal for first, last in ranges for day in days for ordinal in _list_ordinals(first, last, day)]
+    if len(met) <= 1:
+        only = date.fromordinal(met[0]) if met else ranges[0][0]
+        return Dated(days, frozenset([week_of(only)]), only, only, True)
+    weeks = frozenset([(ordinal - 1) // 7 for ordinal in met])
+    return Dated(days, weeks, min(ranges)[0], max(last for _, last in ranges), False)
+
+
+def _list_ordinals(first: date, last: date, day: int) -> range:
+    return range(first.toordinal() + (day - first.weekday()) % 7, last.toordinal() + 1, 7)
 
 
 def join_meetings(timed: Sequence[tuple[Sighting, Dated | None]]) -> tuple[list[Joined], list[Joined]]:

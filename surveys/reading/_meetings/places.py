@@ -9,7 +9,7 @@ from optimizer.wording import name_key
 from surveys.reading._cells.patterns import split_cell
 from surveys.reading._cells.placeholders import is_kind, is_no_room, is_somewhere
 from surveys.reading._meetings.when import Cells, Spot
-from surveys.reading.values import to_text
+from surveys.reading.values import _drop_point, to_text
 
 _PREFIX = re.compile(r"[^\W\d_]{2,}(?=[ .-]?[^\W\d_]?\d)")
 _WITH_SEATS = re.compile(r"(\D*\d[^()]*) \((?:cap\w*\W{0,2})?(\d{1,4})(?: seats)?\)", re.IGNORECASE)
@@ -40,6 +40,7 @@ def name_their_buildings(pairs: Iterable[tuple[object, object]]) -> bool:
 
 def join_room(building: str, room: str, *, coded: bool = False) -> str:
     """`North` and `101` are the room `North 101`."""
+    room = _drop_point(room) if building else room
     if not room or not is_somewhere(room):
         return building if is_no_room(building) and is_somewhere(building) else room
     if not is_somewhere(building) or is_no_room(room) or (coded and _PREFIX.match(room)):

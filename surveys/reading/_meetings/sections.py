@@ -11,7 +11,7 @@ from optimizer.wording import name_key
 from surveys.errors import FieldError
 from surveys.reading._cells.courses import add_subject, find_subject, read_subject, split_course
 from surveys.reading._cells.placeholders import is_unset
-from surveys.reading.values import MAX_NAME, MAX_TEXT, parse_count, quoted, to_code
+from surveys.reading.values import MAX_NAME, MAX_TEXT, _drop_point, parse_count, quoted, to_code
 
 FIELDS = (
     *("term", "year", "department", "subject", "course", "section", "section_code", "title"),
@@ -48,7 +48,7 @@ def read_section(texts: Texts, above: About | None, *, seats_first: bool) -> Abo
     """
     course, code, title = _read_course(texts, above)
     section = to_code(texts.get("section", ""))
-    if named := split_course(section):
+    if not section.isdecimal() and (named := split_course(section)):
         section, code, title = named.whole, code or named.section, title or named.title
     if not section and above and above.section and course in ("", above.course) and code in ("", above.code):
         return above
@@ -79,7 +79,7 @@ def read_section(texts: Texts, above: About | None, *, seats_first: bool) -> Abo
 def _read_course(texts: Texts, above: About | None) -> tuple[str, str, str]:
     """Its code, its section's code and its title."""
     course, code, title = (texts.get(field, "") for field in ("course", "section_code", "title"))
-    subject = read_subject(texts.get("subject", ""))
+    course, subject = _drop_point(course), read_subject(texts.get("subject", ""))
     if not subject and course[:1].isdigit():
         is_left_empty = above and ("subject" in texts or "department" in texts)
         subject = read_subject(texts.get("department", "")) or (

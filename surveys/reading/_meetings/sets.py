@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from optimizer.errors import InvalidInputError
@@ -39,9 +40,13 @@ class Picker:
     def __init__(self, columns: Mapping[str, int], fields: Iterable[str]) -> None:
         self.fields = [field for field in fields if field in columns]
         self._columns = [columns[field] for field in self.fields]
+        self._several = itemgetter(*self._columns) if len(self._columns) > 1 else None
 
     def __call__(self, row: Row) -> tuple[object, ...]:
-        return tuple([row[column] for column in self._columns])
+        if self._several:
+            cells: tuple[object, ...] = self._several(row)
+            return cells
+        return (row[self._columns[0]],) if self._columns else ()
 
     def name(self, cells: Iterable[object]) -> Cells:
         return dict(zip(self.fields, cells, strict=True))
@@ -161,6 +166,11 @@ def _name_series(title: str) -> str:
     return (found[1] or found[2]).casefold() if found else ""
 
 
+def _is_rule(cell: object) -> bool:
+    """Reports draw a line of dashes under their header."""
+    return isinstance(cell, str) and not cell.strip("-=_ ")
+
+
 def list_rows(table: Table) -> dict[int, Row]:
     """By number, each as wide as the header, and with what its ditto marks stand for. A repeated header is none."""
     header = table.sheet.rows[table.header_row - 1]
@@ -173,6 +183,6 @@ def list_rows(table: Table) -> dict[int, Row]:
         if not _DITTO.isdisjoint(row):
             row = [upper if cell in _DITTO else cell for cell, upper in zip(row, above, strict=False)]
         is_header = not titles.isdisjoint(row) and 3 * sum(row[c] == header[c] for c in named) > 2 * len(named)
-        if any(row) and not is_header:
+        if any(row) and not is_header and not all(map(_is_rule, row)):
             rows[number] = above = row
     return rows

@@ -34,16 +34,20 @@ def find_day_columns(titles: list[str], column_looks: list[Look]) -> dict[tuple[
     """The column of each day's field and number. A letter such as T or S is told by its place among the others."""
     named = {column: _name_in_english(title) for column, title in enumerate(titles)}
     found = _assign(titles, column_looks, named)
-    if (
-        not found
-        and sum(len(title) > 1 and look.mostly(_is_mark) for title, look in zip(titles, column_looks, strict=True)) > 2
-    ):
+    if not found and sum(map(_could_be_a_day, column_looks)) > 2:
         by_language: dict[str, dict[int, tuple[int, ...]]] = defaultdict(dict)
         for column, title in enumerate(titles):
             for language, days in read_days(title[:20]).items():
                 by_language[language][column] = days[:1]
         found = max((_assign(titles, column_looks, named) for named in by_language.values()), key=len, default={})
     return found
+
+
+def _could_be_a_day(look: Look) -> bool:
+    """The names of days in other languages are slow to load, so they are tried only on such columns."""
+    if len(look.title) < 2 or read_title(look.title).meanings:
+        return False
+    return look.mostly(looks.has_hours) or (len(look.cells) <= 3 and look.mostly(_is_mark))
 
 
 def _name_in_english(title: str) -> tuple[int, ...]:

@@ -137,9 +137,12 @@ class Columns:
             if "course" in found and not self.looks[found["course"]].mostly(looks.is_long_number):
                 found.setdefault("title", found["course"])
             found["course"] = numbers[0]
-        elif "course" not in found and self._holds(found, "section", looks.is_course):
-            if "group" not in self.titles[found["section"]].meanings:
-                found["course"] = found["section"]
+        elif "course" not in found and self._sections_name_courses(found):
+            found["course"] = found["section"]
+
+    def _sections_name_courses(self, found: dict[str, int]) -> bool:
+        """A group such as G1 only looks like a course."""
+        return self._holds(found, "section", looks.is_course) and "group" not in self.titles[found["section"]].meanings
 
     def _find_course_code(self, found: dict[str, int]) -> None:
         """Beside a bare Code, a Course that is all words is the title."""

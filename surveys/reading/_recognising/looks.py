@@ -134,8 +134,9 @@ def is_clock(cell: object, *, bare: bool = False) -> bool:
     cell = _first_item(cell)
     if isinstance(cell, datetime) and cell.year > 1904 and not (cell.hour or cell.minute):
         return False
-    if isinstance(cell, str) and (beside := split_days(cell))[0] and could_be_days(beside[0]):
-        cell = beside[1]
+    days, hours = split_days(cell)
+    if days and (is_english(days) or (re.search(r"\d[:h.]", str(hours)) and could_be_days(days))):
+        cell = hours
     try:
         minute, _ = _read_clock(cell)
     except InvalidInputError:

@@ -11,6 +11,7 @@ import struct
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import islice
 from zipfile import ZipFile
 
 import olefile
@@ -27,6 +28,8 @@ _XLSX_MARK = re.compile(
     rb"""(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]{0,7})(\d{1,12})["'])?"""
     rb"""[^<>]*>(</)?"""
 )
+_XLSX_UNUSUAL = (re.compile(rb'<c(?! r="[A-Z]{1,3}[1-9]\d{0,6}")[\s/>]'), re.compile(rb":c[\s/>]"))
+_XLSX_FILLED = rb'<c r="(%b)(%b)"[^<>]*+(?<!/)>(?!</)'
 _ODS_MARK = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/][^<>]*|)>")
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated\s*=\s*["'](\d{1,12})""")
 _ODS_CONTENT = re.compile(rb"(?:value|value-type|formula)\s*=")
@@ -98,8 +101,10 @@ def measure_archive(archive: ZipFile) -> Iterator[Extent]:
             yield from _measure_ods(content)
         elif content.startswith(_XLSB_BEGIN_SHEET):
             yield _measure(find_name, _xlsb_cells(content))
-        else:
+        elif any(unusual.search(content) for unusual in _XLSX_UNUSUAL):
             yield _measure(find_name, _xlsx_cells(content))
+        else:
+            yield _measure(find_name, _xlsx_outermost_cells(content))
 
 
 def _name_member(archive: ZipFile, path: str) -> str:
@@ -127,6 +132,23 @@ def _xlsx_cells(content: bytes) -> Iterator[Cell]:
         column = column_number(letters) if letters else column + 1
         if not (closed_at_once or mark[0].endswith(b"/>")):
             yield int(digits) if digits else row, column
+
+
+def _xlsx_outermost_cells(content: bytes) -> Iterator[Cell]:
+    """Where every cell has a plain address, the lowest and the rightmost are found with no step for each."""
+    columns, lowest = set[bytes](), 0
+    filled = re.finditer(_XLSX_FILLED % (b"[A-Z]+", rb"\d+"), content)
+    while batch := list(map(re.Match.groups, islice(filled, 10_000))):
+        letters, digits = zip(*batch, strict=True)
+        columns.update(letters)
+        lowest = max(lowest, *map(int, set(digits)))
+    if not columns:
+        return
+    rightmost = max(columns, key=column_number)
+    for cell in islice(re.finditer(_XLSX_FILLED % (rightmost, rb"\d+"), content), 1):
+        yield int(cell[2]), column_number(rightmost)
+    for cell in re.finditer(_XLSX_FILLED % (b"[A-Z]+", b"%d" % lowest), content):
+        yield lowest, column_number(cell[1])
 
 
 @lru_cache(maxsize=1024)

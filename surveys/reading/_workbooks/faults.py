@@ -12,6 +12,8 @@ from surveys.reading._workbooks import extents
 # A sheet's name, a row and a column from 1, and the error or the formula.
 Found = tuple[str, int, int, str]
 
+# The sign cannot be there without one of these, which are found many times faster.
+_XLSX_HINTS = (b'"e"', b"'e'", b"<f", b":f")
 _XLSX_SIGN = re.compile(rb"""\st=["']e["']|<(?:\w+:)?f[\s>/]""")
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s([^<>]*?r=["']([A-Z]{1,3})(\d{1,7})["'][^<>]*)>""")
 _XLSX_CONTENT = re.compile(rb"(?:<(?:\w+:)?f\b[^<>]*>([^<]*)(?:</(?:\w+:)?f>)?)?\s*(?:<(?:\w+:)?v\b[^<>]*>([^<]*))?")
@@ -34,7 +36,7 @@ def find_in_archive(data: bytes) -> Iterator[Found]:
 
 
 def _find_in_xlsx(name: str, content: bytes) -> Iterator[Found]:
-    if not _XLSX_SIGN.search(content):
+    if not any(hint in content for hint in _XLSX_HINTS) or not _XLSX_SIGN.search(content):
         return
     for cell in _XLSX_CELL.finditer(content):
         inside = _XLSX_CONTENT.match(content, cell.end())
