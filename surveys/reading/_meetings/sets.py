@@ -1,7 +1,9 @@
 """One set of a table's columns for a meeting, such as Days 2, Room 2 and Instructor 2. Most files have one."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from optimizer.errors import InvalidInputError
@@ -19,6 +21,7 @@ from surveys.reading.values import to_text
 Row = Sequence[object]
 
 _DITTO = frozenset({'"', "〃", "''", "”", "ditto"})
+_SERIES = re.compile(r"^([a-z]+)[/.\[]\d+[/.\]]|(?<![a-z])(additional|addl|other|co|secondary|team|all)(?![a-z])", re.I)
 _CACHED = 2**15
 _DATE_FIELDS = ("dates", "start_date", "end_date")
 
@@ -37,9 +40,13 @@ class Picker:
     def __init__(self, columns: Mapping[str, int], fields: Iterable[str]) -> None:
         self.fields = [field for field in fields if field in columns]
         self._columns = [columns[field] for field in self.fields]
+        self._several = itemgetter(*self._columns) if len(self._columns) > 1 else None
 
     def __call__(self, row: Row) -> tuple[object, ...]:
-        return tuple([row[column] for column in self._columns])
+        if self._several:
+            cells: tuple[object, ...] = self._several(row)
+            return cells
+        return (row[self._columns[0]],) if self._columns else ()
 
     def name(self, cells: Iterable[object]) -> Cells:
         return dict(zip(self.fields, cells, strict=True))
@@ -55,6 +62,8 @@ class ColumnSet:
         self._dates = Picker(columns, _DATE_FIELDS)
         self._who = Picker(columns, ("instructor", "given_name", "instructor_id", "instructor_email"))
         self.habits, self.coded = Habits(), False
+        # Second Instructor teaches the second meeting, and Other Instructor all of them.
+        self.has_own_instructor = True
         self.sketch: Callable[[tuple[object, ...]], list[Sketch]] = lru_cache(_CACHED)(self._sketch)
         self._read_hours = lru_cache(_CACHED)(self._read_hours_anew)
         self._read_places = lru_cache(_CACHED)(self._read_places_anew)
@@ -143,7 +152,23 @@ def find_sets(table: Table) -> list[ColumnSet]:
             columns = {field: table.columns[field] for field in shared if field in table.columns} | columns
         if columns or number == 1:
             sets.append(ColumnSet(number, columns))
+    for each in sets[1:]:
+        timed = [each.columns[field] for field in each.when.fields]
+        if timed and "instructor" in each.columns:
+            series = {_name_series(table.header[column]) for column in timed}
+            each.has_own_instructor = _name_series(table.header[each.columns["instructor"]]) in series
     return sets
+
+
+def _name_series(title: str) -> str:
+    """What a numbered column is counted among, where its title says: `faculty` for faculty/1/name."""
+    found = _SERIES.search(title)
+    return (found[1] or found[2]).casefold() if found else ""
+
+
+def _is_rule(cell: object) -> bool:
+    """Reports draw a line of dashes under their header."""
+    return isinstance(cell, str) and not cell.strip("-=_ ")
 
 
 def list_rows(table: Table) -> dict[int, Row]:
@@ -158,6 +183,6 @@ def list_rows(table: Table) -> dict[int, Row]:
         if not _DITTO.isdisjoint(row):
             row = [upper if cell in _DITTO else cell for cell, upper in zip(row, above, strict=False)]
         is_header = not titles.isdisjoint(row) and 3 * sum(row[c] == header[c] for c in named) > 2 * len(named)
-        if any(row) and not is_header:
+        if any(row) and not is_header and not all(map(_is_rule, row)):
             rows[number] = above = row
     return rows
