@@ -122,6 +122,20 @@ class Visitor:
         assert b"Sign out" in page, f"{username} could not sign in"
         return self
 
+    def welcome(self, username):
+        """Become the first dean of an empty school."""
+        self.request("/accounts/welcome/")
+        self.post("/accounts/welcome/", username=username, password1=PASSWORD, password2=PASSWORD)
+        return self
+
+    def try_api(self, path, body):
+        """Whether it was accepted."""
+        status, _ = self.request(
+            f"/api/v1/{path}", json.dumps(body).encode(), None, {"Content-Type": "application/json"}
+        )
+        assert status < 300 or status == 400, status
+        return status < 300
+
     def api(self, path, body=None, method=None):
         data = None if body is None else json.dumps(body).encode()
         status, reply = self.request(f"/api/v1/{path}", data, method, {"Content-Type": "application/json"})

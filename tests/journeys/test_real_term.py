@@ -4,12 +4,13 @@ import json
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
 from surveys.reading.reader import read_workbook
 from tests.journeys.browsing import download, first_dean, follow, press, read_sections, solve, upload
-from tests.processes import PASSWORD, Visitor, running
+from tests.processes import Visitor, running
 from tests.site.full_school import in_any_order
 
 
@@ -17,10 +18,7 @@ from tests.site.full_school import in_any_order
 def plain_site(tmp_path_factory):
     """The first dean of an empty school, with no browser."""
     with running("serve", tmp_path_factory.mktemp("real") / "school") as site:
-        dean = Visitor(site.url)
-        dean.request("/accounts/welcome/")
-        dean.post("/accounts/welcome/", username="dean", password1=PASSWORD, password2=PASSWORD)
-        yield dean
+        yield Visitor(site.url).welcome("dean")
         assert "Traceback" not in site.log.read_text()
 
 
@@ -38,14 +36,16 @@ def test_a_term_from_spring_2017(data, empty, tmp_path):
     press(dean, "Start the term")
     solve(dean, 15)
     sections = read_sections(download(dean, "Excel", tmp_path))
-    unplaced = [section for section in sections.values() if not section["Room"]]
-    assert len([name for name in sections if "/" not in name]) == 542
-    assert len(unplaced) < 25
-    assert all(section["Why not placed"].count(". ") >= 1 for section in unplaced), "a reason, and then what to do"
+    assert len([name for name in sections if "/" not in name]) == 651
+    assert not any(section["Why not placed"] for section in sections.values())
 
     follow(dean, "Open the grid")
+    returned = openpyxl.load_workbook(download(dean, "Registrar’s file", tmp_path))
+    header, *rows = openpyxl.load_workbook(data / "marshall/enrollment.xlsx").active.values
+    assert list(returned.active.values) == [header, *(row for row in rows if row[header.index("Term")] == 20171)]
+    assert returned["Changes"].max_row == 1
     follow(dean, "Compare")
-    expect(dean.locator("h2", has_text="As run in Spring 2017")).to_contain_text("broken rules")
+    expect(dean.locator("h2", has_text="As run in Spring 2017")).not_to_contain_text("broken")
     expect(dean.locator("h2", has_text="Run 1")).not_to_contain_text("broken")
 
 

@@ -36,6 +36,8 @@ def test_export_then_import_gives_the_same_term(problem, course, department, see
         department, date(2027, 1, 11), None, date(2027, 4, 30), "Europe/Paris", bands, ScoreSettings(0.25, 2, 0, seed)
     )
     workbook = read_workbook(write_workbook(problem, details, {"A": course}))
+    people = [structs.replace(s, instructors=tuple(n for n in s.instructors if n != "TBA")) for s in problem.sections]
+    problem = structs.replace(problem, sections=tuple(people))
     assert (workbook.problem, workbook.details, workbook.department_names["A"]) == (problem, details, course)
 
 

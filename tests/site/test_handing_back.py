@@ -150,7 +150,8 @@ def test_a_workbook_keeps_its_formats_and_merged_cells_and_no_students(school, d
     with_roster = xlsx(Export=rows, Notes=[["Student ID", "Name"], ["S-99", "Student 001"]])
     assert upload(api_of("dean"), with_roster, kind="timetable").status_code == 200
     sheets = read_sheets(content_of(TimetableFile.objects.last()))
-    assert [sheet.name for sheet in sheets] == ["Export", "Notes"] and "S-99" not in str(sheets)
+    assert [sheet.name for sheet in sheets] == ["Export", "Notes"]
+    assert "S-99" not in str(sheets)
 
 
 def test_only_a_dean_gets_it_and_only_for_a_term_that_came_from_a_file(school, dean, acct):

@@ -133,6 +133,6 @@ def test_a_ditto_mark_does_not_follow_the_row_above():
 
 
 def test_what_has_no_place_in_the_layout_is_left_as_it_was_and_reported():
-    data = b"Course,Section,Seats,Mon,Wed,Fri,Start,End\nABC 1,1,9,Y,Y,N,09:00,09:50\nABC 2,2,9,N,Y,Y,13:00,13:50\n"
-    returned, shortfalls = hand_back(data, move_the_first)
+    data = b"Course,Section,Seats,Mon,Tue,Wed,Thu,Fri,Time\nABC 1,1,9,Y,N,Y,N,N,09:00-09:50\n"
+    returned, shortfalls = hand_back(data, lambda _: (parse_meeting("Fri/Sat", "09:00", "09:50"), ""))
     assert (returned, list(shortfalls.values())) == (data, ["This could not be written into the file's layout."])

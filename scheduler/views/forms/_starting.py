@@ -19,7 +19,7 @@ MOST_LISTED = 100
 _WORDING = {
     Topic.SAME_ROOM: (
         ("room", "rooms"),
-        "The school's list has these under a longer or a shorter name",
+        "These are rooms of the school's list, written another way",
         "Unticked, a room counts as outside the list.",
     ),
     Topic.TOGETHER: (
@@ -42,7 +42,7 @@ _WORDING = {
     ),
     Topic.PARALLEL: (
         ("instructor", "instructors"),
-        "These instructors may be named on sections that run at once",
+        "These instructors may have sections that run at once",
         "They become “of record only” on the sections listed. Unticked, those have to move, or stay unplaced.",
     ),
 }

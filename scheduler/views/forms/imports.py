@@ -32,6 +32,12 @@ def read_choices(data: Posted) -> Choices:
     return find_choices(data)
 
 
+def _find_set(field: str) -> int:
+    """The 2 of `room_2`."""
+    number = field.rpartition("_")[2]
+    return int(number) if number.isdigit() else 1
+
+
 class ImportForm(forms.Form):
     """It is built from a reading, or from what was found in one, and shows what that reading used.
 
@@ -107,7 +113,8 @@ class ImportForm(forms.Form):
 
     def _add_ignored_columns(self) -> None:
         found, layout = self._found, LAYOUTS[self._found.kind]
-        fields = [(name, layout.label(name)) for name in layout.headers]
+        next_set = max(map(_find_set, found.used), default=1) + 1
+        fields = [(name, layout.label(name)) for name in layout.headers if _find_set(name) <= max(3, next_set)]
         usual = [(name, label) for name, label in fields if name not in layout.rare]
         for column in found.columns:
             if column.key not in found.used.values():
