@@ -9,7 +9,7 @@ from typing import Any
 import openpyxl
 
 from benchmarks.report import begin_table, require, row
-from optimizer.term.clock import Format
+from optimizer.schedule.timetable import Slot
 from surveys.reading.times import parse_meeting
 from tests.processes import SHARED, Visitor, running
 
@@ -23,33 +23,31 @@ def read_rows(content: bytes, sheet: int = 0) -> Rows:
     return list(openpyxl.load_workbook(io.BytesIO(content)).worksheets[sheet].values)
 
 
-def list_places(dean: Visitor, schedule: int) -> dict[str, tuple[str, str]]:
-    """The room and the time of each section."""
+def list_places(dean: Visitor, schedule: int) -> dict[str, Slot]:
     placements = dean.api(f"schedules/{schedule}/timetable/")["placements"]
-    return {p["section"]: (p["room"] or "", f"{'/'.join(p['days'])} {p['start']}-{p['end']}") for p in placements}
-
-
-def find_format(when: str) -> Format:
-    return parse_meeting(when, None, None).format
+    return {
+        p["section"]: Slot(p["room"] or "", parse_meeting("/".join(p["days"]), p["start"], p["end"]))
+        for p in placements
+    }
 
 
 def make_moves(dean: Visitor, published: int) -> set[str]:
-    """Each to the first free slot that Fairslot accepts, in another room and at another time."""
+    """Each to another time and a larger room, where that is free and Fairslot accepts it."""
     places, moved = list_places(dean, published), set[str]()
-    draft = dean.api(f"schedules/{published}/copy/", {})
-    alone = [name for name, place in places.items() if place[0] and list(places.values()).count(place) == 1]
-    for name in (name for name in alone if "/" not in name):
-        room, when = places[name]
-        rooms = sorted({other for other, _ in places.values()} - {room, ""})
-        times = sorted({other for _, other in places.values() if find_format(other) == find_format(when)} - {when})
-        for to_room, to_time in ((other, hours) for other in rooms[:2] for hours in times):
-            edit = {"version": draft["version"], "action": "move", "section": name}
-            if dean.try_api(f"schedules/{draft['id']}/edits/", edit | {"to_room": to_room, "to_time": to_time}):
-                moved.add(name)
-                draft = dean.api(f"schedules/{draft['id']}/")
-                break
-        if len(moved) == MOVES:
-            break
+    draft, taken = dean.api(f"schedules/{published}/copy/", {}), list(places.values())
+    seats = {room["room"]: room["capacity"] for room in dean.api(f"rooms/?term={draft['term']}")["results"]}
+    for name, old in places.items():
+        if "/" in name or not old.room or taken.count(old) > 1 or len(moved) == MOVES:
+            continue
+        rooms = [room for room in seats if seats[room] > seats[old.room]]
+        times = sorted({slot.time for slot in taken if slot.time.format == old.time.format} - {old.time})
+        slots = (Slot(room, when) for room in rooms for when in times)
+        if not (free := next((slot for slot in slots if not any(map(slot.clashes, taken))), None)):
+            continue
+        edit = {"action": "move", "section": name, "to_room": free.room, "to_time": free.time.label}
+        if dean.try_api(f"schedules/{draft['id']}/edits/", edit | {"version": draft["version"] + len(moved)}):
+            moved.add(name)
+            taken.append(free)
     dean.publish(draft["id"])
     return moved
 
@@ -67,7 +65,7 @@ def measure(dean: Visitor, past: dict[str, Any], original: Rows) -> None:
     [as_run] = dean.api(f"schedules/?term={term}")["results"]
     ran = list_places(dean, as_run["id"])
     got = list_places(dean, dean.await_run(dean.launch(term))["schedule"])
-    kept = [sum(got.get(section, ("?", "?"))[side] == ran[section][side] for section in ran) for side in (1, 0)]
+    kept = [sum(getattr(got[s], side) == getattr(ran[s], side) for s in got) for side in ("time", "room")]
     require(
         len(got) == len(ran) and kept[0] >= KEPT_AT_LEAST * len(ran), f"{name}: all placed, and 99% keep their time"
     )

@@ -10,9 +10,9 @@ from django.utils import timezone
 
 from optimizer.errors import InvalidInputError
 from optimizer.term.problem import Problem
+from scheduler import _registrar
 from scheduler.domain._published import open_version, show_schedule
 from scheduler.domain.runs import frozen_input
-from scheduler.exports import _registrar
 from scheduler.exports._registry import EXPORTS, Subject
 from scheduler.models import Run, RunKind, Schedule, to_json
 from surveys.access import codes_of, is_dean

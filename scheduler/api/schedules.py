@@ -18,6 +18,7 @@ from optimizer.schedule._students.programmes import Fate
 from optimizer.schedule.job import Result
 from optimizer.schedule.timetable import Timetable, find_pinned, list_placements
 from optimizer.term.settings import CapScope, Method, Settings
+from scheduler import _registrar
 from scheduler.access import get_schedule, visible_runs, visible_schedules
 from scheduler.api import _replies
 from scheduler.api._files import JSON, sends_file
@@ -31,7 +32,6 @@ from scheduler.domain.actions import VERBS, Action
 from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.switches import launch_matching
 from scheduler.downloads import _export_for_registrar, export_input, export_schedule
-from scheduler.exports import _registrar
 from scheduler.exports._demands import with_own_wishes
 from scheduler.exports._registry import EXPORTS
 from scheduler.exports._room_use import measure_use

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
-from scheduler.exports._registrar import list_file_types
+from scheduler._registrar import list_file_types
 from scheduler.exports._registry import EXPORTS
 from surveys.reading.reader import describe_cell
 from surveys.reading.times import window_label
