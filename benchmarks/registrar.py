@@ -24,11 +24,11 @@ def read_rows(content: bytes, sheet: int = 0) -> Rows:
 
 
 def list_places(dean: Visitor, schedule: int) -> dict[str, Slot]:
-    placements = dean.api(f"schedules/{schedule}/timetable/")["placements"]
-    return {
-        p["section"]: Slot(p["room"] or "", parse_meeting("/".join(p["days"]), p["start"], p["end"]))
-        for p in placements
-    }
+    places = {}
+    for placed in dean.api(f"schedules/{schedule}/timetable/")["placements"]:
+        when = parse_meeting("/".join(placed["days"]), placed["start"], placed["end"])
+        places[placed["section"]] = Slot(placed["room"] or "", when)
+    return places
 
 
 def make_moves(dean: Visitor, published: int) -> set[str]:

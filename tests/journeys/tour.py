@@ -5,7 +5,6 @@ import re
 from playwright.sync_api import expect
 
 from scheduler.domain._uploads.keeping import LARGE_LINES
-from surveys.writing.workbooks import write_template
 from tests.journeys.browsing import follow, open_page, press, sign_in, solve
 from tests.processes import Visitor
 
@@ -103,11 +102,11 @@ def tour(browser, site, folder, errors, seconds):
     expect(dean.get_by_text("Published as version 2")).to_be_visible()
     expect(dean.get_by_text("not published yet")).to_have_count(0)
 
-    (folder / "timetable.xlsx").write_bytes(write_template("timetable"))
+    (folder / "timetable.csv").write_text(_write_past_timetable())
     dean.goto("/import/")
-    dean.set_input_files("#file", folder / "timetable.xlsx")
+    dean.set_input_files("#file", folder / "timetable.csv")
     press(dean, "Upload")
-    expect(dean.get_by_text("1 added").first).to_be_visible()
+    expect(dean.get_by_text("46 added").first).to_be_visible()
     yield "import", dean
     press(dean, "Import")
     yield from visit(dean, history="/history/", start_from="/history/1/start/")
@@ -119,6 +118,24 @@ def tour(browser, site, folder, errors, seconds):
     dean.goto("/api/v1/docs/")
     expect(dean.get_by_text("/api/v1/runs/").first).to_be_visible()
     yield "api", dean
+
+
+def _write_past_timetable():
+    """It leaves open one thing of each kind that the start page asks about."""
+    lines = ["Term,Subj,Crse,CRN,Cap Enrl,Meeting Pattern,Facil ID,Faculty,Credit Hours"]
+    for number in range(40):
+        days, hour, room = ("MW", "TR")[number % 2], 8 + number // 2 % 10, ("JKP210", "JKP212")[number // 20]
+        when = f"{days} {hour}:00-{hour}:50"
+        lines.append(f"Fall 2026,ACCT,{300 + number},{14000 + number},30,{when},{room},Instructor {number + 1:03},4")
+    lines += [
+        "Fall 2026,FBE,300,15001,20,MW 8:00-8:50,JKP210,Instructor 001,4",
+        "Fall 2026,FBE,410,15002,75,TR 8:00-8:50,JKP210,Instructor 051,2",
+        "Fall 2026,FBE,420,15003,30,MW 9:00-9:50,Online,Instructor 003,4",
+        "Fall 2026,FBE,430,15004,30,F 9:00-11:50,Library 12,Instructor 052,4",
+        "Fall 2026,FBE,440,15005,30,F 13:00-15:50,TBA,Instructor 052,4",
+        "Fall 2026,FBE,590,15006,5,TBA,,Instructor 053,1",
+    ]
+    return "\n".join(lines)
 
 
 def _import_a_large_file(dean, folder):
