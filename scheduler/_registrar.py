@@ -19,7 +19,7 @@ from surveys.reading._meetings.rows import RowReader
 from surveys.reading._people import Named
 from surveys.reading.registrar import Meeting
 from surveys.writing._handing_back.output import Part, write_text, write_workbook
-from surveys.writing._handing_back.returning import Return, key_of
+from surveys.writing._handing_back.returning import Return, key_of, skip_other_terms
 from surveys.writing._handing_back.wishes import Wish
 from surveys.writing.spreadsheets import XLSX
 
@@ -51,10 +51,12 @@ def hand_back(term: Term, review: Review, data: TermData, file_type: str) -> byt
 
 def _rewrite(origin: Origin, schedule: "_Schedule", *, takes_additions: bool) -> Part:
     layout, content = layout_of(origin.file), content_of(origin.file)
-    listing = Listing(RowReader(open_table(content, layout), layout.notation), layout.sessions)
+    table, starts = open_table(content, layout), starts_of(origin)
+    skip_other_terms(table, {start.term for start in starts.values()})
+    listing = Listing(RowReader(table, layout.notation), layout.sessions)
     meetings = {(*key_of(meeting), meeting.number): meeting for meeting in listing.meetings}
     wishes = []
-    for identity, start in starts_of(origin).items():
+    for identity, start in starts.items():
         meeting = meetings.get((start.term, name_key(start.course), name_key(start.section), start.number))
         if meeting or identity in schedule.lines:
             wishes.append(schedule.wish(identity, meeting, start))

@@ -15,6 +15,7 @@ from surveys.imports.importing import Target, apply_import
 from surveys.models import PastTerm, TimetableFile
 from surveys.reading.files import read_sheets
 from surveys.reading.reader import read
+from surveys.writing._handing_back import returning
 from tests.reading.files import xlsx
 from tests.site.full_school import add, change, upload
 
@@ -73,6 +74,12 @@ def test_what_ran_comes_back_as_it_came_and_no_text_is_a_formula(school, term, d
     assert (get_lines(dean, published), get_changes(dean, published)) == (SAME, [])
     fee = get_book(dean, published).worksheets[0]["O3"]
     assert (fee.value, fee.data_type) == ("=1+1", "s")
+
+
+def test_a_long_file_comes_back_the_same_with_its_other_terms_unread(school, term, dean, monkeypatch):
+    monkeypatch.setattr(returning, "_MOST_ROWS_READ", 0)
+    assert get_lines(dean, draft_of(term)) == SAME
+    assert get_lines(dean, draft_of(begin(school, "Fall 2026"))) == [*LINES[:2], LINES[-1]]
 
 
 def test_a_move_is_written_in_the_files_way_and_listed(school, term, dean):

@@ -9,6 +9,7 @@ from optimizer.wording import name_key
 from surveys.reading._cells.placeholders import is_somewhere
 from surveys.reading._meetings.listing import Listing
 from surveys.reading._meetings.rows import RowReader
+from surveys.reading._meetings.sections import _read_term
 from surveys.reading._meetings.sets import Row
 from surveys.reading.files import Sheet
 from surveys.reading.registrar import Meeting
@@ -27,6 +28,25 @@ _SHORTFALLS = {
     _NOTHING: "This could not be written into the file's layout.",
 }
 _INHERITED = ("term", "year", "department", "subject", "course", "title")
+
+
+# In a file of more rows than this, those of other terms are not read. A smaller one has spellings to learn from them.
+_MOST_ROWS_READ = 25_000
+_OF_ANOTHER_TERM: list[object] = []
+
+
+def skip_other_terms(table: Table, codes: Collection[str]) -> None:
+    """Call before the table is read."""
+    rows, is_ours = table.sheet.rows, True
+    if len(rows) <= _MOST_ROWS_READ or "term" not in table.columns:
+        return
+    columns = {field: table.columns[field] for field in ("term", "year") if field in table.columns}
+    for index in range(table.header_row, len(rows)):
+        texts = {field: to_text(rows[index][column]) for field, column in columns.items() if column < len(rows[index])}
+        if texts.get("term"):
+            is_ours = _read_term(texts) in codes
+        if not is_ours:
+            rows[index] = _OF_ANOTHER_TERM
 
 
 def key_of(meeting: Meeting) -> Key:
@@ -157,7 +177,7 @@ class Return:
             named = to_code(self._rows[number][column]) if column is not None and number in self._rows else ""
             if number in terms or named in self._all_codes:
                 is_ours = terms.get(number, named) in codes
-            if is_ours and number not in self._dropped:
+            if is_ours and number not in self._dropped and self._table.sheet.rows[number - 1] is not _OF_ANOTHER_TERM:
                 kept.append(number)
         return [*range(1, self._table.header_row + 1), *reversed(kept)]
 
