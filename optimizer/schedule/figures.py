@@ -8,6 +8,7 @@ from statistics import fmean
 
 from msgspec import Struct
 
+from optimizer.schedule._fairness.alone import find_best_alone
 from optimizer.schedule._students.figures import StudentFigures, measure_students
 from optimizer.schedule._wishes import WishFigures, measure_wishes
 from optimizer.schedule.timetable import Allocation, Timetable, find_seating, find_spares
@@ -18,7 +19,10 @@ from optimizer.term.settings import Settings, exact
 
 
 class Tally(Struct, frozen=True):
-    """The figures of one department or of the school. A share is None where nobody asked."""
+    """The figures of one department or of the school. A fraction is None where nobody asked.
+
+    `alone` is the satisfaction that a department could reach with the school to itself.
+    """
 
     sections: int
     placed: int
@@ -30,6 +34,12 @@ class Tally(Struct, frozen=True):
     satisfaction: float | None
     first_room: float | None
     seat_fill: float | None
+    alone: float | None = None
+
+    @property
+    def share(self) -> float | None:
+        """Of what it could get alone."""
+        return min(1.0, self.satisfaction / self.alone) if self.alone and self.satisfaction is not None else None
 
     @property
     def mean_score(self) -> float | None:
@@ -59,6 +69,10 @@ class Figures(Struct, frozen=True, omit_defaults=True):
     @property
     def lowest_department(self) -> float | None:
         return min(self._satisfactions, default=None)
+
+    @property
+    def lowest_share(self) -> float | None:
+        return min((tally.share for tally in self.departments.values() if tally.share is not None), default=None)
 
     @property
     def satisfaction_gap(self) -> float | None:
@@ -91,7 +105,7 @@ def report_objective(problem: Problem, totals: dict[str, Fraction], settings: Se
 
 def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figures:
     seating = find_seating(problem, timetable)
-    totals = total_scores(problem, timetable.allocations)
+    totals, alone = total_scores(problem, timetable.allocations), find_best_alone(problem)
     slots = Counter(held.department for held in timetable.allocations)
     spares = Counter(spare.department for spare in find_spares(problem, timetable, seating))
     sections = defaultdict(list)
@@ -123,6 +137,7 @@ def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figur
             satisfaction=fmean(weights) / MAX_CHOICES if weights else None,
             first_room=fmean(first_rooms) if first_rooms else None,
             seat_fill=fmean(fills) if fills else None,
+            alone=sum(alone.get(name, 0) for name in names) / MAX_CHOICES / len(weights) if weights else None,
         )
 
     departments = {name: tally([name]) for name in problem.departments}

@@ -8,6 +8,7 @@ from msgspec import Struct
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
 from optimizer.schedule.timetable import Timetable
+from optimizer.term._restrictions import Restrictions
 from optimizer.term.problem import Problem
 from optimizer.term.settings import Settings
 
@@ -20,6 +21,7 @@ class Job(Struct, frozen=True):
     With `keep_placed` too, move nothing that is soundly placed.
     With `department`, only place that department's sections, in the slots that it holds there.
     Sections named in `staying` are left as `earlier` has them, even with no place or where they break a rule.
+    `unapproved` are the restrictions that `Settings.own_cost` is about. None stands for all of them.
     """
 
     problem: Problem
@@ -28,6 +30,7 @@ class Job(Struct, frozen=True):
     department: str | None = None
     keep_placed: bool = False
     staying: tuple[str, ...] = ()
+    unapproved: Restrictions | None = None
 
     def __post_init__(self) -> None:
         if self.earlier is not None and not self.problem.sections:
@@ -56,8 +59,27 @@ class Unplaced(Struct, frozen=True):
     lost_to: tuple[str, ...] = ()
 
 
+class _Burden(Struct, frozen=True):
+    """What a department's unapproved restrictions cost, in time points and in sections that are left unplaced.
+
+    `sections` are those that could not stay where they would have been without. The department pays `own_points` and
+    `own_unplaced` now. The others would pay about `others_points` and `others_unplaced` if a dean approved, which is
+    None if there was no time to try that.
+    """
+
+    department: str
+    sections: tuple[str, ...]
+    own_points: int
+    own_unplaced: int
+    others_points: int | None = None
+    others_unplaced: int | None = None
+
+
 class Result(Struct, frozen=True):
-    """`history` has the seconds and the objective of each improvement. `notes` names demand that went unmet."""
+    """`history` has the seconds and the objective of each improvement. `notes` names demand that went unmet.
+
+    `burdens` are of the departments whose restrictions made a difference under `Settings.own_cost`.
+    """
 
     status: Status
     objective: float
@@ -68,3 +90,4 @@ class Result(Struct, frozen=True):
     unplaced: tuple[Unplaced, ...] = ()
     notes: tuple[str, ...] = ()
     history: tuple[tuple[float, float], ...] = ()
+    burdens: tuple[_Burden, ...] = ()

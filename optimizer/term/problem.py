@@ -153,6 +153,11 @@ class Problem(Struct, frozen=True, dict=True):
         return {}
 
     @cached_property
+    def _best_alone(self) -> dict[str, int]:
+        """For `find_best_alone` to fill."""
+        return {}
+
+    @cached_property
     def section_named(self) -> dict[str, Section]:
         return {section.name: section for section in self.sections}
 

@@ -36,7 +36,8 @@ class CapScope(StrEnum):
 class Settings(Struct, frozen=True, kw_only=True):
     """`omega` and `prime_share` are off when None. A problem with no sections has only one method.
 
-    `student_weight` is the time points that one student's clash costs.
+    `student_weight` is the time points that one student's clash costs. With `own_cost`, a department pays for those
+    of its restrictions that no dean has approved. The `favoured` departments win ties.
     """
 
     method: Method = Method.SECTIONS_FIRST
@@ -50,6 +51,8 @@ class Settings(Struct, frozen=True, kw_only=True):
     prime_share: float | None = None
     few_days: bool = False
     student_weight: float = 1.0
+    own_cost: bool = False
+    favoured: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for field, (words, least, most) in RANGES.items():

@@ -1,0 +1,1 @@
+"""Shares: what each department gets, against what it could get with the school to itself."""

@@ -1,0 +1,103 @@
+"""What a department requires of its own sections, and a term without some of that."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Literal, TypeVar
+
+from msgspec import Struct, structs
+
+from optimizer.term.problem import Problem
+from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
+from optimizer.term.school import NO_ROOM, Block, Section
+from optimizer.wording import listed
+
+T = TypeVar("T")
+Field = Literal["not_at", "features", "no_overlap", "only_at", "only_in"]
+
+
+class Limit(Struct, frozen=True):
+    """One thing that a section requires. `item` is one of a list, and empty for Only at and Only in."""
+
+    section: str
+    field: Field
+    item: str = ""
+
+
+class Restrictions(Struct, frozen=True, omit_defaults=True):
+    """`blocks` are on departments and instructors, and `rules` are required ones."""
+
+    limits: tuple[Limit, ...] = ()
+    blocks: tuple[Block, ...] = ()
+    rules: tuple[Relation, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.limits or self.blocks or self.rules)
+
+
+def list_limits(section: Section) -> Iterator[Limit]:
+    """One that may do without a room takes none from anyone, so its Only in is no limit."""
+    yield from (Limit(section.name, "not_at", hours.label) for hours in section.not_at)
+    yield from (Limit(section.name, "features", feature) for feature in section.features)
+    yield from (Limit(section.name, "no_overlap", group) for group in section.no_overlap)
+    if section.only_at:
+        yield Limit(section.name, "only_at")
+    if section.only_in and NO_ROOM not in section.only_in:
+        yield Limit(section.name, "only_in")
+
+
+def describe_limit(section: Section, limit: Limit) -> str:
+    """Such as `not at Fri`."""
+    match limit.field:
+        case "not_at":
+            return f"not at {next(hours.brief for hours in section.not_at if hours.label == limit.item)}"
+        case "features":
+            return f"needs {limit.item}"
+        case "no_overlap":
+            return f"never beside the group {limit.item}"
+        case "only_at":
+            return f"only at {section.only_at.brief if section.only_at else ''}"
+    return f"only in {listed(section.only_in, 3)}"
+
+
+def list_restrictions(problem: Problem) -> Restrictions:
+    """All of them. A room's block, and a rule for every instructor, are the school's."""
+    rules = (rule for rule in problem.relations if rule.weight is None and rule.instructor != EVERY_INSTRUCTOR)
+    return Restrictions(
+        limits=tuple(limit for section in problem.sections for limit in list_limits(section)),
+        blocks=tuple(block for block in problem.blocks if block.kind != "room"),
+        rules=tuple(rules),
+    )
+
+
+def without(problem: Problem, restrictions: Restrictions) -> Problem:
+    """A block or a rule that is stated twice is lifted only as often as it is among the `restrictions`."""
+    limits: dict[str, set[Limit]] = defaultdict(set)
+    for limit in restrictions.limits:
+        limits[limit.section].add(limit)
+    sections = (
+        _free(section, limits[section.name]) if section.name in limits else section for section in problem.sections
+    )
+    return structs.replace(
+        problem,
+        sections=tuple(sections),
+        blocks=_less(problem.blocks, restrictions.blocks),
+        relations=_less(problem.relations, restrictions.rules),
+    )
+
+
+def _less(items: Iterable[T], lifted: Iterable[T]) -> tuple[T, ...]:
+    return tuple((Counter(items) - Counter(lifted)).elements())
+
+
+def _free(section: Section, lifted: set[Limit]) -> Section:
+    def keeps(field: Field, item: str = "") -> bool:
+        return Limit(section.name, field, item) not in lifted
+
+    return structs.replace(
+        section,
+        not_at=tuple(hours for hours in section.not_at if keeps("not_at", hours.label)),
+        features=tuple(feature for feature in section.features if keeps("features", feature)),
+        no_overlap=tuple(group for group in section.no_overlap if keeps("no_overlap", group)),
+        only_at=section.only_at if keeps("only_at") else None,
+        only_in=section.only_in if keeps("only_in") else (),
+    )
