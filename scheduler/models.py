@@ -61,7 +61,8 @@ class Frozen(models.Model):
 class Schedule(Frozen):
     """A draft, or with a `number` a published version, which never changes. The highest number is in force.
 
-    `based_on` is the number that was in force when a draft was begun.
+    `based_on` is the number that was in force when a draft was begun. `solved_by` is the solve that it descends from.
+    `summary_json` is what later terms remember of a version, and is filled in when first needed.
     """
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="schedules")
@@ -70,6 +71,8 @@ class Schedule(Frozen):
     version = models.PositiveIntegerField(default=1)
     number = models.PositiveIntegerField(null=True, blank=True)
     based_on = models.PositiveIntegerField(default=0)
+    solved_by = models.ForeignKey("Run", models.SET_NULL, null=True, blank=True, related_name="+")
+    summary_json = models.TextField(blank=True)
 
     class Meta:
         ordering = ("-pk",)

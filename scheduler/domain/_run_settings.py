@@ -27,7 +27,7 @@ def default_settings(origin: Origin, problem: Problem) -> Settings:
     """The defaults are those of `Settings`. Every exception is here, and is part of a release's promise."""
     if origin is Origin.PAGE:
         # Someone is watching, and this is enough for one school.
-        return Settings(time_limit=PAGE_TIME_LIMIT)
+        return Settings(time_limit=PAGE_TIME_LIMIT, own_cost=not problem.stated_demand)
     if origin is Origin.COMMAND and not problem.sections:
         # The report's own model.
         return Settings(cap_scope=CapScope.SCHOOL)

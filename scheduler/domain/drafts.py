@@ -40,6 +40,7 @@ def create_draft(
         settings_json=to_json(settings),
         created_by=author,
         based_on=(base.number or base.based_on) if base else 0,
+        solved_by_id=base.solved_by_id if base else None,
     )
 
 

@@ -35,6 +35,9 @@ def store_result(run: Run, term: Term, result: Result) -> dict[str, object]:
     name = DRAFT_NAMES[RunKind(run.kind)].format(run.pk)
     base = term.schedules.filter(pk=run.base_id or 0).first()
     draft = create_draft(run.created_by, term, name, run.snapshot_id, result.timetable, run.settings, base)
+    if run.kind == RunKind.SOLVE:
+        draft.solved_by = run
+        draft.save(update_fields=["solved_by"])
     return fields | {"schedule": draft}
 
 

@@ -106,6 +106,8 @@ def publish_schedule(actor: User, schedule: Schedule, seen: str, *, despite_brok
         what = f"{'Restored' if schedule.number else 'Published'} {schedule}"
     _end_lapsed_arrangements(actor, term, review)
     published = release(actor, term, review, what)
+    published.solved_by_id = schedule.solved_by_id
+    published.save(update_fields=["solved_by"])
     Schedule.objects.filter(pk=schedule.pk, number=None).update(based_on=published.number)
     return published
 
@@ -142,6 +144,7 @@ def _publish(
         timetable_json=to_json(plan.review.timetable),
         settings_json=to_json(plan.review.settings),
         created_by=actor.username if actor else "Fairslot",
+        solved_by_id=plan.replaces.solved_by_id if plan.replaces else None,
     )
     record(actor, term, f"{what}, as version {published.number}", *moved)
     _tell(actor, term, published, plan)

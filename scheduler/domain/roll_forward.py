@@ -17,6 +17,7 @@ from scheduler.domain.snapshots import freeze, open_as_of_now, open_schedule
 from scheduler.domain.versions import find_published
 from surveys.domain._files.origins import copy_origins, note_origins
 from surveys.domain._programmes import copy_programmes
+from surveys.domain._restrictions.marks import copy_marks
 from surveys.domain._starting.answers import Answers
 from surveys.domain._starting.plan import plan_term
 from surveys.domain._ties.rules import copy_rules
@@ -101,6 +102,7 @@ def start_from_term(
     undated = structs.replace(source.details, starts_on=None, second_half_on=None, ends_on=None, holidays=())
     details = structs.replace(undated, name=parse_details({"name": name}).name)
     term = create_term_with(actor, details, problem, f"Started the term from {source}")
+    copy_marks(source, term)
     copy_rules(source, term)
     copy_programmes(source, term)
     _copy_blocks(source, term, of_rooms=room_blocks)

@@ -32,6 +32,7 @@ from scheduler.domain._queue import waking
 from scheduler.domain.snapshots import freeze, open_as_of_now, thaw
 from scheduler.domain.versions import require_published
 from scheduler.models import Run, RunKind, RunStatus, Schedule, to_json
+from surveys.domain._restrictions.listing import load_unapproved
 from surveys.domain.log import record
 from surveys.domain.revisions import lock_term
 from surveys.domain.term_data import load_term
@@ -47,6 +48,8 @@ PLACE_SECONDS = 10
 
 def queue_run(actor: User, term: Term, kind: RunKind, work: Job | Market, settings: Settings, **fields: object) -> Run:
     """Store a run of the term as it is now, or of the `snapshot_id` among `fields`. The caller has locked the term."""
+    if isinstance(work, Job) and work.settings.own_cost:
+        work = structs.replace(work, unapproved=load_unapproved(term))
     stripped = structs.asdict(work)
     del stripped["problem"]
     if "snapshot_id" not in fields:
@@ -155,7 +158,8 @@ def launch_placing(actor: User, survey: Survey) -> Run:
         raise InvalidInputError(f"The sections of {code} are being placed already.")
     _solvable(term)
     rules = in_force.review
-    settings = structs.replace(rules.settings, time_limit=PLACE_SECONDS)
+    # In the slots that it holds already, its restrictions can cost nobody else.
+    settings = structs.replace(rules.settings, time_limit=PLACE_SECONDS, own_cost=False)
     job = Job(
         rules.problem, settings, leave_out_contested_spares(in_force), code, staying=_find_staying(in_force, code)
     )

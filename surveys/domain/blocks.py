@@ -72,6 +72,7 @@ def store_block(term: Term, block: school.Block | Closure, owner: Department | N
         weeks=weeks_label(block.weeks),
         dates=dates,
         owner=owner,
+        approved=owner is None,
         **Weekly.fields_of(block.time),
     )
 

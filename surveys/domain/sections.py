@@ -12,8 +12,9 @@ from optimizer.term import school
 from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys._identities import note_additions, note_removal
-from surveys.access import codes_of
+from surveys.access import codes_of, is_dean
 from surveys.domain._instructors.spelling import read_typed
+from surveys.domain._restrictions.marks import mark_changes, read_reason
 from surveys.domain._ties.courses import carry_labs_along, check_course, follow_lecture, why_not_theirs
 from surveys.domain._ties.cross_listing import find_partners, follow_rename, store_group
 from surveys.domain._ties.renamed_courses import follow_courses
@@ -68,6 +69,10 @@ class _Editor:
         usage = find_usage(term) if section.no_overlap != (old.no_overlap if old else ()) else None
 
         saved = row or Section(term=term, department=department)
+        old_reason = saved.reason
+        if "reason" in cells:
+            saved.reason = read_reason(cells)
+        mark_changes(saved, old, section, by_dean=is_dean(self.actor))
         fill_section(saved, section, {name: pk for pk, name in self.room_names.items()}).save()
         if not row:
             note_additions(term, [saved])
@@ -91,6 +96,8 @@ class _Editor:
             what = f"{'Changed' if row else 'Added'} {department} section {section.label}"
             before = section_cells(old) if old else {}
             record(self.actor, term, what, *describe_difference(before, section_cells(section)))
+        if saved.reason != old_reason:
+            record(self.actor, term, f"Gave a reason for {section.label}", old_reason, saved.reason)
         return saved
 
     def _parse(self, cells: Cells, old: school.Section | None) -> school.Section:

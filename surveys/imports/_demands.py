@@ -68,6 +68,7 @@ def merge_rules(term: Term, relations: Sequence[Relation], compare: Compare, giv
         row = alike.pop(0)
         kept = {field: value for field, value in _terms(row).items() if given is not None and field not in given}
         if compare(label, _terms(row), _terms(relation) | kept):
+            row.approved = True
             fill_rule(row, structs.replace(relation, **kept), ids).save()
     Rule.objects.bulk_create(new, batch_size=500)
     check_size("rules", term.rules.count())

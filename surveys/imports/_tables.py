@@ -107,7 +107,7 @@ def import_sections(
     rows = keep_meeting(table, rows, _count_first_half(term))
     sections = link_sections(table, rows, [section.name for section in existing.values() if section.has_set_time])
     sections = _link_labs(table, rows, sections, existing)
-    merge_sections(term, sections, outcome)
+    merge_sections(term, sections, outcome, by_dean=is_dean(actor))
     _require_sound(term)
     touched = {name_key(section.department) for section in sections}
     for survey in term.surveys.select_related("department", "term"):

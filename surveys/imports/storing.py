@@ -18,6 +18,7 @@ from surveys._identities import note_additions
 from surveys.domain._buildings import follow_places, read_rooms
 from surveys.domain._instructors.directory import Directory
 from surveys.domain._instructors.spelling import spell_demands, spell_section
+from surveys.domain._restrictions.marks import mark_changes
 from surveys.domain._ties.cross_listing import find_partners, store_group
 from surveys.domain._ties.renamed_courses import follow_courses
 from surveys.domain._ties.rules import hand_to_deans
@@ -139,7 +140,12 @@ def merge_rooms(
 
 
 def merge_sections(
-    term: Term, sections: list[school.Section], outcome: Outcome, given: Container[str] | None = None
+    term: Term,
+    sections: list[school.Section],
+    outcome: Outcome,
+    given: Container[str] | None = None,
+    *,
+    by_dean: bool = True,
 ) -> None:
     """A section that exists keeps its spelling, and the fields that are not among those `given`."""
     departments = find_departments(dict.fromkeys(section.department for section in sections))
@@ -177,6 +183,8 @@ def merge_sections(
             raise InvalidInputError(f"{label} needs a set time while it is in a rule or a cross-listing.")
         if not outcome.compare(label, section_cells(old) if old else None, section_cells(section)):
             continue
+        saved = row or Section(term=term, department=department)
+        mark_changes(saved, old, section, by_dean=by_dean)
         if row and old:
             row.department, row.version = department, F("version") + 1
             fill_section(row, section, room_ids).save()
@@ -186,7 +194,7 @@ def merge_sections(
                 transferred[row.pk] = department.pk
             dropped[section] = set(old.meets_with) - set(section.meets_with)
         else:
-            new.append(fill_section(Section(term=term, department=department), section, room_ids))
+            new.append(fill_section(saved, section, room_ids))
     check_size("sections", len(known) + len(new))
     Section.objects.bulk_create(new, batch_size=500)
     note_additions(term, new)

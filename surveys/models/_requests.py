@@ -5,7 +5,7 @@ from django.db import models
 from optimizer.term.clock import Part
 from surveys.models._school import Department
 from surveys.models._terms import Room, Term
-from surveys.reading.values import MAX_NAME
+from surveys.reading.values import MAX_NAME, MAX_TEXT
 
 PART_CHOICES = [(part.value, part.value) for part in Part]
 
@@ -39,6 +39,7 @@ class Section(models.Model):
     """Choices of time and the lists are kept as the text that a term workbook has for them.
 
     `former_course` is the last course of a programme that it left. So a course can be renamed a section at a time.
+    `unapproved` has the keys of the restrictions that no dean has approved, and `reason` is why it has any.
     """
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="sections")
@@ -69,6 +70,8 @@ class Section(models.Model):
     only_in = models.TextField(blank=True)
     of_record = models.TextField(blank=True)
     former_course = models.CharField(max_length=MAX_NAME, blank=True)
+    unapproved = models.JSONField(default=list, blank=True)
+    reason = models.CharField(max_length=MAX_TEXT, blank=True)
     version = models.PositiveIntegerField(default=1)
 
     class Meta:
@@ -89,6 +92,8 @@ class Rule(models.Model):
     amount = models.PositiveSmallIntegerField(null=True, blank=True)
     weight = models.FloatField(null=True, blank=True)
     owner = models.ForeignKey(Department, models.SET_NULL, null=True, blank=True, related_name="+")
+    approved = models.BooleanField(default=True)
+    reason = models.CharField(max_length=MAX_TEXT, blank=True)
 
     class Meta:
         ordering = ("pk",)

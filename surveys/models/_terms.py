@@ -161,6 +161,7 @@ class BlockedTime(Weekly):
     weeks = models.TextField(blank=True)
     dates = models.TextField(blank=True)
     owner = models.ForeignKey(Department, models.SET_NULL, null=True, blank=True, related_name="+")
+    approved = models.BooleanField(default=True)
 
     class Meta:
         ordering = ("pk",)

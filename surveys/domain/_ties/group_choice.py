@@ -4,6 +4,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from optimizer.wording import name_key
+from surveys.domain._restrictions.marks import follow_group
 from surveys.domain._ties.shared_groups import find_shared_groups
 from surveys.domain.log import record
 from surveys.domain.revisions import lock_term
@@ -31,5 +32,7 @@ def choose_sharing(actor: User, survey: Survey, group: str, *, share: bool) -> s
     for row in survey.term.sections.filter(department=survey.department).exclude(no_overlap=""):
         names = [own_name if name_key(name) == name_key(group) else name for name in split_stored(row.no_overlap)]
         if join_list(names) != row.no_overlap:
+            was_unapproved = row.unapproved
             change_section(actor, survey, row, {"no_overlap": join_list(names)}, row.version)
+            follow_group(row, was_unapproved, group, own_name)
     return f"The group is now “{own_name}”, and holds only the sections of {survey.department}."

@@ -18,10 +18,11 @@ def to_relation(row: Rule, names: Mapping[int, str]) -> Relation:
     return Relation(row.kind, tuple(names[pk] for pk in row.sections), row.instructor, row.amount, row.weight)
 
 
-def load_rules(term: Term, sections: Mapping[int, Section]) -> Iterator[Relation]:
+def load_rules(term: Term, sections: Mapping[int, Section], rows: Iterable[Rule] | None = None) -> Iterator[Relation]:
+    """All the term's, or only some `rows`."""
     names = {pk: section.name for pk, section in sections.items()}
     teaching = {person_key(name) for section in sections.values() for name in section.instructors}
-    for row in term.rules.all():
+    for row in term.rules.all() if rows is None else rows:
         if row.instructor in ("", EVERY_INSTRUCTOR):
             yield to_relation(row, names)
             continue

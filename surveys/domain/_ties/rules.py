@@ -13,6 +13,7 @@ from optimizer.term.problem import check_size
 from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
 from surveys.access import departments_of, is_dean
 from surveys.domain._instructors.spelling import read_typed
+from surveys.domain._restrictions.marks import read_reason
 from surveys.domain._ties.loading import to_relation
 from surveys.domain.blocks import _is_for_any, instructors_of
 from surveys.domain.log import record
@@ -61,7 +62,8 @@ def add_rules(actor: User, term: Term, rows: Iterable[Cells], acting_for: Depart
     begin_change(term)
     roster = Roster(None, problem.every_section)
     spelt = (_spell_instructors(cells, roster) for cells in rows)
-    relations = list(dict.fromkeys(relation for cells in spelt for relation in parse_rule(cells, roster)))
+    reasons = {relation: read_reason(cells) for cells in spelt for relation in parse_rule(cells, roster)}
+    relations = list(reasons)
     owners = [_find_owner(actor, term, relation, acting_for) for relation in relations]
     known = {_meaning(relation) for relation in problem.relations}
     new = [
@@ -71,7 +73,13 @@ def add_rules(actor: User, term: Term, rows: Iterable[Cells], acting_for: Depart
         raise InvalidInputError("The term has that rule already.")
     check_size("rules", term.rules.count() + len(new))
     ids = dict(term.sections.values_list("name", "pk"))
-    added = Rule.objects.bulk_create(fill_rule(Rule(term=term, owner=owner), rule, ids) for rule, owner in new)
+
+    def to_row(rule: Relation, owner: Department | None) -> Rule:
+        # A wish takes nothing from anyone, so it needs no approval.
+        approved = is_dean(actor) or rule.weight is not None
+        return fill_rule(Rule(term=term, owner=owner, approved=approved, reason=reasons[rule]), rule, ids)
+
+    added = Rule.objects.bulk_create(to_row(rule, owner) for rule, owner in new)
     for _, sentence in describe_rules(term, added):
         record(actor, term, "Added a rule", after=sentence)
     return added
@@ -122,10 +130,12 @@ def delete_rule(actor: User, row: Rule) -> None:
 
 
 def copy_rules(source: Term, copy: Term) -> None:
-    """With their owners, and with those for an instructor who does not teach in `source`."""
+    """With their owners and approvals, and with those for an instructor who does not teach in `source`."""
     names, ids = dict(source.sections.values_list("pk", "name")), dict(copy.sections.values_list("name", "pk"))
-    rows = source.rules.all()
-    copies = (fill_rule(Rule(term=copy, owner_id=row.owner_id), to_relation(row, names), ids) for row in rows)
+    copies = list(source.rules.all())
+    for row in copies:
+        row.pk, row.term = None, copy
+        fill_rule(row, to_relation(row, names), ids)
     Rule.objects.bulk_create(copies, batch_size=500)
 
 

@@ -1,0 +1,1 @@
+"""What restrictions cost, and how departments fared in earlier terms."""

@@ -1,0 +1,121 @@
+"""Each department's share in the terms that were published, and the sections that it cancelled after winning."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import msgspec
+from django.db.models import OuterRef, QuerySet, Subquery
+from msgspec import structs
+
+from optimizer.schedule.timetable import Timetable
+from optimizer.term.school import NO_ROOM
+from optimizer.term.settings import Settings
+from scheduler.domain.snapshots import open_schedule
+from scheduler.models import Schedule, Snapshot, to_json
+from surveys.models import Removal, Term
+
+# How far below the median of the others' shares a department must be to have lost out.
+CLEARLY_BELOW = 0.05
+
+
+class _Summary(msgspec.Struct):
+    """`winners` are the identities of the sections that had a slot in this version, or in any before it."""
+
+    shares: dict[str, float]
+    winners: set[int]
+
+
+class _Identities(msgspec.Struct):
+    """Of a snapshot."""
+
+    section_ids: dict[str, int] = {}
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How a department fared in one term. `share` is None if it ranked no time."""
+
+    department: str
+    share: float | None
+    lost_out: bool
+    cancelled: list[str]
+
+
+def list_published_terms() -> QuerySet[Term]:
+    """Newest first. A score workbook's term has no sections, and so no shares."""
+    terms = Term.objects.filter(stated_problem="", pk__in=Schedule.objects.exclude(number=None).values("term"))
+    return terms.order_by("-created_at", "-pk")
+
+
+def find_standings(terms: Sequence[Term]) -> dict[Term, dict[str, Standing]]:
+    """By the version in force, for those terms that have one."""
+    newest = Schedule.objects.filter(term=OuterRef("pk")).exclude(number=None).order_by("-number").values("pk")[:1]
+    in_force = Term.objects.filter(pk__in=[term.pk for term in terms]).values(version=Subquery(newest))
+    versions = Schedule.objects.filter(pk__in=in_force).only("term", "number", "summary_json")
+    summaries = {version.term_id: _summarise(version) for version in versions}
+    cancelled: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for gone in Removal.objects.filter(term__in=list(summaries), successor=None).exclude(department=""):
+        if gone.identity in summaries[gone.term_id].winners:
+            cancelled[gone.term_id][gone.department].append(gone.name)
+    return {term: _rank(summaries[term.pk].shares, cancelled[term.pk]) for term in terms if term.pk in summaries}
+
+
+def _rank(shares: Mapping[str, float], cancelled: Mapping[str, list[str]]) -> dict[str, Standing]:
+    return {
+        code: Standing(code, shares.get(code), _has_lost_out(code, shares), cancelled.get(code, []))
+        for code in sorted({*shares, *cancelled})
+    }
+
+
+def _has_lost_out(code: str, shares: Mapping[str, float]) -> bool:
+    others = [share for other, share in shares.items() if other != code]
+    return code in shares and bool(others) and shares[code] < median(others) - CLEARLY_BELOW
+
+
+def _summarise(version: Schedule) -> _Summary:
+    """A version never changes, so this is worked out once and kept with it."""
+    if version.summary_json:
+        return msgspec.json.decode(version.summary_json, type=_Summary)
+    version = Schedule.objects.get(pk=version.pk)
+    earlier = Schedule.objects.filter(term=version.term_id, number__lte=version.number or 0).order_by("-number")
+    tallies = open_schedule(version).figures.departments
+    shares = {code: tally.share for code, tally in tallies.items() if tally.share is not None}
+    summary = _Summary(shares, _find_winners(earlier.iterator(chunk_size=20)))
+    Schedule.objects.filter(pk=version.pk).update(summary_json=to_json(summary))
+    return summary
+
+
+def _find_winners(newest_first: Iterable[Schedule]) -> set[int]:
+    winners, placed = set[int](), defaultdict(set)
+    for version in newest_first:
+        if version.summary_json:
+            winners = msgspec.json.decode(version.summary_json, type=_Summary).winners
+            break
+        placements = msgspec.json.decode(version.timetable_json, type=Timetable).placements
+        placed[version.snapshot_id].update(placement.section for placement in placements if placement.room != NO_ROOM)
+    for snapshot in Snapshot.objects.filter(pk__in=list(placed)).iterator(chunk_size=5):
+        identities = msgspec.json.decode(snapshot.data, type=_Identities).section_ids
+        winners.update(identities[name] for name in placed[snapshot.pk] if name in identities)
+    return winners
+
+
+def find_last_term(term: Term) -> Term | None:
+    """The newest published one that was made before it, leaving out any whose dates say that it comes later."""
+    earlier = list_published_terms().filter(created_at__lt=term.created_at)
+    return (earlier.exclude(starts_on__gte=term.starts_on) if term.starts_on else earlier).first()
+
+
+def find_losers(term: Term) -> tuple[str, ...]:
+    """Those of its departments that lost out in the term before."""
+    last = find_last_term(term)
+    if last is None:
+        return ()
+    present = set(term.surveys.values_list("department__code", flat=True))
+    standings = find_standings([last])[last]
+    return tuple(code for code, standing in standings.items() if standing.lost_out and code in present)
+
+
+def favour_losers(term: Term, settings: Settings) -> Settings:
+    return structs.replace(settings, favoured=find_losers(term))

@@ -1,0 +1,1 @@
+"""What departments require, and whether a dean has approved it."""
