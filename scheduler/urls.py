@@ -17,11 +17,15 @@ from scheduler.views import (
     switches,
     terms,
 )
+from scheduler.views._fairness import restrictions, shares
 from scheduler.views._review import arranging, students
 from surveys.access import allow
 
 department = [
     path("results/", results.results, name="results"),
+    path("restrictions/", restrictions.of_department, name="survey-restrictions"),
+    path("restrictions/approve/", restrictions.approve, name="approve-restrictions"),
+    path("restrictions/reason/", restrictions.explain, name="explain-restriction"),
     path("place/", results.place_automatically, name="place"),
     path("release/", results.release, name="release"),
     path("requests/new/", switches.new_request, name="new-request"),
@@ -30,6 +34,7 @@ department = [
 term: list[URLPattern | URLResolver] = [
     path("", home.term_page, name="term"),
     path("outlook/", runs.outlook, name="outlook"),
+    path("restrictions/", restrictions.of_term, name="restrictions"),
     path("runs/", runs.overview, name="runs"),
     path("schedules/", schedules.overview, name="schedules"),
     path("published/", schedules.published, name="published"),
@@ -67,6 +72,7 @@ urlpatterns = [
     path("import/<uuid:upload_id>/", imports.confirm, name="confirm-import"),
     path("import/templates/<slug:kind>.xlsx", imports.template, name="template"),
     path("history/", history.history, name="history"),
+    path("history/shares/", shares.over_terms, name="shares"),
     path("history/<int:past_id>/start/", terms.start_from, name="start-from-past"),
     path("history/<int:past_id>/delete/", history.forget, name="forget-past"),
     path("terms/new/", terms.new_term, name="new-term"),

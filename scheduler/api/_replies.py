@@ -79,6 +79,7 @@ class TallySerializer(Reply):
     sections, placed, slots, spares, in_prime_time = (s.IntegerField() for _ in range(5))
     score = s.FloatField()
     first_choice, satisfaction, first_room, seat_fill = (_share() for _ in range(4))
+    alone = s.FloatField(required=False, allow_null=True, help_text="The satisfaction that it could reach alone.")
 
 
 class FiguresSerializer(Reply):
@@ -115,6 +116,16 @@ class BuildingUseSerializer(RoomUseSerializer):
     rooms = RoomUseSerializer(many=True)
 
 
+class BurdenSerializer(Reply):
+    department = s.CharField()
+    sections = _texts(help_text="Those that its unapproved restrictions moved or left unplaced.")
+    own_points, own_unplaced = s.IntegerField(), s.IntegerField()
+    others_points, others_unplaced = (
+        s.IntegerField(allow_null=True, help_text="If they were approved. Null if the run had no time to try.")
+        for _ in range(2)
+    )
+
+
 class _SeatingSerializer(Reply):
     allocations = AllocationSerializer(many=True)
     placements = PlacementSerializer(many=True)
@@ -133,6 +144,7 @@ class ResultSerializer(_SeatingSerializer):
     status = s.CharField()
     objective, bound, seconds = (s.FloatField() for _ in range(3))
     notes = _texts()
+    burdens = BurdenSerializer(many=True, required=False, help_text="With `own_cost`.")
     history = s.ListField(
         child=s.ListField(child=s.FloatField(), min_length=2, max_length=2),
         help_text="The seconds and the objective of each improvement.",

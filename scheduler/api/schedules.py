@@ -25,6 +25,7 @@ from scheduler.api._files import JSON, sends_file
 from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Model, NameSerializer, Shape, a_department, a_term, optional_text
 from scheduler.domain import drafts, publishing, runs
+from scheduler.domain._fairness.memory import favour_losers
 from scheduler.domain._pending.arranging import arrange_meeting
 from scheduler.domain._published import show_schedule
 from scheduler.domain._run_settings import Origin, build_settings
@@ -52,6 +53,9 @@ class SettingsSerializer(Shape):
     omega, prime_share = (s.FloatField(required=False, allow_null=True) for _ in range(2))
     seed, few_days = s.IntegerField(required=False), s.BooleanField(required=False)
     prime_time = s.CharField(required=False, help_text="Such as Mon/Tue/Wed/Thu 10:00-16:00.")
+    own_cost = s.BooleanField(required=False, help_text="Each department pays for its unapproved restrictions.")
+    favour_lost_out = s.BooleanField(required=False, write_only=True, help_text="Last term's losers win ties.")
+    favoured = s.ListField(child=s.CharField(), read_only=True, help_text="The departments that win ties.")
 
 
 class RunSerializer(Model):
@@ -74,7 +78,9 @@ class LaunchSerializer(Shape):
 
 
 def _settings(launch: dict[str, Any]) -> Settings:
-    return build_settings(Origin.API, load_unscored(launch["term"]), launch["settings"])
+    term, asked = launch["term"], launch["settings"]
+    settings = build_settings(Origin.API, load_unscored(term), asked)
+    return favour_losers(term, settings) if asked.get("favour_lost_out") else settings
 
 
 class Runs(Resource):

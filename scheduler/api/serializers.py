@@ -132,6 +132,7 @@ class BlockSerializer(TimeSerializer):
     weeks = optional_text(help_text="Such as 1-7; 9. No section that meets in one of them can take the time.")
     dates = optional_text(help_text="For a room, such as 2027-03-08 to 2027-03-12. Those meetings get other rooms.")
     owner = s.CharField(read_only=True, allow_null=True, help_text="The department that entered it. Null is a dean.")
+    approved = s.BooleanField(read_only=True)
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         reason = instance.reason_for(self._readers_codes, dean=is_dean(self.context["request"].user))
@@ -169,6 +170,8 @@ class SectionSerializer(Shape):
     minutes = s.IntegerField()
     time_1, time_2, time_3 = (optional_text(allow_null=True, help_text="Such as Mon/Wed 10:00.") for _ in range(3))
     room_1, room_2, room_3 = (optional_text(allow_null=True) for _ in range(3))
+    reason = optional_text(help_text="Why it has its restrictions, for the dean who approves them.")
+    unapproved = s.ListField(child=s.CharField(), read_only=True, help_text="Such as `only_at` and `features:lab`.")
     cross_listed_with = s.SerializerMethodField(help_text="Its whole group, whichever of them names which.")
 
     def get_fields(self) -> dict[str, Any]:

@@ -13,8 +13,10 @@ from rest_framework.response import Response
 
 from scheduler.api import _replies, serializers
 from scheduler.api._files import ANY_FILE, sends_file
+from scheduler.api._school.fairness import StandingSerializer
 from scheduler.api._school.starting import CopySerializer, StartSerializer
 from scheduler.api.base import READ, Resource, may
+from scheduler.domain._fairness.memory import find_standings
 from scheduler.domain._pending import find_pending
 from scheduler.domain.roll_forward import start_from_past, start_from_term
 from scheduler.domain.switches import set_auto_approval
@@ -82,6 +84,14 @@ class Terms(Resource):
         published, pending = require_published(term), find_pending(term)
         changes, breaks = (list(map(str, pending.changes)), pending.breaks) if pending else ([], [])
         return Response({"schedule": published.pk, "changes": changes, "breaks": breaks})
+
+    @extend_schema(responses=StandingSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def shares(self, request: Request, pk: str) -> Response:
+        """Each department's share in the version in force, and the sections that it cancelled after winning a slot."""
+        term = self.get_object()
+        require_published(term)
+        return Response(StandingSerializer(list(find_standings([term])[term].values()), many=True).data)
 
     @sends_file(XLSX)
     @action(detail=True)

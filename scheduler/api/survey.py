@@ -16,11 +16,14 @@ from optimizer.schedule.outlook import Concern, find_concerns
 from optimizer.term.clock import Part
 from scheduler.api import serializers
 from scheduler.api._input import JsonTextField
-from scheduler.api._replies import ProblemField
+from scheduler.api._replies import ProblemField, RefusalSerializer
+from scheduler.api._school import fairness
 from scheduler.api.base import READ, WRITE, Caller, Resource, may
 from scheduler.domain._uploads.memory import read_as_remembered
 from surveys.access import PLANNERS, departments_of, get_survey
 from surveys.domain import sections, submissions
+from surveys.domain._restrictions import approving
+from surveys.domain._restrictions.risks import find_risks
 from surveys.domain._ties.group_choice import choose_sharing
 from surveys.domain._ties.shared_groups import find_shared_groups
 from surveys.domain.people import enrol_department
@@ -59,7 +62,7 @@ class Surveys(Resource):
     )
     filterset_class, roles = (
         ByDepartment,
-        may(PLANNERS, *READ, "submit", "scores", "concerns", "groups", "choose_group"),
+        may(PLANNERS, *READ, "submit", "scores", "concerns", "groups", "choose_group", "restrictions", "give_reason"),
     )
 
     def get_queryset(self) -> QuerySet[Survey]:
@@ -101,9 +104,10 @@ class Surveys(Resource):
     @extend_schema(responses=serializers.ConcernSerializer(many=True), filters=False)
     @action(detail=True)
     def concerns(self, request: Request, pk: str) -> Response:
-        """What cannot work, as the page shows before submitting."""
+        """What cannot work, or is likely to cost the department, as the page shows before submitting."""
         survey = self.get_object()
         concerns = find_concerns(load_term(survey.term).problem, survey.department.code)
+        concerns += find_risks(survey)
         concerns += [Concern((), group.message, False) for group in find_shared_groups(survey) if not group.agreed]
         return self.get_paginated_response([concern._asdict() for concern in self.paginate_queryset(concerns) or []])
 
@@ -120,6 +124,34 @@ class Surveys(Resource):
         survey, data = self.get_object(), self.read(_SharedGroupSerializer)
         choose_sharing(self.user, survey, data["group"], share=data["share"])
         return _list_groups(self.get_object())
+
+    @extend_schema(responses=fairness.RestrictionListSerializer)
+    @action(detail=True)
+    def restrictions(self, request: Request, pk: str) -> Response:
+        """What the department requires, whether that is approved, and for a dean what it costs."""
+        return Response(fairness.describe_restrictions(self.user, self.get_object()))
+
+    @extend_schema(
+        request=fairness.ReasonSerializer, responses={200: fairness.RestrictionListSerializer, 409: RefusalSerializer}
+    )
+    @restrictions.mapping.post
+    def give_reason(self, request: Request, pk: str) -> Response:
+        survey, data = self.get_object(), self.read(fairness.ReasonSerializer)
+        approving.give_reason(self.user, survey, data["restriction"], data["reason"])
+        return Response(fairness.describe_restrictions(self.user, self.get_object()))
+
+    @extend_schema(request=fairness.ApprovalSerializer, responses=fairness.RestrictionListSerializer)
+    @action(detail=True, methods=["post"])
+    def approve(self, request: Request, pk: str) -> Response:
+        """Approve one restriction or all that wait, or withdraw an approval."""
+        survey, data = self.get_object(), self.read(fairness.ApprovalSerializer)
+        if data["restriction"]:
+            approving.set_approval(self.user, survey, data["restriction"], approved=data["approved"])
+        elif data["stamp"] and data["approved"]:
+            approving.approve_all(self.user, survey, data["stamp"])
+        else:
+            raise FieldError({"restriction": "Name one, or send the `stamp` to approve them all."})
+        return Response(fairness.describe_restrictions(self.user, self.get_object()))
 
 
 class SectionFilter(ByDepartment):

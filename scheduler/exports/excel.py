@@ -78,6 +78,10 @@ def describe_settings(
         lines.append(("Student weight", f"{settings.student_weight:g}"))
     if settings.prime_share is not None:
         lines.append(("Prime-time cap", f"{settings.prime_share:.0%} of sections in {settings.prime_time}"))
+    if settings.own_cost:
+        lines.append(("Unapproved restrictions", "At the department's own cost"))
+    if settings.favoured:
+        lines.append(("Favoured in ties", ", ".join(settings.favoured)))
     return lines + [("Few teaching days", "Wished for")] * settings.few_days
 
 
@@ -90,7 +94,7 @@ def _write_summary(sheet: Worksheet, review: Review, title: str, about: str, tin
     if with_sections:
         columns = {"Sections": "sections", "Placed": "placed"} | columns | {"Spares": "spares"}
         columns |= {"First-choice time": "first_choice", "Satisfaction": "satisfaction"}
-        columns |= {"First-choice room": "first_room", "Seat fill": "seat_fill"}
+        columns |= {"First-choice room": "first_room", "Seat fill": "seat_fill", "Share": "share"}
     write_header(sheet, 4, ["Department", *columns])
     for heading in sheet[4][1:]:
         heading.alignment = Alignment(wrap_text=True, vertical="top", horizontal="right")

@@ -18,6 +18,7 @@ from scheduler.models import Party, ProposalStatus, RequestStatus, Run, Schedule
 from scheduler.operations import pulse
 from scheduler.views._pending import describe_pending
 from surveys.access import EVERYONE, SignedInRequest, allow, departments_of, get_term, is_dean
+from surveys.domain._restrictions.listing import count_unapproved
 from surveys.models import Department, Member, Role, Survey, Term
 
 PHASES = ("Set up", "Survey", "Allocate", "Review", "Publish", "Switch")
@@ -142,6 +143,7 @@ def term_page(request: SignedInRequest, term_id: int) -> HttpResponse:
         "rows": rows,
         "absent": [] if term.stated_problem else Department.objects.exclude(surveys__term=term),
         "submitted": sum(bool(survey.submitted_at) for survey, *_ in rows),
+        "unapproved": count_unapproved(term),
         "worker_alive": pulse.is_alive("worker"),
     }
     return render(request, "scheduler/term.html", context | describe_pending(term, (), dean=True))

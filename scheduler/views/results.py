@@ -17,6 +17,7 @@ from scheduler.domain.versions import find_published, require_published
 from scheduler.exports._room_changes import list_room_changes
 from scheduler.exports._room_use import measure_use
 from scheduler.exports.flat import Line, list_lines
+from scheduler.views._fairness.shares import describe_share
 from scheduler.views._pending import describe_pending
 from scheduler.views.drawing import reports
 from scheduler.views.grid import schedule_context
@@ -131,4 +132,5 @@ def fair_share(request: SignedInRequest, schedule_id: int, code: str) -> HttpRes
         "missed": [(line, explain_miss(review.openings, line.section)[0]) for line in missed[:4]],
         "settings": review.settings,
     }
+    context |= describe_share(context["schedule"], figures, code)
     return render(request, "scheduler/fair_share.html", context)

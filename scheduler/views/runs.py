@@ -4,6 +4,7 @@ import uuid
 from typing import Any
 
 import msgspec
+from django.contrib import messages
 from django.contrib.auth.models import User
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -19,6 +20,7 @@ from optimizer.schedule.policies import pool_counts
 from optimizer.term.settings import CapScope, Settings
 from scheduler.access import get_run, visible_runs
 from scheduler.domain import runs
+from scheduler.domain._fairness.memory import favour_losers
 from scheduler.domain._published import show_schedule
 from scheduler.domain.publishing import compare
 from scheduler.domain.snapshots import thaw
@@ -63,10 +65,16 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
     earlier = visible_runs(request.user).filter(term=term)
     last = earlier.filter(kind=RunKind.SOLVE, sweep=None).first()
     form = RunForm(load_unscored(term), last.settings if last else None, posted(request))
+
+    def settings() -> Settings:
+        return favour_losers(term, form.settings()) if form.cleaned_data.get("favour_lost_out") else form.settings()
+
     if "sweep" in request.POST:
-        if swept := submit(form, lambda _: runs.launch_sweep(request.user, term, form.settings())):
+        if swept := submit(form, lambda _: runs.launch_sweep(request.user, term, settings())):
+            _say_if_nobody_is_favoured(request, swept[0])
             return redirect("sweep", swept[0].sweep)
-    elif run := submit(form, lambda _: runs.launch_solve(request.user, term, form.settings())):
+    elif run := submit(form, lambda _: runs.launch_solve(request.user, term, settings())):
+        _say_if_nobody_is_favoured(request, run)
         return redirect("run", run.pk)
     page = page_of(request, earlier, 25)
     context = {
@@ -78,6 +86,13 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
         "worker_alive": pulse.is_alive("worker"),
     }
     return render(request, "scheduler/runs.html", context)
+
+
+def _say_if_nobody_is_favoured(request: SignedInRequest, run: Run) -> None:
+    if "favour_lost_out" in request.POST and not run.settings.favoured:
+        messages.info(
+            request, "Nobody is favoured: no department lost out in the last published term, if there is one."
+        )
 
 
 def _progress(run: Run) -> dict[str, Any]:
@@ -167,18 +182,23 @@ def sweep(request: SignedInRequest, sweep_id: uuid.UUID) -> HttpResponse:
     if not swept:
         raise Http404
     by_score = not thaw(swept[0].snapshot_id).problem.sections
-    points = {
-        run: (figures.score_gap, figures.school.score)
-        if by_score
-        else (figures.satisfaction_gap or 0, figures.school.satisfaction or 0)
-        for run in swept
-        if (figures := figures_of(run))
-    }
+    finished = {run: figures for run in swept if (figures := figures_of(run))}
+    # Runs from before there were shares have only their gap.
+    by_share = not by_score and all(figures.lowest_share is not None for figures in finished.values())
+
+    def locate(figures: Figures) -> tuple[float, float]:
+        if by_score:
+            return figures.score_gap, figures.school.score
+        evenness = figures.lowest_share if by_share else figures.satisfaction_gap
+        return evenness or 0, figures.school.satisfaction or 0
+
+    points = {run: locate(figures) for run, figures in finished.items()}
     context = {
         "term": swept[0].term,
         "runs": [(run, points.get(run)) for run in swept],
         "active": any(run.active for run in swept),
         "by_score": by_score,
+        "by_share": by_share,
         "plot": _plot(points, "{:,.3f}" if by_score else "{:.1%}"),
         "worker_alive": pulse.is_alive("worker"),
     }

@@ -175,6 +175,10 @@ class SectionForm(Folding):
     def __init__(self, problem: Problem, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields = in_column_order(self.fields | {field.name: _input_for(field) for field in SECTION_FIELDS})
+        self.fields["reason"] = text(
+            "Reason for its restrictions",
+            "For its features, Not at, group or limits. Until a dean approves them, they are at your own cost.",
+        )
         offer(self, "format", format_choices(problem))
         for field in (*TIME_FIELDS, *ROOM_FIELDS):
             offer(self, field, [("", "–")])

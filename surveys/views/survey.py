@@ -14,6 +14,8 @@ from optimizer.term import school
 from optimizer.wording import counted, listed
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_section, get_survey, get_term
 from surveys.domain import sections, submissions
+from surveys.domain._restrictions.listing import count_unapproved
+from surveys.domain._restrictions.risks import find_risks
 from surveys.domain._ties.cross_listing import find_partners
 from surveys.domain._ties.rules import find_rules_about
 from surveys.domain.term_data import load_unscored, to_section
@@ -40,6 +42,7 @@ BULK_FIELDS = {
     "seats": "Seats",
     "format": "Format",
     **{field.name: field.title for field in SECTION_FIELDS if field.in_bulk},
+    "reason": "Reason for restrictions",
 }
 
 
@@ -60,6 +63,7 @@ def _values(section: school.Section, row: Section) -> dict[str, object]:
         **section_cells(_as_typed(section)),
         "format": format_key(section.format),
         "more": _sum_up(section),
+        "reason": row.reason,
         "version": row.version,
         "id": row.pk,
         "url": reverse("section", args=[row.pk]),
@@ -91,6 +95,7 @@ def overview(request: SignedInRequest, term_id: int, department_id: int) -> Http
         "rows": rows,
         "unranked": sum(bool(row["meetings"]) and not row["time_1"] for row in rows),
         "concerns": concerns,
+        "unapproved": count_unapproved(term, survey.department),
         "choices": describe_choices(problem) | {"formats": format_choices(problem)},
         "questions": render_questions(request, survey),
         "bulk_fields": BULK_FIELDS,
@@ -160,8 +165,8 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
         return done(request, f"Removed {row}.", "survey", row.term_id, row.department_id)
     problem, stored, status = load_unscored(survey.term), _values(sections.read_section(row), row), 200
     form = SectionForm(problem, posted(request), initial=stored)
-    # A section can be cross-listed from the other side, which leaves its version as it is.
-    remember_shown(form, ["meets_with"])
+    # A section can be cross-listed from the other side, or get a reason elsewhere, which leaves its version as it is.
+    remember_shown(form, ["meets_with", "reason"])
 
     def save(data: dict[str, Any]) -> Section:
         cells = unpack_format(only_touched(form))
@@ -194,13 +199,15 @@ def _warn_of_ties(row: Section) -> str:
 
 @allow(PLANNERS, FORM)
 def submit_survey(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
-    """What cannot work is shown first, and is no bar to submitting."""
+    """What cannot work, or is likely to cost the department, is shown first. It is no bar to submitting."""
     survey = get_survey(request.user, term_id, department_id)
     concerns = find_concerns(load_unscored(survey.term), survey.department.code)
-    if request.method == "POST" and (not concerns or "anyway" in request.POST):
+    risks = find_risks(survey)
+    if request.method == "POST" and (not (concerns or risks) or "anyway" in request.POST):
         submissions.submit_survey(request.user, survey)
         return done(request, f"Submitted for {survey.department}. Thank you.", "survey", term_id, department_id)
-    return render(request, "surveys/submit.html", {"term": survey.term, "survey": survey, "concerns": concerns})
+    context = {"term": survey.term, "survey": survey, "concerns": concerns, "risks": risks}
+    return render(request, "surveys/submit.html", context)
 
 
 @allow(DEANS, POST)

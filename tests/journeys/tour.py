@@ -27,8 +27,14 @@ def tour(browser, site, folder, errors, seconds):
     yield from visit(
         mkt, home="/", survey=ours, section=f"/sections/{section['id']}/", new_section=f"{ours}sections/new/"
     )
+    mkt.goto(f"/sections/{section['id']}/")
+    mkt.get_by_label("Not at").fill("Sat")
+    mkt.get_by_label("Reason for its restrictions").fill("Field work")
+    press(mkt, "Save")
+    expect(mkt.get_by_role("link", name="1 restriction is not approved.")).to_be_visible()
     yield from visit(
         mkt,
+        own_restrictions=f"{ours}restrictions/",
         own_blocked=f"{ours}blocked/",
         scores=f"{ours}scores/",
         submit=f"{ours}submit/",
@@ -53,6 +59,9 @@ def tour(browser, site, folder, errors, seconds):
     expect(dean.get_by_role("link", name="Open the grid")).to_be_visible()
     solve(dean, seconds)
     yield "run", dean
+    run = dean.url
+    yield from visit(dean, restrictions="/terms/1/restrictions/", their_restrictions=f"{ours}restrictions/")
+    dean.goto(run)
     follow(dean, "Open the grid")
     draft = re.search(r"/schedules/\d+/", dean.url)[0]
     yield "grid", dean
@@ -109,7 +118,7 @@ def tour(browser, site, folder, errors, seconds):
     expect(dean.get_by_text("46 added").first).to_be_visible()
     yield "import", dean
     press(dean, "Import")
-    yield from visit(dean, history="/history/", start_from="/history/1/start/")
+    yield from visit(dean, history="/history/", shares="/history/shares/", start_from="/history/1/start/")
 
     swept = api.api("runs/sweep/", {"term": 1, "settings": {"time_limit": seconds}})
     yield from _import_a_large_file(dean, folder)

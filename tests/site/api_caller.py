@@ -18,6 +18,7 @@ from scheduler.domain.roll_forward import start_from_past
 from scheduler.domain.tokens import create_token
 from surveys.domain._buildings import set_travel
 from surveys.domain._programmes import save_programme
+from surveys.domain._restrictions.listing import list_by_department
 from surveys.domain._ties.rules import add_rules
 from surveys.domain.blocks import add_block
 from surveys.domain.sections import change_section
@@ -91,6 +92,7 @@ def populate(school):
     launch = {"term": term, "settings": {"time_limit": 5}}
     wish = {"room": "R2", "when": "Mon/Wed 08:00-12:00", "seats": 25}
     move = {"section": "d1", "room": "R3", "time": ELEVEN.label}
+    restriction = list_by_department(school.term)["ACCT"][-1].id
     calls = {
         "POST terms/": Call(body={"name": "Fall"}),
         "DELETE terms/{id}/": Call(query={"confirmation": "Spring"}),
@@ -114,6 +116,8 @@ def populate(school):
         "POST past-terms/{id}/roll-forward/": Call(body={"name": "Next"}),
         "POST surveys/": Call(body={"term": term, "department": "NEW"}),
         "POST surveys/{id}/groups/": Call(body={"group": "hush", "share": False}),
+        "POST surveys/{id}/restrictions/": Call(body={"restriction": restriction, "reason": "Seminar"}),
+        "POST surveys/{id}/approve/": Call(body={"restriction": restriction}),
         "POST sections/": Call(body=section),
         "PATCH sections/{id}/": Call(body={"version": 2, "seats": 21}),
         "POST imports/": Call(body={"file": ROOM_LIST, "term": term}),

@@ -60,6 +60,7 @@ def busy_school(size, suffix=""):
     published = school.publish(draft)
     for code, room in zip(codes, rooms, strict=True):
         add_block(school.dean, school.term, {"room": room, "start": "10:00", "end": "10:30", "reason": suffix})
+        add_block(school.dean, school.term, {"department": code, "days": "Sat", "reason": suffix})
         school.ask(f"s{code}", room, ELEVEN)
     school.match()
     run = school.work(runs.launch_solve(school.dean, school.term, Settings(gap=1)))
@@ -69,7 +70,8 @@ def busy_school(size, suffix=""):
         term + page + "/"
         for page in ("rooms", "times", "blocked", "outlook", "runs", "schedules", "compare", "switches", "log")
     ]
-    pages += [term + page + "/" for page in ("rules", "programmes", "buildings")]
+    pages += [term + page + "/" for page in ("rules", "programmes", "buildings", "restrictions")]
+    pages += [school.url(codes[0], "restrictions/"), "/history/shares/"]
     pages += [f"/programmes/{school.term.programmes.first().pk}/", school.url(codes[0], "rules/")]
     pages += [f"{schedule}students/", f"{schedule}students/?programme={quote('P' + codes[0])}"]
     pages += [schedule + page for page in ("", "week/", "sections/", "reports/", "publish/", "panel/?give=1")]

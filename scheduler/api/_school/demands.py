@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from optimizer.term._rule_kinds import KINDS
 from scheduler.api.base import READ, Resource, may
 from scheduler.api.serializers import Shape, a_term, optional_text
-from surveys.access import EVERYONE, PLANNERS, departments_of, is_dean
+from surveys.access import EVERYONE, PLANNERS, codes_of, departments_of, is_dean
 from surveys.domain import _buildings, _programmes
 from surveys.domain._ties import rules
 from surveys.domain._ties.loading import to_relation
@@ -35,10 +35,18 @@ class RuleSerializer(Shape):
     amount = s.IntegerField(required=False, allow_null=True, help_text="Minutes, or days for `most days`.")
     weight = s.FloatField(required=False, allow_null=True, help_text="Null is required. A number makes it a wish.")
     owner = s.CharField(read_only=True, allow_null=True, help_text="The department that set it. Null is a dean.")
+    reason = optional_text(help_text="Only its owner and the deans can read it.")
+    approved = s.BooleanField(read_only=True)
 
     def to_representation(self, instance: Rule) -> dict[str, Any]:
         relation = to_relation(instance, self._name_sections(instance.term_id))
-        return super().to_representation(instance) | {"sections": join_list(relation.sections)}
+        owns = instance.owner is not None and instance.owner.code in self._readers_codes
+        reason = instance.reason if owns or is_dean(self.context["request"].user) else ""
+        return super().to_representation(instance) | {"sections": join_list(relation.sections), "reason": reason}
+
+    @cached_property
+    def _readers_codes(self) -> set[str]:
+        return codes_of(self.context["request"].user)
 
     @cached_property
     def _name_sections(self) -> Callable[[int], dict[int, str]]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
+from uuid import UUID
 
 import msgspec
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -88,7 +89,8 @@ def _summarise(version: Schedule) -> _Summary:
 
 
 def _find_winners(newest_first: Iterable[Schedule]) -> set[int]:
-    winners, placed = set[int](), defaultdict(set)
+    winners: set[int] = set()
+    placed: dict[UUID, set[str]] = defaultdict(set)
     for version in newest_first:
         if version.summary_json:
             winners = msgspec.json.decode(version.summary_json, type=_Summary).winners

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
+from optimizer.wording import counted
 from scheduler._registrar import list_file_types
 from scheduler.exports._registry import EXPORTS
 from surveys.reading.reader import describe_cell
@@ -61,6 +62,16 @@ def chip(code: str, colour: int) -> str:
 @register.simple_tag
 def rank(label: str) -> str:
     return format_html('<span class="tag {}">{}</span>', RANK_STYLES[label], label) if label else ""
+
+
+@register.simple_tag(name="cost")
+def _cost(points: int | None, unplaced: int | None) -> str:
+    if points is None:
+        return "not known, as the run had no time to try"
+    parts = [counted(points, "time point")] if points > 0 else []
+    if unplaced and unplaced > 0:
+        parts.append(counted(unplaced, "unplaced section"))
+    return " and ".join(parts) or "nothing"
 
 
 @register.simple_tag

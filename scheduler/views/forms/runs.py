@@ -9,6 +9,8 @@ from scheduler.domain._run_settings import Origin, build_settings, default_setti
 from surveys.views.forms import text
 
 USUAL = (Method.SECTIONS_FIRST, CapScope.DEPARTMENT, None, False)
+_MAIN = ("fairness_weight", "omega", "time_limit", "own_cost", "favour_lost_out")
+_NEED_SECTIONS = ("own_cost", "favour_lost_out", "method", "prime_percent", "prime_time", "few_days")
 
 
 def _number(field: str, label: str, help: str, *, required: bool = True) -> forms.FloatField:
@@ -18,7 +20,9 @@ def _number(field: str, label: str, help: str, *, required: bool = True) -> form
 
 class RunForm(forms.Form):
     fairness_weight = _number(
-        "fairness_weight", "Fairness weight (λ)", "Higher favours the department that fares worst."
+        "fairness_weight",
+        "Fairness weight (λ)",
+        "Higher does more for the department with the lowest share of what it could get alone.",
     )
     omega = _number(
         "omega",
@@ -27,6 +31,16 @@ class RunForm(forms.Form):
         required=False,
     )
     time_limit = _number("time_limit", "Time limit in seconds", "Ten is enough for 500 sections.")
+    own_cost = forms.BooleanField(
+        label="Each department pays for its own restrictions",
+        required=False,
+        help_text="Unless you have approved them, they cost no other department a time that it asked for.",
+    )
+    favour_lost_out = forms.BooleanField(
+        label="Departments that lost out last term win ties",
+        required=False,
+        help_text="Those whose share was clearly below the others'. The run says who they are.",
+    )
     method = forms.TypedChoiceField(
         choices=[(Method.SECTIONS_FIRST, "Sections first"), (Method.DEPARTMENTS_FIRST, "Departments first")],
         coerce=Method,
@@ -66,12 +80,21 @@ class RunForm(forms.Form):
         last = last or default_settings(Origin.PAGE, problem)
         initial: dict[str, object] = {name: getattr(last, name, None) for name in self.base_fields}
         initial |= {"prime_time": last.prime_time.label, "prime_percent": last.prime_share and 100 * last.prime_share}
+        # The last run may be from the API, where this is off unless asked for.
+        initial["own_cost"] = default_settings(Origin.PAGE, problem).own_cost
+        initial["favour_lost_out"] = bool(last.favoured)
         super().__init__(data, initial={name: f"{v:g}" if isinstance(v, float) else v for name, v in initial.items()})
-        for name in ("method", "prime_percent", "prime_time", "few_days") if problem.stated_demand else ():
+        for name in _NEED_SECTIONS if problem.stated_demand else ():
             del self.fields[name]
         if not problem.students:
             del self.fields["student_weight"]
         self.has_unusual_settings = (last.method, last.cap_scope, last.prime_share, last.few_days) != USUAL
+
+    def main_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name in _MAIN]
+
+    def folded_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in _MAIN]
 
     def settings(self) -> Settings:
         asked = {name: value for name, value in self.cleaned_data.items() if value != ""}

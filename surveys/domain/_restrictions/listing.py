@@ -13,7 +13,7 @@ from surveys.domain._restrictions.marks import find_demands, key_of
 from surveys.domain._ties.loading import load_rules
 from surveys.domain._ties.rules import describe_rules
 from surveys.domain.term_data import _for_each_person, load_unscored, to_block
-from surveys.models import BlockedTime, Rule, Section, Term
+from surveys.models import BlockedTime, Department, Rule, Section, Term
 from surveys.reading._people.lists import load_subjects
 
 
@@ -100,6 +100,16 @@ def _of_rules(term: Term, problem: Problem) -> Iterator[Restriction]:
         bound = codes[row.sections[0]] if row.sections else _employer_of(row.instructor, employers)
         if code := row.owner.code if row.owner else bound:
             yield Restriction(f"rule-{row.pk}", code, sentence, row.approved, row)
+
+
+def count_unapproved(term: Term, department: Department | None = None) -> int:
+    """Without loading the term. Of a department's blocks and rules, it counts those that it entered."""
+    sections = term.sections.exclude(meetings=0)
+    blocks, rules = term.blocks.filter(approved=False), term.rules.filter(approved=False)
+    if department:
+        sections = sections.filter(department=department)
+        blocks, rules = blocks.filter(owner=department), rules.filter(owner=department)
+    return sum(map(len, sections.values_list("unapproved", flat=True))) + blocks.count() + rules.count()
 
 
 def load_unapproved(term: Term) -> Restrictions:

@@ -61,12 +61,13 @@ class RuleForm(forms.Form):
         "A must is never broken, even if a section then has no place. A wish is weighed against the times asked for.",
         [("must", "A must"), ("wish", "A wish"), ("strong", "A strong wish")],
     )
+    reason = text("Reason", "For a must. Until a dean approves it, it is at your own cost.")
 
     def __init__(self, sections: Sequence[Section], *args: Any, for_dean: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self._sections = {section.name: section for section in sections}
         if for_dean:
-            del self.fields["sections"]
+            del self.fields["sections"], self.fields["reason"]
             teachers = sorted({name for section in sections for name in section.instructors})
             everyone = [(EVERY_INSTRUCTOR, "Every instructor"), ("", "Some sections")]
             offer(self, "instructor", [*everyone, *((name, name) for name in teachers)])
@@ -81,6 +82,7 @@ class RuleForm(forms.Form):
             raise InvalidInputError("Choose the rule, and whether it is a must or a wish.")
         sentence = SENTENCES[data["rule"]]
         terms = {"amount": self._read_amount(sentence.unit), "weight": _WEIGHTS[data["strength"]]}
+        terms["reason"] = data.get("reason")
         if data.get("instructor"):
             if data["rule"] == AFTER or data["numbers"]:
                 raise FieldError({"instructor": "For that, choose “Some sections” here."})

@@ -1,0 +1,1 @@
+"""Restrictions and their approval, and shares over the terms."""

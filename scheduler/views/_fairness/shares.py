@@ -1,0 +1,50 @@
+"""Each department's share over the terms, and in one schedule."""
+
+from statistics import median
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from optimizer.schedule.figures import Figures, Tally
+from scheduler.domain._fairness.costs import read_burdens
+from scheduler.domain._fairness.memory import CLEARLY_BELOW, find_standings, list_published_terms
+from scheduler.models import Schedule
+from surveys.access import DEANS, SignedInRequest, allow
+from surveys.models import Department
+from surveys.views.pages import page_of
+
+TERMS_PER_PAGE = 6
+
+
+@allow(DEANS)
+def over_terms(request: SignedInRequest) -> HttpResponse:
+    page = page_of(request, list_published_terms(), TERMS_PER_PAGE)
+    by_term = find_standings(list(page))
+    rows = [
+        (department, [standings.get(department.code) for standings in by_term.values()])
+        for department in Department.objects.all()
+    ]
+    context = {
+        "page": page,
+        "terms": list(by_term),
+        "rows": [(department, standings) for department, standings in rows if any(standings)],
+        "clearly_below": 100 * CLEARLY_BELOW,
+    }
+    return render(request, "scheduler/fairness/shares.html", context)
+
+
+def describe_share(schedule: Schedule, figures: Figures, code: str) -> dict[str, object]:
+    """For “Is this fair?”. `solve` is set only if departments paid for their own restrictions in it."""
+    shares = [tally.share for tally in figures.departments.values() if tally.share is not None]
+    solve = schedule.solved_by if schedule.settings.own_cost else None
+    return {
+        "usual_share": median(shares) if shares else None,
+        "spares_each": _count_spares_each(figures.departments[code]),
+        "school_spares_each": _count_spares_each(figures.school),
+        "solve": solve,
+        "burden": read_burdens(solve).get(code) if solve else None,
+    }
+
+
+def _count_spares_each(tally: Tally) -> float | None:
+    return tally.spares / tally.sections if tally.sections else None
