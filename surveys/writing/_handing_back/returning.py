@@ -42,7 +42,9 @@ def skip_other_terms(table: Table, codes: Collection[str]) -> None:
         return
     columns = {field: table.columns[field] for field in ("term", "year") if field in table.columns}
     for index in range(table.header_row, len(rows)):
-        texts = {field: to_text(rows[index][column]) for field, column in columns.items() if column < len(rows[index])}
+        texts: dict[str, str] = {
+            field: to_text(rows[index][column]) for field, column in columns.items() if column < len(rows[index])
+        }
         if texts.get("term"):
             is_ours = _read_term(texts) in codes
         if not is_ours:
