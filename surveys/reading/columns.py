@@ -9,7 +9,11 @@ from surveys.reading.values import to_text
 
 
 def header_key(cell: object) -> str:
-    return re.sub(r"[\W_]", "", re.sub(r"\(.*\)", "", to_text(cell).casefold()).replace("#", "no"))
+    text = to_text(cell).casefold()
+    opens, closes = text.find("("), text.rfind(")")
+    if 0 <= opens < closes:
+        text = text[:opens] + text[closes + 1 :]
+    return re.sub(r"[\W_]", "", text.replace("#", "no"))
 
 
 @dataclass(frozen=True)

@@ -234,7 +234,7 @@ def test_a_visible_sheet_beats_a_hidden_one_that_fits_better():
 
 
 def test_an_exported_schedule_reads_as_a_timetable():
-    problem = term(section("a1"))
+    problem = term(section("a1", "ACCT"))
     timetable = solved(problem).timetable
     reading = read(write_excel(Review(problem, timetable, Settings()), "T", {"ACCT": 0}))
     assert pick(reading, "department", "section", "time", "room") == [("ACCT", "a1", "MW 09:00-09:50", "R1")]

@@ -69,6 +69,12 @@ def test_no_row_of_a_timetable_is_lost_in_silence(seed):
     assert_each_row_is_read_or_explained(read_rows(changes), len(changes))
 
 
+@pytest.mark.parametrize("cell", ["\n", ";", "| |"])
+def test_a_cell_of_separators_alone(cell):
+    changes = [(column, cell) for column in range(len(HEADER))]
+    assert_each_row_is_read_or_explained(read_rows(changes), len(changes))
+
+
 @pytest.mark.parametrize("unit", ["9", "M ", "9:00-", "(", "a, ", "1/"])
 def test_a_long_cell_of_one_thing_again_and_again(unit):
     """A pattern that backtracks without bound would never finish here."""

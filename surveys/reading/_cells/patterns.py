@@ -175,6 +175,7 @@ def split_cell(text: str, count: int = 0, separators: tuple[str, ...] = ("\n", "
         items = [_trim(text, span, " \t\r\n\xa0") or (span[0], span[0]) for span in spans]
         filled = [item for item in items if item[0] < item[1]]
         for candidate in (filled, items):
-            if len(candidate) == count or (not count and len(candidate) > 1 and filled):
+            are_several = len(candidate) > 1 and bool(filled)
+            if (len(candidate) == count) if count else are_several:
                 return candidate
     return [_trim(text, (0, len(text)), " \t\r\n\xa0") or (0, 0)]
