@@ -44,7 +44,10 @@ def read_rows(changes):
 
 
 def assert_each_row_is_read_or_explained(reading, count):
+    """A row with no time, of a section that has one in another row, is read though it is no meeting."""
     read_in = {source.row for meeting in reading.meetings for source in meeting.sources}
+    sightings = (seen for section in reading.listing.rows.listed.values() for seen in section.sightings)
+    read_in |= {seen.source.row for seen in sightings if not seen.hours}
     explained = {remark.row for remark in reading.remarks if remark.message}
     assert set(range(2, count + 2)) - read_in - explained == set()
     assert all(0 <= m.time.start < m.time.end <= MINUTES_IN_DAY for m in reading.meetings if m.time)
