@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cache
 
 from optimizer.term.clock import DAY_NAMES
 from surveys.reading._section_fields import COURSE, FEATURES, INSTRUCTOR, SECTION_FIELDS, in_column_order
@@ -14,6 +15,11 @@ def header_key(cell: object) -> str:
     if 0 <= opens < closes:
         text = text[:opens] + text[closes + 1 :]
     return re.sub(r"[\W_]", "", text.replace("#", "no"))
+
+
+@cache
+def _list_keys(spellings: str) -> tuple[str, ...]:
+    return tuple(map(header_key, spellings.split("|")))
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ class Layout:
         keys = [header_key(cell) for cell in header]
         found: dict[str, int] = {}
         for field, spellings in self.headers.items():
-            wanted = (header_key(spelling) for spelling in spellings.split("|"))
+            wanted = _list_keys(spellings)
             columns = (
                 i for spelling in wanted for i, key in enumerate(keys) if key == spelling and i not in found.values()
             )

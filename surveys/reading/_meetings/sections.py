@@ -53,7 +53,7 @@ def read_section(texts: Texts, above: About | None, *, seats_first: bool) -> Abo
     if not section and above and above.section and course in ("", above.course) and code in ("", above.code):
         return above
     department = read_subject(texts.get("department", "")) or read_subject(texts.get("subject", ""))
-    term = _read_term(texts)
+    term = _read_term(texts.get("term", ""), texts.get("year", ""))
     if above and not course and "course" in texts and not department:
         course, department, title, term = above.course, above.department, title or above.title, term or above.term
     if not section and not course:
@@ -78,7 +78,7 @@ def read_section(texts: Texts, above: About | None, *, seats_first: bool) -> Abo
 
 def _read_course(texts: Texts, above: About | None) -> tuple[str, str, str]:
     """Its code, its section's code and its title."""
-    course, code, title = (texts.get(field, "") for field in ("course", "section_code", "title"))
+    course, code, title = texts.get("course", ""), texts.get("section_code", ""), texts.get("title", "")
     course, subject = _drop_point(course), read_subject(texts.get("subject", ""))
     if not subject and course[:1].isdigit():
         is_left_empty = above and ("subject" in texts or "department" in texts)
@@ -86,17 +86,18 @@ def _read_course(texts: Texts, above: About | None) -> tuple[str, str, str]:
             find_subject(above.course) if above and is_left_empty else ""
         )
     course = add_subject(course, subject)
-    if named := split_course(course):
+    if not (named := split_course(course)):
+        return course, code, title
+    if named.section and re.search(r"\d\d", named.code):
         own = texts.get("section", course)
-        is_section = named.section.isdigit() or name_key(own).endswith((name_key(named.section), name_key(course)))
-        if named.section and is_section and re.search(r"\d\d", named.code):
+        if named.section.isdigit() or name_key(own).endswith((name_key(named.section), name_key(course))):
             return named.code, code or named.section, title or named.title
-        return named.whole, code, title or named.title
-    return course, code, title
+    return named.whole, code, title or named.title
 
 
-def _read_term(texts: Texts) -> str:
-    term, year = to_code(texts.get("term", "")), texts.get("year", "")
+@lru_cache(maxsize=256)
+def _read_term(written: str, year: str) -> str:
+    term = to_code(written)
     has_year = len(term) > 2 and re.search(r"\d\d", term[:2] + term[-2:])
     return f"{term} {year}" if term and year and not has_year else term
 

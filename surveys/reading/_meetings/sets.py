@@ -135,6 +135,8 @@ class ColumnSet:
         if not to_text(cell := who.get("instructor")):
             return None
         name = cell if isinstance(cell, str) else to_text(cell)
+        if len(who) == 1:
+            return name, "", ""
         if given := to_text(who.get("given_name")):
             name = f"{to_text(name)}, {given}"
         id, email = (who.get(field) for field in ("instructor_id", "instructor_email"))

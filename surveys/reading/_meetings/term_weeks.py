@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 
 from optimizer.term._weeks import LAST_WEEK
 from optimizer.term.clock import Part
@@ -48,7 +49,14 @@ class TermWeeks:
     def find_weeks(self, meeting: Joined) -> Part | None:
         """None if it meets in none of the term's."""
         assert meeting.weeks is not None
-        weeks = meeting.weeks & self._all
+        if self._busy and meeting.weeks >= self._busy:
+            return Part.FULL
+        weeks = frozenset(meeting.weeks & self._all)
         if not weeks:
             return None
-        return Part.FULL if weeks >= self._busy else Part.in_weeks(week - self._before for week in weeks)
+        return _number_weeks(weeks, self._before) if self._busy else Part.FULL
+
+
+@lru_cache(maxsize=4096)
+def _number_weeks(weeks: frozenset[int], before: int) -> Part:
+    return Part.in_weeks(week - before for week in weeks)

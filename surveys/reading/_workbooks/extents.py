@@ -147,7 +147,8 @@ def _xlsx_outermost_cells(content: bytes) -> Iterator[Cell]:
     rightmost = max(columns, key=column_number)
     for cell in islice(re.finditer(_XLSX_FILLED % (rightmost, rb"\d+"), content), 1):
         yield int(cell[2]), column_number(rightmost)
-    for cell in re.finditer(_XLSX_FILLED % (b"[A-Z]+", b"%d" % lowest), content):
+    begin = content.rfind(b"<", 0, content.find(b'%d"' % lowest))
+    for cell in re.compile(_XLSX_FILLED % (b"[A-Z]+", b"%d" % lowest)).finditer(content, max(0, begin)):
         yield lowest, column_number(cell[1])
 
 
