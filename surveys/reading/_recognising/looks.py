@@ -86,9 +86,9 @@ def _first_item(cell: object) -> object:
 def _list_starts(cell: object) -> set[int]:
     """On a clock of twelve hours, since the PM of a range may stand at its end."""
     patterns = find_patterns(cell) if isinstance(cell, str) else ()
-    clocks = [str(cell)[slice(*pattern.start)] for pattern in patterns if pattern.start] or [_first_item(cell)]
+    clocks = [str(cell)[slice(*pattern.start)] for pattern in patterns if pattern.start]
     starts = set()
-    for clock in clocks:
+    for clock in clocks or [to_text(_first_item(cell))]:
         with suppress(InvalidInputError):
             starts.add(_read_clock(clock)[0] % NOON)
     return starts
