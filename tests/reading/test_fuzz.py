@@ -44,7 +44,10 @@ def read_rows(changes):
 
 
 def assert_each_row_is_read_or_explained(reading, count):
+    """A row with no time, of a section that has one in another row, is read though it is no meeting."""
     read_in = {source.row for meeting in reading.meetings for source in meeting.sources}
+    sightings = (seen for section in reading.listing.rows.listed.values() for seen in section.sightings)
+    read_in |= {seen.source.row for seen in sightings if not seen.hours}
     explained = {remark.row for remark in reading.remarks if remark.message}
     assert set(range(2, count + 2)) - read_in - explained == set()
     assert all(0 <= m.time.start < m.time.end <= MINUTES_IN_DAY for m in reading.meetings if m.time)
@@ -66,6 +69,12 @@ def test_a_parser_gives_a_value_or_a_sentence(parse):
 def test_no_row_of_a_timetable_is_lost_in_silence(seed):
     chance = random.Random(seed)
     changes = [(chance.randrange(len(HEADER)), draw_cell(chance)) for _ in range(300)]
+    assert_each_row_is_read_or_explained(read_rows(changes), len(changes))
+
+
+@pytest.mark.parametrize("cell", ["\n", ";", "| |"])
+def test_a_cell_of_separators_alone(cell):
+    changes = [(column, cell) for column in range(len(HEADER))]
     assert_each_row_is_read_or_explained(read_rows(changes), len(changes))
 
 
