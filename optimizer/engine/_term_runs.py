@@ -3,7 +3,8 @@
 from collections.abc import Container, Iterable, Iterator
 
 from optimizer.engine._verifying import verify
-from optimizer.engine.allocation._stages import add_spares, allocate, as_allocations
+from optimizer.engine.allocation._spares import hand_out_spares
+from optimizer.engine.allocation._stages import allocate, as_allocations
 from optimizer.engine.placement._plan import place
 from optimizer.engine.placement.incumbent import bound_without_rivals
 from optimizer.engine.placement.options import Options
@@ -35,6 +36,7 @@ from optimizer.term.problem import Problem
 from optimizer.term.school import NO_ROOM
 
 SECONDS_FOR_CONTRADICTIONS = 0.4
+SPARE_SECTIONS_PER_SECOND = 2_500
 
 
 def solve_sections_first(job: Job, search: Search) -> Result:
@@ -42,12 +44,11 @@ def solve_sections_first(job: Job, search: Search) -> Result:
     problem, settings = job.problem, job.settings
     aims, ending = Aims(problem, settings), _Ending(job, search)
     with search.reserving(ending.seconds):
-        spare_seconds = min(search.remaining / 10, 0.4 + len(problem.sections) / 1_000)
-        with search.reserving(spare_seconds):
+        with search.reserving(min(search.remaining / 10, len(problem.sections) / SPARE_SECTIONS_PER_SECOND)):
             best = place(Options(problem, settings.seed), aims, settings, search, {})
+        search.begin("Adding spare slots")
         used = _slots_in_use(problem, best.seating)
-        with search.reserving(max(0, search.remaining - spare_seconds)):
-            spares = add_spares(problem, settings, used, search)
+        spares = hand_out_spares(problem, settings, best.seating, used)
     timetable = Timetable.of(used + spares, list_placements(best.seating), best.enrolments)
     _verify_whole(job, timetable)
     return ending.conclude(timetable, aims, best.value, best.bound)

@@ -9,6 +9,8 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import Any
 
+from optimizer.schedule._fairness.alone import find_best_alone
+from optimizer.schedule._fairness.shares import Shares
 from optimizer.schedule._students.clashes import Clashes, count_wanted
 from optimizer.schedule._students.enrolling import enrol
 from optimizer.schedule._wishes import count_breaches
@@ -24,6 +26,8 @@ from optimizer.term.settings import Settings
 # Points for a room that was not asked for, then for the third, second and first choice.
 ROOM_POINTS = (0, 15, 25, 100)
 FULL_ROOM_POINTS = 80
+# In NEAR, a favoured department's time point outweighs the near misses of the two sections that trade for it.
+_FAVOUR = 2 * FARTHEST + 1
 
 
 class Aim(IntEnum):
@@ -67,13 +71,13 @@ class _Ranked(tuple[int, ...]):
 class Aims:
     """Scores a seating as one whole number for each `Aim`, from 0 up to that aim's entry in `tops`.
 
-    TIMES is the school's time points plus λ/100 of what they would be if every department fared like
-    the lowest one. Sections that fit nowhere are left out of that, or one hopeless department would end
-    fairness among the rest. Clashes and broken wishes are taken off, after `most_penalty` is added to keep it
-    above 0. One time point is `total_weight` in it.
+    TIMES is the school's time points plus λ/100 of what they would be if every department had the share of the
+    lowest ones. Clashes and broken wishes are taken off, after `most_penalty` is added to keep it above 0.
+    One time point is `total_weight` in it.
 
     SEATED counts each student in each of their sections. NEAR is how close sections are to a time that they asked
-    for. FEW_DAYS is the number of days on which each instructor does not teach.
+    for, and before that the time points of the favoured departments.
+    FEW_DAYS is the number of days on which each instructor does not teach.
     """
 
     def __init__(self, problem: Problem, settings: Settings, earlier: Seating | None = None) -> None:
@@ -85,27 +89,31 @@ class Aims:
             for section in bundle.sections
             if section.times
         )
+        self._shares = Shares(find_best_alone(problem) if settings.fairness_weight else {})
+        self._favoured = frozenset(settings.favoured)
         self._weigh(settings)
         self.few_days = settings.few_days
         self.gains = lru_cache(maxsize=2**18)(self._gains)
         self.nearness = Nearness(problem)
         self.instructors = {key for bundle in problem.bundles for key in bundle.instructors}
         earlier_sections = sum(len(bundle.sections) for bundle in self.earlier)
+        most_points = self.total_weight * MAX_CHOICES * self.askers.total()
+        favoured = sum(self.askers[name] for name in self._favoured)
         self.tops: Value = (
             len(problem.sections),
             earlier_sections,
             earlier_sections,
-            (self.total_weight + self.lowest_weight) * MAX_CHOICES * self.askers.total() + self.most_penalty,
+            most_points + self.lowest_weight * self._shares.whole + self.most_penalty,
             len(DAY_NAMES) * len(self.instructors) * self.few_days,
             (ROOM_POINTS[-1] + FULL_ROOM_POINTS) * len(problem.sections),
             count_wanted(problem),
-            FARTHEST * self.askers.total(),
+            FARTHEST * self.askers.total() + _FAVOUR * MAX_CHOICES * favoured,
         )
 
     def _weigh(self, settings: Settings) -> None:
         """Make every weight whole. Those of clashes and wishes count to the nearest hundredth."""
         problem = self.problem
-        fairness = Fraction(settings.fairness_weight / 100).limit_denominator(100)
+        fairness = Fraction(settings.fairness_weight / 100).limit_denominator(100) / self._shares.grain
         clash = Fraction(round(100 * settings.student_weight) if problem.students else 0, 100)
         wishes = {tie: Fraction(round(100 * (tie.weight or 0)), 100) for tie in problem.ties.wishes}
         self.total_weight = math.lcm(*(weight.denominator for weight in (fairness, clash, *wishes.values())))
@@ -137,7 +145,13 @@ class Aims:
         kept = before is not None and same_time and before.room == room
         points = self.total_weight * bundle.time_points(time)
         rooms = 0 if room is None else self.room_points(bundle, room)
-        return size, size * kept, size * same_time, points, 0, rooms, 0, self.nearness.at(bundle, time)
+        return size, size * kept, size * same_time, points, 0, rooms, 0, self._near(bundle, time)
+
+    def _near(self, bundle: Bundle, time: MeetingTime) -> int:
+        near = self.nearness.at(bundle, time)
+        if self._favoured:
+            near += _FAVOUR * sum(s.time_weight(time) for s in bundle.sections if s.department in self._favoured)
+        return near
 
     def department_points(self, placed: Iterable[tuple[Bundle, MeetingTime]]) -> Counter[str]:
         points: Counter[str] = Counter()
@@ -147,9 +161,8 @@ class Aims:
         return points
 
     def lowest(self, points: Mapping[str, int]) -> int:
-        """The lowest department's mean, scaled up to the whole school."""
-        everyone = self.askers.total()
-        return min((everyone * points.get(name, 0) // count for name, count in self.askers.items()), default=0)
+        """The lowest departments' shares, scaled up to the whole school. Each step of it is worth `lowest_weight`."""
+        return self._shares.judge(points)
 
     def value(
         self, seating: Seating, enrolments: Sequence[Enrolment] | None = None, beside: Seating | None = None
@@ -175,7 +188,7 @@ class Aims:
     def objective(self, value: Value) -> float:
         """One number in the same order as the aims: the sections placed, plus less than 1 for the rest.
 
-        NEAR is left out, so that a schedule keeps the number that release 1.0.0 gave it.
+        NEAR is left out, as release 1.0.0 had no such aim.
         """
         rest = Fraction()
         for aim in reversed(Aim.in_order()[1:]):

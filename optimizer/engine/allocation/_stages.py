@@ -1,6 +1,5 @@
-"""The two stages that use the allocation model: meeting demand, and adding spares."""
+"""Meet the departments' demand with the allocation model."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -22,7 +21,6 @@ from optimizer.term.problem import Problem
 from optimizer.term.school import Group
 from optimizer.term.settings import Settings
 
-SPARE_OFFERS_PER_SECTION = 6
 # The allocation model sees every slot up to the first number, and up to the second if it has the time.
 LEAST_OFFERS, MOST_OFFERS, OFFERS_PER_SECOND = 25_000, 250_000, 2_000
 
@@ -80,18 +78,6 @@ def _caps(problem: Problem, settings: Settings) -> dict[tuple[str, Group], int]:
     groups = {Group(band.name, format) for band in problem.size_classes for format in problem.times_by_format}
     keys = sorted((owner, group) for owner in set(map(settings.cap_owner, problem.departments)) for group in groups)
     return {key: cap for key in keys if (cap := settings.cap(demand[key])) is not None}
-
-
-def add_spares(problem: Problem, settings: Settings, used: list[Allocation], search: Search) -> list[Allocation]:
-    """Run the allocation model on the free slots. A group's spares fill what demand and use leave of its cap."""
-    search.begin("Adding spare slots")
-    taken = pool_counts(problem.demand, settings) | pool_counts(count_held(problem, used), settings)
-    caps = {key: max(0, cap - taken[key]) for key, cap in _caps(problem, settings).items()}
-    brief = Brief(problem, settings, Counter(), caps, total_scores(problem, used))
-    offers, _ = list_offers(brief, used, max(2_000, SPARE_OFFERS_PER_SECTION * len(problem.sections)))
-    allocator = Allocator(brief, offers, allocate_greedily(brief, offers), search)
-    allocator.run()
-    return as_allocations(allocator.best)
 
 
 def as_allocations(offers: Iterable[Offer]) -> list[Allocation]:

@@ -117,7 +117,7 @@ def bound_without_rivals(options: Options, aims: Aims) -> Value:
             gains.append(aims.gains(bundle, before.time, before.room if stays else None))
         most = list(map(max, zip(*gains, strict=True)))
         if len(bundle.sections) > 1 or not bundle.time_points(time):
-            most[Aim.NEAR] = max(aims.nearness.at(bundle, other) for other in times)
+            most[Aim.NEAR] = max(aims._near(bundle, other) for other in times)
         best.append(tuple(most))
         for section in bundle.sections:
             points[section.department] += max(map(section.time_weight, wanted))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from optimizer.engine.placement._rule_rows import Places, RuleRows
+from optimizer.engine.placement._share_rows import add_shares
 from optimizer.engine.placement.options import Family, Options
 from optimizer.engine.program import Program, Terms, ones
 from optimizer.schedule.aims import Aim, Aims
@@ -14,7 +15,7 @@ from optimizer.schedule.timetable import Enrolment, Seating, list_placements
 from optimizer.term._rule_kinds import as_meeting
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part
-from optimizer.term.school import MAX_CHOICES, NO_ROOM
+from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
 
 
@@ -201,21 +202,22 @@ def cap_prime_time(model: PlacementModel) -> None:
 
 
 def raise_lowest_department(model: PlacementModel) -> None:
-    """lowest / all sections <= points / sections, for each department."""
-    aims, program = model.aims, model.program
-    if not aims.lowest_weight or not aims.askers:
+    """The rows that make one variable at most `Aims.lowest`."""
+    aims = model.aims
+    if not aims.lowest_weight or not aims._shares.whole:
         return
     points: dict[str, Terms] = defaultdict(lambda: defaultdict(int))
+    best: dict[tuple[str, str], int] = defaultdict(int)
     for x, (bundle, time, _) in model.x:
         for section in bundle.sections:
             if weight := section.time_weight(time):
                 points[section.department][x] += weight
+                best[section.department, section.name] = max(weight, best[section.department, section.name])
     settled = aims.department_points((bundle, slot.time) for bundle, slot in model.fixed.items())
-    everyone = aims.askers.total()
-    lowest = program.variable(aims.lowest(settled), MAX_CHOICES * everyone)
-    for department, sections in sorted(aims.askers.items()):
-        total = program.total(points[department], settled[department], MAX_CHOICES * sections, settled[department])
-        program.at_most({lowest: sections, total: -everyone}, 0)
+    most = settled.copy()
+    for (department, _), weight in best.items():
+        most[department] += weight
+    lowest = add_shares(model.program, aims._shares, points, settled, most)
     model.terms[Aim.TIMES][lowest] = aims.lowest_weight
 
 

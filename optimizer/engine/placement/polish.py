@@ -121,7 +121,10 @@ class _Polisher:
     def _choose_centre(self) -> Bundle:
         aims, seating = self.aims, self.best.working
         points = aims.department_points((bundle, slot.time) for bundle, slot in seating.items())
-        lowest = min(aims.askers, key=lambda name: (points[name] / aims.askers[name], self.draw.random()), default="")
+        alone = aims._shares.alone
+        ranked = sorted(alone, key=lambda name: (points[name] / alone[name], self.draw.random()))
+        # Mostly the lowest, but one that cannot be raised must not get every turn.
+        lowest = ranked[int(len(ranked) * self.draw.random() ** 4)] if ranked else ""
         placed = [bundle for bundle in self.options.times if bundle in seating]
         let_down = [b for b in placed if b.time_points(seating[b].time) < self.best_points[b]]
         pools = [

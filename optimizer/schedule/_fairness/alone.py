@@ -6,6 +6,7 @@ which do the same. It draws nothing and watches no clock, so a term always has t
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from optimizer.schedule._checks.alone import open_times, suitable_rooms
@@ -33,8 +34,21 @@ def find_best_alone(problem: Problem) -> dict[str, int]:
         for bundle in sorted(problem.bundles, key=lambda bundle: (-bundle.seats, bundle.name)):
             for department in {section.department for section in bundle.sections if section.times}:
                 bundles[department].append(bundle)
-        problem._best_alone.update({name: _Alone(problem, name, own).search() for name, own in bundles.items()})
+        school = problem.rooms, problem.times, problem.blocks, problem.relations, problem.travel
+        known, found = _find_known(school), dict[tuple[str, object], int]()
+        for name, own in bundles.items():
+            key = name, tuple((bundle.sections, bundle.part) for bundle in own)
+            found[key] = known.get(key) or _Alone(problem, name, own).search()
+        known.clear()
+        known.update(found)
+        problem._best_alone.update({name: points for (name, _), points in found.items()})
     return problem._best_alone
+
+
+@lru_cache(maxsize=6)
+def _find_known(school: object) -> dict[tuple[str, object], int]:
+    """What was last worked out for these rooms, times and rules. A survey changes one department at a time."""
+    return {}
 
 
 class _Alone:

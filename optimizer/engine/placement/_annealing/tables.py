@@ -16,8 +16,11 @@ from optimizer.schedule.aims import Aim, Aims
 from optimizer.term._rule_kinds import as_meeting
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part
-from optimizer.term.school import MAX_CHOICES
+from optimizer.term.school import MAX_CHOICES, Section
 from optimizer.term.settings import Settings
+
+# A favoured department's time point is worth this much more, which is too little to do more than settle a tie.
+FAVOUR_PRICE = 0.03
 
 
 class Tables:
@@ -99,11 +102,13 @@ class Tables:
             first += len(its)
         return options, points
 
+    def _order_members(self, bundle: Bundle) -> list[Section]:
+        return sorted(bundle.sections, key=lambda member: self.department_number[member.department])
+
     def _points(self, bundle: Bundle, places: dict[MeetingTime, int]) -> Array:
         """For each time, a column for each section, in the order of their departments."""
         points = np.zeros((len(places), len(bundle.sections)), np.int8)
-        members = sorted(bundle.sections, key=lambda member: self.department_number[member.department])
-        for column, member in enumerate(members):
+        for column, member in enumerate(self._order_members(bundle)):
             for rank, choice in reversed(list(enumerate(member.times))):
                 asked = [places[time] for time in self.problem.times_for(choice, bundle.format) if time in places]
                 points[asked, column] = MAX_CHOICES - rank
@@ -124,6 +129,9 @@ class Tables:
         places = self._places(bundle)
         points = self._points(bundle, places)
         worth = points.sum(axis=1) + prices[Aim.NEAR] * np.array(self.aims.nearness.row(bundle))
+        for column, member in enumerate(self._order_members(bundle)):
+            if member.department in self.aims._favoured:
+                worth = worth + FAVOUR_PRICE * points[:, column]
         if (before := self.aims.earlier.get(bundle)) and before.time in places:
             worth[places[before.time]] += prices[Aim.SAME_TIME] * len(bundle.sections)
         times = self.options.times[bundle]

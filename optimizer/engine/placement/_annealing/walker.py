@@ -9,6 +9,7 @@ import numpy as np
 from optimizer.engine.placement._annealing.kernel import arrays
 from optimizer.engine.placement._annealing.kernel.arrays import MOST_MOVED, NONE, Array, State
 from optimizer.engine.placement._annealing.kernel.walking import load, walk
+from optimizer.engine.placement._annealing.steering import Steering
 from optimizer.engine.placement._annealing.tables import Tables
 from optimizer.schedule.aims import Aim
 from optimizer.schedule.timetable import Enrolment, Seating, Slot
@@ -17,11 +18,6 @@ from optimizer.schedule.timetable import Enrolment, Seating, Slot
 WALK_SECONDS = 0.01
 # Each try adds this share of a section's price to an unplaced one's urgency, and each walk leaves that share of it.
 URGING, URGENCY_KEPT = 0.005, 0.96
-# In time points for each section.
-TARGET_ABOVE_LOWEST = 0.02
-# At its full worth a point for the lowest department would freeze the search. So at λ = 100 its price is at most the
-# first of these, plus the second divided by the department's sections, and never more than the third.
-USUAL_FAIRNESS, FAIRNESS_FOR_SMALL, MOST_FAIRNESS = 0.35, 6.0, 3.0
 
 
 class Snapshot(NamedTuple):
@@ -53,9 +49,7 @@ class Walker:
     def __init__(self, tables: Tables, start: Snapshot, seed: int | Sequence[int]) -> None:
         self._tables, self._term = tables, tables.term
         self._draw = np.random.default_rng(seed)
-        aims = tables.aims
-        self._askers = np.array([aims.askers[name] for name in tables.problem.departments])
-        self._fairness = aims.lowest_weight / aims.total_weight
+        self._steering = Steering(tables.aims)
         self._sizes = self._term.sections["end_department"] - self._term.sections["first_department"]
         self._moves = 500
         self.restore(start)
@@ -75,12 +69,15 @@ class Walker:
         gauges = np.zeros(1, arrays.GAUGES)
         gauges["chance"] = self._draw.integers(1, 2**63)
         gauges["waiting"] = term.movable
+        departments = tables.departments.copy()
+        departments["first_price"] = self._steering.first_prices
         return State(
             seats=seats,
             queue=np.arange(term.movable, dtype=np.int32),
             occupants=np.full((len(term.rooms), moments), NONE, np.int16),
             busy=np.zeros((moments, term.room_sets.shape[1]), np.uint64),
-            departments=tables.departments.copy(),
+            departments=departments,
+            unfairness=self._steering.make_prices(),
             steps=np.zeros(MOST_MOVED, arrays.STEP),
             gauges=gauges,
             scratch=np.zeros(len(term.sections), np.int32),
@@ -98,7 +95,7 @@ class Walker:
 
     @property
     def cost_with_fairness(self) -> float:
-        return self.cost - self._fairness * float(self._askers.sum()) * self._lowest()
+        return self.cost - self._steering.judge(self.state.departments["points"])
 
     @property
     def sections_unplaced(self) -> int:
@@ -119,16 +116,5 @@ class Walker:
         self.state.seats["urgency"] *= URGENCY_KEPT
         self.state.gauges["urging"] = URGING * self._tables.prices[Aim.PLACED]
 
-    def _lowest(self) -> float:
-        asking = self._askers > 0
-        return float((self.state.departments["points"][asking] / self._askers[asking]).min()) if asking.any() else 0.0
-
     def favour_the_lowest(self) -> None:
-        """Set a target just above the lowest department, and a price for each point that any lacks of it."""
-        if not self._fairness or not self._askers.any():
-            return
-        departments = self.state.departments
-        departments["target"] = np.floor((self._lowest() + TARGET_ABOVE_LOWEST) * self._askers) + (self._askers > 0)
-        below = self._askers[departments["points"] < departments["target"]]
-        most = min(MOST_FAIRNESS, USUAL_FAIRNESS + FAIRNESS_FOR_SMALL / below.min())
-        self.state.gauges["fairness"] = self._fairness * min(self._askers.sum() / below.sum(), most)
+        self._steering.set_prices(self.state.departments["points"], self.state.unfairness)

@@ -54,11 +54,11 @@ LISTING = _record("section seats")
 
 # `urgency` steers the search toward a section that stays unplaced, and is no part of the cost.
 SEAT = _record("period time room option mark students queue_place", "urgency")
-DEPARTMENT = _record("points target in_prime_time prime_cap first_member end_member")
+# Its prices start at `first_price` in `State.unfairness`, one for each number of points.
+DEPARTMENT = _record("points first_price in_prime_time prime_cap first_member end_member")
 # A section that a move has lifted, and where it was.
 STEP = _record("section option room")
-# `fairness` is the price of each point that a department lacks of its target, and is no part of the cost either.
-GAUGES = _record("steps mark waiting", "cost fairness urging", ("chance", np.uint64))
+GAUGES = _record("steps mark waiting", "cost urging", ("chance", np.uint64))
 
 
 class Students(NamedTuple):
@@ -113,7 +113,8 @@ class Roll(NamedTuple):
 class State(NamedTuple):
     """`occupants` has the section in each room at each moment, and `busy` the same as bits.
 
-    `queue` starts with the unplaced sections, of which there are `waiting`.
+    `queue` starts with the unplaced sections, of which there are `waiting`. `unfairness` steers the search toward
+    the lowest departments, and is no part of the cost either.
     """
 
     seats: Array
@@ -121,6 +122,7 @@ class State(NamedTuple):
     occupants: Array
     busy: Array
     departments: Array
+    unfairness: Array
     steps: Array
     gauges: Array
     scratch: Array

@@ -62,10 +62,10 @@ def present_cost(term: Term, state: State, section: int) -> float:
 @inlined
 def unfairness(term: Term, state: State, section: int, old: int, new: int) -> float:
     """What a change of option adds to the price of the points that departments lack. Either may be NONE."""
-    about, lacking = term.sections[section], 0
+    about, added = term.sections[section], 0.0
     for entry in range(about.first_department, about.end_department):
         department, share = state.departments[term.lists[entry]], entry - about.first_department
-        lacks = department.target - department.points
+        now = department.first_price + department.points
         gain = term.points[new, share] - term.points[old, share]
-        lacking += max(0, lacks - gain) - max(0, lacks)
-    return float(lacking * state.gauges[0].fairness)
+        added += state.unfairness[now + gain] - state.unfairness[now]
+    return float(added)
