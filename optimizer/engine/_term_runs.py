@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator
 
+from optimizer.engine._own_cost import Brief, place_sections, relax
 from optimizer.engine._verifying import verify
 from optimizer.engine.allocation._spares import hand_out_spares
 from optimizer.engine.allocation._stages import allocate, as_allocations
@@ -10,6 +11,7 @@ from optimizer.engine.placement.incumbent import bound_without_rivals
 from optimizer.engine.placement.options import Options
 from optimizer.engine.search import Search
 from optimizer.schedule._blame import find_blamed
+from optimizer.schedule._fairness.burdens import list_burdens
 from optimizer.schedule._reasons.notes import list_notes
 from optimizer.schedule._students.clashes import count_wanted
 from optimizer.schedule._students.enrolling import enrol
@@ -35,7 +37,7 @@ from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
 from optimizer.term.school import NO_ROOM
 
-SECONDS_FOR_CONTRADICTIONS = 0.4
+SECONDS_FOR_CONTRADICTIONS, SECONDS_FOR_BURDENS = 0.4, 0.1
 SPARE_SECTIONS_PER_SECOND = 2_500
 
 
@@ -45,13 +47,13 @@ def solve_sections_first(job: Job, search: Search) -> Result:
     aims, ending = Aims(problem, settings), _Ending(job, search)
     with search.reserving(ending.seconds):
         with search.reserving(min(search.remaining / 10, len(problem.sections) / SPARE_SECTIONS_PER_SECOND)):
-            best = place(Options(problem, settings.seed), aims, settings, search, {})
+            best = place_sections(job, aims, Brief(), search)
         search.begin("Adding spare slots")
         used = _slots_in_use(problem, best.seating)
         spares = hand_out_spares(problem, settings, best.seating, used)
     timetable = Timetable.of(used + spares, list_placements(best.seating), best.enrolments)
     _verify_whole(job, timetable)
-    return ending.conclude(timetable, aims, best.value, best.bound)
+    return ending.conclude(timetable, aims, best.value, best.bound, ousted=best.ousted)
 
 
 def solve_departments_first(job: Job, search: Search) -> Result:
@@ -60,8 +62,8 @@ def solve_departments_first(job: Job, search: Search) -> Result:
     aims, ending = Aims(problem, settings), _Ending(job, search)
     with search.reserving(ending.seconds):
         with search.reserving(0.4 * search.remaining):
-            allocator, _, notes = allocate(problem, settings, search)
-        held = as_allocations(allocator.best)
+            allocator, _, notes = allocate(relax(job), settings, search)
+        held = _keep_standing(problem, as_allocations(allocator.best))
         # What one allocation leaves possible says nothing of the others, so bound the whole term instead.
         bound = bound_without_rivals(Options(problem, settings.seed), aims)
         best = place(Options(problem, settings.seed, held=held), aims, settings, search, {}, bound)
@@ -92,8 +94,7 @@ def _solve_around(job: Job, earlier: Timetable, held_fast: Container[Bundle], se
     }
     aims, ending = Aims(problem, settings, before), _Ending(job, search)
     with search.reserving(ending.seconds):
-        options = Options(problem, settings.seed, fixed, leave_out=pins | left_alone, obstacles=untouched)
-        best = place(options, aims, settings, search, before, enrolments=earlier.enrolments)
+        best = place_sections(job, aims, Brief(before, fixed, pins | left_alone, untouched, earlier.enrolments), search)
     seating = best.seating | untouched
     used = _slots_in_use(problem, seating)
     held = used + _keep_spares(problem, earlier, used)
@@ -101,7 +102,7 @@ def _solve_around(job: Job, earlier: Timetable, held_fast: Container[Bundle], se
     verify(_find_new_faults(job, timetable, before, untouched))
     verify(check_prime_time(problem, Timetable((), tuple(list_placements(seating, [*fixed, *untouched]))), settings))
     verify(check_pins(timetable, earlier))
-    return ending.conclude(timetable, aims, best.value, best.bound, fixed=fixed)
+    return ending.conclude(timetable, aims, best.value, best.bound, fixed=fixed, ousted=best.ousted)
 
 
 def place_one_department(job: Job, earlier: Timetable, search: Search) -> Result:
@@ -138,6 +139,8 @@ class _Ending:
         work = len(job.problem.sections) / 2_500 + count_wanted(job.problem) / 70_000
         if any(tie.required for tie in job.problem.ties.stated):
             work += SECONDS_FOR_CONTRADICTIONS
+        if job.settings.own_cost:
+            work += SECONDS_FOR_BURDENS
         self.seconds = min(search.remaining / 4, 0.15 + work)
 
     def conclude(
@@ -149,12 +152,14 @@ class _Ending:
         *,
         fixed: Seating | None = None,
         notes: Iterable[str] = (),
+        ousted: Seating | None = None,
     ) -> Result:
         """`fixed` is what was to stay, so that a section that could not is told so."""
         problem, settings, search = self._job.problem, self._job.settings, self._search
         search.begin("Checking")
         figures = measure(problem, timetable, settings)
         openings = Openings(problem, timetable)
+        burdens = tuple(list_burdens(openings, figures, ousted or {}, lambda: search.remaining > self.seconds / 2))
         unplaced = explain_unplaced(openings, settings, fixed, lambda: search.remaining > self.seconds / 3)
         return Result(
             status="optimal" if value >= bound else "feasible",
@@ -166,6 +171,7 @@ class _Ending:
             unplaced=tuple(unplaced),
             notes=(*notes, *list_notes(problem)),
             history=tuple(search.history),
+            burdens=burdens,
         )
 
 
@@ -205,6 +211,11 @@ def _hold_runs_together(problem: Problem, fixed: Seating, earlier: Timetable) ->
 
 def _slots_in_use(problem: Problem, seating: Seating) -> list[Allocation]:
     return [Allocation(problem.holder(b, slot.room), slot) for b, slot in seating.items() if slot.room != NO_ROOM]
+
+
+def _keep_standing(problem: Problem, held: list[Allocation]) -> list[Allocation]:
+    """A department gives up what it was allocated during a block of its own that no dean has approved."""
+    return [a for a in held if not problem.blocks_on("department", a.department, a.slot.time, a.slot.part)]
 
 
 def _keep_spares(problem: Problem, earlier: Timetable, used: list[Allocation]) -> list[Allocation]:

@@ -26,7 +26,7 @@ class Search:
         self.history: list[tuple[float, float]] = []
         self._started = time.monotonic()
         self._deadline = self._started + time_limit
-        self._stopped = False
+        self._stopped = self._is_muted = False
         self._paused_at: float | None = None
         self._lock = threading.Lock()
         self._interrupts: list[Callable[[], None]] = []
@@ -74,6 +74,8 @@ class Search:
 
     def report(self, objective: float, bound: float) -> None:
         """A better schedule can have an objective that is lower in its last digits. It then replaces those above."""
+        if self._is_muted:
+            return
         if objective != self.progress.objective:
             while self.history and self.history[-1][1] >= objective:
                 self.history.pop()
@@ -88,6 +90,15 @@ class Search:
             yield
         finally:
             self._deadline += seconds
+
+    @contextmanager
+    def _muting(self) -> Iterator[None]:
+        """For a search whose objective is not the run's."""
+        self._is_muted = True
+        try:
+            yield
+        finally:
+            self._is_muted = False
 
     @contextmanager
     def interruptible(self, interrupt: Callable[[], None]) -> Iterator[None]:

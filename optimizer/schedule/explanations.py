@@ -13,6 +13,7 @@ from optimizer.schedule.policies import count_prime
 from optimizer.schedule.rules import Rule, room_suits
 from optimizer.schedule.timetable import Seating, Slot, list_placements
 from optimizer.term._campus import NOWHERE
+from optimizer.term._restrictions import describe_restrictions
 from optimizer.term._ties import Tie
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, TimeChoice, TimeSet
@@ -59,6 +60,11 @@ def explain_unplaced(
         if cause is Cause.NO_SLOT and settings.method == Method.DEPARTMENTS_FIRST:
             reason += " Departments first hands out rooms of a section's own size class only, and knows no rules."
             remedy += " Or solve with sections first."
+        if settings.own_cost and cause is Cause.LOST and (own := describe_restrictions(problem, bundle)):
+            reason += (
+                f" It is restricted ({listed(own, 3)}), and nobody gives way to that unless a dean has approved it."
+            )
+            remedy += " Or lift the restriction, or have it approved and solve again."
         lost_to = tuple(rival.name for rival in rivals)
         unplaced += [Unplaced(section.name, cause, reason, remedy, lost_to) for section in bundle.sections]
     return unplaced

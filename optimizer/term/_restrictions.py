@@ -6,6 +6,7 @@ from typing import Literal, TypeVar
 
 from msgspec import Struct, structs
 
+from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
 from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
 from optimizer.term.school import NO_ROOM, Block, Section
@@ -57,6 +58,14 @@ def describe_limit(section: Section, limit: Limit) -> str:
         case "only_at":
             return f"only at {section.only_at.brief if section.only_at else ''}"
     return f"only in {listed(section.only_in, 3)}"
+
+
+def describe_restrictions(problem: Problem, bundle: Bundle) -> list[str]:
+    """All that bind a bundle."""
+    limits = [describe_limit(section, limit) for section in bundle.sections for limit in list_limits(section)]
+    blocks = [f"{block.name} is blocked on {block.when}" for block in problem.blocks_of(bundle)]
+    rules = [f"the rule “{tie.kind.name}”" for tie in problem.ties.of(bundle) if tie.relation and tie.required]
+    return list(dict.fromkeys(limits + blocks + rules))
 
 
 def list_restrictions(problem: Problem) -> Restrictions:

@@ -13,11 +13,12 @@ from msgspec import structs
 from optimizer.engine.search import Progress, Search
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
-from optimizer.schedule.job import Cause, Job, Result
+from optimizer.schedule.job import Cause, Job, Result, _Burden
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.term.problem import Problem
 from optimizer.term.settings import CapScope, Method, Settings
+from optimizer.wording import counted
 from scheduler.commands.output import check_outputs, write_output
 from scheduler.domain._run_settings import Origin, build_settings
 from scheduler.exports._demands import describe_demands, describe_pair
@@ -63,6 +64,8 @@ def add_commands(commands: Any) -> None:
     add("--prime-share", type=float, metavar="SHARE", help="cap each department's share of sections in prime time")
     add("--prime-time", default=usual.prime_time.label, metavar="HOURS", help=f"({usual.prime_time})")
     add("--few-days", action="store_true", help="wish that each instructor teach on few days")
+    add("--own-cost", action="store_true", help="make each department pay for its own restrictions")
+    add("--favour", dest="favoured", action="append", default=[], metavar="DEPARTMENT", help="let it win ties")
     add("--earlier", type=Path, metavar="RESULT.json", help="move as little as possible from this result")
     add("--pin", action="append", default=[], metavar="SECTION", help="keep a section where --earlier has it")
 
@@ -76,7 +79,9 @@ def run_solve(options: argparse.Namespace) -> None:
         raise InvalidInputError("The workbook has no sections, so there is nothing to solve.")
     if problem.sections:
         problem = with_scores(problem, workbook.details.scoring if workbook.details else None)
-    asked = vars(options) | {"fairness_weight": options.weight}
+    asked = vars(options) | {"fairness_weight": options.weight, "favoured": tuple(options.favoured)}
+    if unknown := set(options.favoured) - set(problem.departments):
+        raise InvalidInputError(f"Cannot favour {min(unknown)}: it is not a department of this workbook.")
     if options.cap_scope is None:
         del asked["cap_scope"]
     settings = build_settings(Origin.COMMAND, problem, asked)
@@ -159,13 +164,21 @@ def _summarise_demands(figures: Figures) -> list[str]:
     return ["", *lines] if lines else []
 
 
+def _describe_burden(burden: _Burden) -> str:
+    own = f"{counted(burden.own_points, 'time point')} and {counted(burden.own_unplaced, 'unplaced section')}"
+    text = f"The restrictions of {burden.department} cost it {own}."
+    if burden.others_points is None:
+        return text
+    return f"{text} Without --own-cost they would cost the others about {counted(burden.others_points, 'point')}."
+
+
 def _summarise(problem: Problem, result: Result) -> list[str]:
     figures, width = result.figures, max(12, *map(len, problem.departments))
     lines = [f"{result.status}: objective {result.objective:.4f}, bound {result.bound:.4f}, {result.seconds:.1f} s", ""]
     columns = {"sections": "d", "slots": "d", "score": ".2f", "mean_score": ".4f"}
     if problem.sections:
         columns = dict.fromkeys(("sections", "placed", "spares"), "d")
-        columns |= dict.fromkeys(("first_choice", "satisfaction", "first_room", "seat_fill"), ".1%")
+        columns |= dict.fromkeys(("first_choice", "satisfaction", "share", "first_room", "seat_fill"), ".1%")
     lines.append(" " * width + "".join(f"{name.replace('_', ' '):>14}" for name in columns))
     for name, tally in (*figures.departments.items(), ("Whole school", figures.school)):
         cells = (
@@ -174,7 +187,7 @@ def _summarise(problem: Problem, result: Result) -> list[str]:
         )
         lines.append(name.ljust(width) + "".join(f"{cell:>14}" for cell in cells))
     lines += _summarise_demands(figures)
-    remarks = [*result.notes]
+    remarks = [*result.notes, *map(_describe_burden, result.burdens[:MOST_UNPLACED_SHOWN])]
     remarks += [
         f"Section {u.section} is not placed. {u.reason} {u.remedy}" for u in result.unplaced[:MOST_UNPLACED_SHOWN]
     ]

@@ -40,6 +40,7 @@ def describe_timetable(timetable: Timetable) -> dict[str, object]:
 
 def describe_result(result: Result) -> dict[str, object]:
     enrolments = {"enrolments": msgspec.to_builtins(result.timetable.enrolments)} if result.figures.students else {}
+    burdens = {"burdens": msgspec.to_builtins(result.burdens)} if result.burdens else {}
     return {
         "status": result.status,
         "objective": result.objective,
@@ -47,6 +48,7 @@ def describe_result(result: Result) -> dict[str, object]:
         "seconds": round(result.seconds, 3),
         **describe_timetable(result.timetable),
         **enrolments,
+        **burdens,
         **msgspec.to_builtins({name: getattr(result, name) for name in ("unplaced", "notes", "figures", "history")}),
     }
 

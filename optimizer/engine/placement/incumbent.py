@@ -28,7 +28,7 @@ class Incumbent:
         enrolments: Iterable[Enrolment] = (),
     ) -> None:
         self._aims, self._search, self._shown_bound = aims, search, shown_bound
-        self._obstacles = options.obstacles
+        self._obstacles, self._must_place = options.obstacles, options._must_place & seating.keys()
         self.seating = seating
         self.value, self.enrolments = self._judge(seating, enrolments)
         self.working: Seating = seating
@@ -52,7 +52,8 @@ class Incumbent:
 
         Without `enrolments`, students stay where they are as far as they can.
         """
-        self._take(seating, *self._judge(seating, self.enrolments if enrolments is None else enrolments))
+        if self._must_place <= seating.keys():
+            self._take(seating, *self._judge(seating, self.enrolments if enrolments is None else enrolments))
 
     def _judge(self, seating: Seating, enrolments: Iterable[Enrolment]) -> tuple[Value, tuple[Enrolment, ...]]:
         completed = enrol(self._aims.problem, self._obstacles | seating, enrolments)
@@ -60,6 +61,8 @@ class Incumbent:
 
     def work_on(self, seating: Seating) -> None:
         """Polish this one from now on if it is better, or better but for a few sections still to be placed."""
+        if not self._must_place <= seating.keys():
+            return
         value, enrolments = self._judge(seating, self.enrolments)
         if_all_placed = Aims.ranked((self._working_value[Aim.PLACED], *value[1:]))
         promising = value[Aim.PLACED] >= 0.99 * self.value[Aim.PLACED] and if_all_placed > self._working_value

@@ -105,8 +105,10 @@ def place_each_once(model: PlacementModel) -> None:
     by_bundle = defaultdict(list)
     for x, candidate in model.x:
         by_bundle[candidate.bundle].append(x)
-    for variables in by_bundle.values():
+    for bundle, variables in by_bundle.items():
         model.program.at_most_one(variables)
+        if bundle in model.options._must_place:
+            model.program.at_least(ones(variables), 1)
 
 
 def forbid_clashes(model: PlacementModel) -> None:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from optimizer.engine.lottery import lottery
@@ -75,7 +75,14 @@ class Options:
         }
         periods = {(time, bundle.part) for bundle, times in self.times.items() for time in times}
         self.moments = find_moments(periods | {(slot.time, slot.part) for slot in self.pinned.values()})
+        self._must_place: set[Bundle] = set()
         self.masks = {period: sum(1 << moment for moment in moments) for period, moments in self.moments.items()}
+
+    def _protect(self, bundle: Bundle, keeps: Callable[[MeetingTime], bool]) -> None:
+        """It may move only to a time that it `keeps`, and may not be left out."""
+        if bundle in self.times:
+            self.times[bundle] = list(filter(keeps, self.times[bundle]))
+            self._must_place.add(bundle)
 
     def _pin(self, pins: Seating) -> None:
         board = self._board

@@ -21,6 +21,8 @@ from optimizer.term.settings import Settings
 
 # A favoured department's time point is worth this much more, which is too little to do more than settle a tie.
 FAVOUR_PRICE = 0.03
+# Leaving out a section that must be placed costs as much as so many others.
+PROTECTION = 50
 
 
 class Tables:
@@ -95,7 +97,8 @@ class Tables:
             options[first : first + len(its)] = its
             points[first : first + len(its), : len(bundle.sections)] = its_points
             section["first_option"], section["end_option"] = first, first + len(its)
-            section["unplaced_cost"] = saved + self.prices[Aim.PLACED] * len(bundle.sections)
+            sections_lost = len(bundle.sections) + PROTECTION * (bundle in self.options._must_place)
+            section["unplaced_cost"] = saved + self.prices[Aim.PLACED] * sections_lost
             section["format"] = bundle.format.meetings * 10_000 + bundle.format.minutes
             departments = sorted(self.department_number[member.department] for member in bundle.sections)
             section["first_department"], section["end_department"] = self._lists.add(departments)

@@ -1,0 +1,175 @@
+"""Place sections so that a department's unapproved restrictions cost no other department anything.
+
+The slots are first shared out without them. The sections that then break one look for other places, for which the rest
+may move only where they are no worse off. Last, each department that has lost by this rearranges its own.
+"""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
+
+from optimizer.engine.placement._plan import place
+from optimizer.engine.placement.greedy import seat_greedily
+from optimizer.engine.placement.incumbent import Incumbent, bound_without_rivals
+from optimizer.engine.placement.options import Options
+from optimizer.engine.placement.polish import polish
+from optimizer.engine.search import Search
+from optimizer.schedule._students.enrolling import enrol
+from optimizer.schedule.aims import Aims, Value
+from optimizer.schedule.job import Job
+from optimizer.schedule.rules import Board, Rule
+from optimizer.schedule.timetable import Enrolment, Seating, Slot
+from optimizer.term._restrictions import list_restrictions, without
+from optimizer.term.bundles import Bundle
+from optimizer.term.clock import MeetingTime
+from optimizer.term.problem import Problem
+
+# The shares of the time for all that follows the first search, and of that for the departments' own turns.
+MENDING_SHARE, TURNS_SHARE = 0.22, 0.5
+
+
+@dataclass(frozen=True)
+class Brief:
+    """`before` is the seating of a re-solve. The rest is as `Options` has it."""
+
+    before: Seating = field(default_factory=dict)
+    fixed: Seating = field(default_factory=dict)
+    leave_out: Collection[Bundle] = ()
+    obstacles: Seating = field(default_factory=dict)
+    enrolments: tuple[Enrolment, ...] = ()
+
+    def make_options(self, problem: Problem, seed: int) -> Options:
+        return Options(problem, seed, self.fixed, leave_out=self.leave_out, obstacles=self.obstacles)
+
+    def translate(self, problem: Problem) -> "Brief":
+        before, fixed, obstacles = (_translate(each, problem) for each in (self.before, self.fixed, self.obstacles))
+        leave_out = {problem.bundle_of[bundle.name] for bundle in self.leave_out}
+        return Brief(before, fixed, leave_out, obstacles, self.enrolments)
+
+
+class Placed(NamedTuple):
+    """`ousted` are the bundles that a restriction kept from their place, with that place."""
+
+    seating: Seating
+    enrolments: tuple[Enrolment, ...]
+    value: Value
+    bound: Value
+    ousted: Seating
+
+
+def relax(job: Job) -> Problem:
+    """The term as its slots are shared out. It is the job's own unless some restriction is at its department's cost."""
+    if not job.settings.own_cost:
+        return job.problem
+    restrictions = list_restrictions(job.problem) if job.unapproved is None else job.unapproved
+    return without(job.problem, restrictions) if restrictions else job.problem
+
+
+def place_sections(job: Job, aims: Aims, brief: Brief, search: Search) -> Placed:
+    problem, settings, relaxed = job.problem, job.settings, relax(job)
+    if relaxed is problem:
+        best = place(
+            brief.make_options(problem, settings.seed), aims, settings, search, brief.before, None, brief.enrolments
+        )
+        return Placed(best.seating, best.enrolments, best.value, best.bound, {})
+    bound = bound_without_rivals(brief.make_options(problem, settings.seed), aims)
+    with search.reserving(MENDING_SHARE * search.remaining):
+        free = brief.translate(relaxed)
+        free_aims, options = Aims(relaxed, settings, free.before), free.make_options(relaxed, settings.seed)
+        first = place(options, free_aims, settings, search, free.before, None, brief.enrolments)
+    mending = _Mending(job, aims, brief, search, _translate(first.seating, problem), first.enrolments)
+    with search._muting():
+        mending.run()
+    enrolments = enrol(problem, brief.obstacles | mending.seating, mending.enrolments)
+    value = aims.value(mending.seating, enrolments, brief.obstacles)
+    search.report(aims.objective(value), aims.objective(bound))
+    return Placed(mending.seating, enrolments, value, bound, mending.ousted)
+
+
+def _translate(seating: Seating, problem: Problem) -> Seating:
+    bundles = ((problem.bundle_of[bundle.name], slot) for bundle, slot in seating.items())
+    return {bundle: Slot(slot.room, slot.time, bundle.part) for bundle, slot in bundles}
+
+
+class _Mending:
+    def __init__(
+        self, job: Job, aims: Aims, brief: Brief, search: Search, shared: Seating, enrolments: tuple[Enrolment, ...]
+    ) -> None:
+        self._problem, self._settings, self._aims = job.problem, job.settings, aims
+        self._brief, self._search, self.enrolments = brief, search, enrolments
+        self.seating = self._keep_sound(shared)
+        self.ousted = {bundle: slot for bundle, slot in shared.items() if bundle not in self.seating}
+
+    def _keep_sound(self, shared: Seating) -> Seating:
+        """Of two that break a rule together, the one that has to stay does, or else the one with more to lose."""
+        board, brief = Board(self._problem, self._brief.obstacles), self._brief
+        board.excuse_breaches()
+        for bundle in sorted(shared, key=lambda b: (b not in brief.fixed, -b.time_points(shared[b].time), b.name)):
+            if all(fault.rule is Rule.BACK_TO_BACK for fault in board.check(bundle, shared[bundle])):
+                board.add(bundle, shared[bundle])
+        while fault := next(board.check_runs([bundle for bundle in board.seating if bundle in shared]), None):
+            members = (self._problem.bundle_of[name] for name in fault.sections)
+            board.remove(next(member for member in members if member in shared))
+        return {bundle: slot for bundle, slot in board.seating.items() if bundle in shared}
+
+    def run(self) -> None:
+        if not self.ousted:
+            return
+        with self._search.reserving(TURNS_SHARE * self._search.remaining):
+            self._rehouse()
+        losers = self._list_losers()
+        for done, department in enumerate(losers):
+            if not self._search.remaining:
+                break
+            with self._search.reserving(self._search.remaining * (1 - 1 / (len(losers) - done))):
+                self._rearrange(department)
+
+    def _rehouse(self) -> None:
+        """One that is in a room which it asked for stays there."""
+        kept, settings = self.seating, self._settings
+        content = {bundle: slot for bundle, slot in kept.items() if _has_its_room(bundle, slot)}
+        options = replace(self._brief, fixed=self._brief.fixed | content).make_options(self._problem, settings.seed)
+        aims = Aims(self._problem, settings, kept)
+        for bundle, slot in kept.items():
+            options._protect(bundle, partial(_is_no_worse, aims, bundle, slot.time))
+        best = place(options, aims, settings, self._search, kept, None, self.enrolments)
+        if kept.keys() <= best.seating.keys():
+            self.seating, self.enrolments = best.seating, best.enrolments
+
+    def _list_losers(self) -> list[str]:
+        """Those with sections unplaced first, and then those that have lost the most points."""
+        unplaced, lost = Counter[str](), Counter[str]()
+        for bundle, slot in self.ousted.items():
+            now = self.seating.get(bundle)
+            unplaced[bundle.department] += now is None
+            lost[bundle.department] += bundle.time_points(slot.time) - (bundle.time_points(now.time) if now else 0)
+        losers = (name for name in sorted(lost) if unplaced[name] or lost[name] > 0)
+        return sorted(losers, key=lambda name: (-unplaced[name], -lost[name]))
+
+    def _rearrange(self, department: str) -> None:
+        def is_movable(bundle: Bundle) -> bool:
+            return bundle.department == department and (len(bundle.departments) == 1 or bundle not in self.seating)
+
+        brief, settings = self._brief, self._settings
+        others = [bundle for bundle in self._problem.bundles if not is_movable(bundle)]
+        staying = {bundle: self.seating[bundle] for bundle in others if bundle in self.seating}
+        turn = replace(brief, fixed=brief.fixed | staying, leave_out={*brief.leave_out, *others})
+        options = turn.make_options(self._problem, settings.seed)
+        start = seat_greedily(options, self._aims, settings, self.seating)
+        best = Incumbent(options, self._aims, self._search, start, None, self.enrolments)
+        self._search.begin("Fitting in restrictions")
+        polish(options, self._aims, settings, self._search, best)
+        is_whole = staying.keys() <= best.seating.keys() and len(best.seating) >= len(self.seating)
+        if is_whole:
+            self.seating, self.enrolments = best.seating, best.enrolments
+
+
+def _has_its_room(bundle: Bundle, slot: Slot) -> bool:
+    return any(slot.room in section.rooms for section in bundle.sections)
+
+
+def _is_no_worse(aims: Aims, bundle: Bundle, old: MeetingTime, new: MeetingTime) -> bool:
+    keeps_points = all(section.time_weight(new) >= section.time_weight(old) for section in bundle.sections)
+    return keeps_points and aims.nearness.at(bundle, new) >= aims.nearness.at(bundle, old)
