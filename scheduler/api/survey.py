@@ -137,7 +137,7 @@ class Surveys(Resource):
     @restrictions.mapping.post
     def give_reason(self, request: Request, pk: str) -> Response:
         survey, data = self.get_object(), self.read(fairness.ReasonSerializer)
-        approving.give_reason(self.user, survey, data["restriction"], data["reason"])
+        approving.give_reasons(self.user, survey, {data["restriction"]: data["reason"]})
         return Response(fairness.describe_restrictions(self.user, self.get_object()))
 
     @extend_schema(request=fairness.ApprovalSerializer, responses=fairness.RestrictionListSerializer)

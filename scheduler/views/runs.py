@@ -20,6 +20,7 @@ from optimizer.schedule.policies import pool_counts
 from optimizer.term.settings import CapScope, Settings
 from scheduler.access import get_run, visible_runs
 from scheduler.domain import runs
+from scheduler.domain._fairness.costs import measures_costs
 from scheduler.domain._fairness.memory import favour_losers
 from scheduler.domain._published import show_schedule
 from scheduler.domain.publishing import compare
@@ -127,6 +128,7 @@ def detail(request: SignedInRequest, run_id: int) -> HttpResponse:
         context |= {
             "settings": describe_settings(run.settings, bool(problem.sections), with_students=bool(problem.students)),
             "with_sections": bool(problem.sections),
+            "shows_costs": bool(problem.sections) and run.kind == RunKind.SOLVE and measures_costs(run.settings),
         }
         if run.result_json:
             result = msgspec.json.decode(run.result_json, type=Result)

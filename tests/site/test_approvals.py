@@ -12,7 +12,9 @@ from optimizer.schedule.job import Result, _Burden
 from optimizer.term._restrictions import Limit, Restrictions, list_restrictions
 from optimizer.term.settings import Settings
 from scheduler.domain import runs
+from scheduler.domain._fairness.memory import find_standings
 from scheduler.domain._pending import find_pending
+from scheduler.domain.drafts import copy_schedule
 from scheduler.domain.roll_forward import start_from_term
 from scheduler.models import Run, to_json
 from surveys.domain._restrictions.approving import approve_all, set_approval
@@ -103,7 +105,7 @@ def test_a_dean_approves_and_withdraws_with_nothing_left_pending(school, dean):
     school.publish()
     assert "3 restrictions are not approved" in dean.get(f"/terms/{school.term_id}/").text
     page, address = dean.get(f"/terms/{school.term_id}/restrictions/"), school.url("ACCT", "restrictions/approve/")
-    assert "No run has had departments pay" in page.text
+    assert "No run has measured their cost yet" in page.text
     assert dean.post(address, {"stamp": page.context["rows"][0][1]["stamp"]}).status_code == 302
     assert waiting(school.term) == []
     first = list_by_department(school.term)["ACCT"][0]
@@ -132,8 +134,9 @@ def test_a_reason_is_text_and_a_deans_stays_private(school, acct, dean, api_of):
     own, deans = list_by_department(school.term)["ACCT"]
     set_approval(school.dean, school.survey("ACCT"), deans.id, approved=False)
     address = school.url("ACCT", "restrictions/")
-    acct.post(f"{address}reason/", {"restriction": own.id, "reason": MARKUP})
-    assert acct.post(f"{address}reason/", {"restriction": deans.id, "reason": "Mine"}).status_code == 403
+    acct.post(f"{address}reasons/", {f"reason-{own.id}": MARKUP})
+    acct.post(f"{address}reasons/", {f"reason-{own.id}": "", f"shown-{own.id}": ""})
+    assert acct.post(f"{address}reasons/", {f"reason-{deans.id}": "Mine"}).status_code == 403
     for page in (acct.get(address), dean.get(address), dean.get(f"/terms/{school.term_id}/restrictions/")):
         assert escape(MARKUP) in page.text
         assert MARKUP not in page.text
@@ -229,3 +232,14 @@ def test_a_term_is_remembered_for_its_shares_and_its_cancelled_winners(school, d
     assert favoured(fall, favour_lost_out=True) == ["DSO"]
     asked = {"fairness_weight": 100, "time_limit": 5, "favour_lost_out": "on"}
     assert "<dt>Favoured in ties</dt><dd>DSO</dd>" in dean.post(f"/terms/{fall.pk}/runs/", asked, follow=True).text
+
+
+@pytest.mark.parametrize(("own_points", "has_lost_out"), [(0, True), (1, False)])
+def test_what_a_departments_own_restrictions_cost_it_is_not_made_up_later(school, own_points, has_lost_out):
+    draft = school.draft()
+    draft.solved_by = runs.launch_solve(school.dean, school.term, Settings(own_cost=True))
+    draft.save()
+    Run.objects.update(result_json=to_json({"burdens": [_Burden("DSO", ("d1",), own_points, 0)]}))
+    school.publish(draft)
+    school.publish(copy_schedule(school.dean, school.term.schedules.get(number=1)))
+    assert find_standings([school.term])[school.term]["DSO"].lost_out is has_lost_out

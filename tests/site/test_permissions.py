@@ -39,7 +39,7 @@ TABLE = [
     ("GET", OWNERS, "survey scores export-sections results fair-share"),
     ("GET POST", OWNERS, "add-section section survey-blocked submit new-request late-section"),
     ("POST", OWNERS, "save-section apply-to-selected delete-block place release withdraw-request accept decline edit"),
-    ("POST", OWNERS, "share-group explain-restriction"),
+    ("POST", OWNERS, "share-group explain-restrictions"),
     ("GET", OWNERS, "survey-restrictions"),
     ("GET POST", OWNERS, "api-surveys-restrictions"),
     ("GET", DEAN, "restrictions shares api-terms-shares"),

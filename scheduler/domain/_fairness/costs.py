@@ -6,6 +6,7 @@ import msgspec
 
 from optimizer.schedule.job import _Burden
 from optimizer.term._restrictions import Restrictions
+from optimizer.term.settings import Method, Settings
 from scheduler.models import Run, RunKind, RunStatus
 from surveys.domain._restrictions.listing import load_unapproved
 from surveys.models import Term
@@ -32,6 +33,11 @@ class Costs:
     outdated: bool
 
 
+def measures_costs(settings: Settings) -> bool:
+    """Departments first places no section without its restrictions, so it has nothing to compare with."""
+    return settings.own_cost and settings.method == Method.SECTIONS_FIRST
+
+
 def read_burdens(run: Run) -> dict[str, _Burden]:
     """Only of the departments whose restrictions made a difference."""
     return {burden.department: burden for burden in msgspec.json.decode(run.result_json, type=_Found).burdens}
@@ -40,7 +46,9 @@ def read_burdens(run: Run) -> dict[str, _Burden]:
 def find_costs(term: Term) -> Costs | None:
     """From the latest full solve. A repair or a later round keeps most sections in place, so it shows only a part."""
     solves = term.runs.filter(kind=RunKind.SOLVE, status=RunStatus.DONE)
-    run = solves.filter(settings_json__contains='"own_cost":true').first()
+    settings = solves.values_list("pk", "settings_json")
+    latest = next((pk for pk, text in settings if measures_costs(msgspec.json.decode(text, type=Settings))), 0)
+    run = solves.filter(pk=latest).first()
     if run is None:
         return None
     unapproved = msgspec.json.decode(run.input_json, type=_Given).unapproved

@@ -10,9 +10,11 @@ import msgspec
 from django.db.models import OuterRef, QuerySet, Subquery
 from msgspec import structs
 
+from optimizer.schedule._fairness.alone import find_best_alone
 from optimizer.schedule.timetable import Timetable
 from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
+from scheduler.domain._fairness.costs import read_burdens
 from scheduler.domain.snapshots import open_schedule
 from scheduler.models import Schedule, Snapshot, to_json
 from surveys.models import Removal, Term
@@ -22,9 +24,13 @@ CLEARLY_BELOW = 0.05
 
 
 class _Summary(msgspec.Struct):
-    """`winners` are the identities of the sections that had a slot in this version, or in any before it."""
+    """`winners` are the identities of the sections that had a slot in this version, or in any before it.
+
+    `paid` is the part of its share that a department's unapproved restrictions cost it.
+    """
 
     shares: dict[str, float]
+    paid: dict[str, float]
     winners: set[int]
 
 
@@ -60,19 +66,23 @@ def find_standings(terms: Sequence[Term]) -> dict[Term, dict[str, Standing]]:
     for gone in Removal.objects.filter(term__in=list(summaries), successor=None).exclude(department=""):
         if gone.identity in summaries[gone.term_id].winners:
             cancelled[gone.term_id][gone.department].append(gone.name)
-    return {term: _rank(summaries[term.pk].shares, cancelled[term.pk]) for term in terms if term.pk in summaries}
+    return {term: _rank(summaries[term.pk], cancelled[term.pk]) for term in terms if term.pk in summaries}
 
 
-def _rank(shares: Mapping[str, float], cancelled: Mapping[str, list[str]]) -> dict[str, Standing]:
+def _rank(summary: _Summary, cancelled: Mapping[str, list[str]]) -> dict[str, Standing]:
+    shares = summary.shares
     return {
-        code: Standing(code, shares.get(code), _has_lost_out(code, shares), cancelled.get(code, []))
+        code: Standing(code, shares.get(code), _has_lost_out(code, summary), cancelled.get(code, []))
         for code in sorted({*shares, *cancelled})
     }
 
 
-def _has_lost_out(code: str, shares: Mapping[str, float]) -> bool:
-    others = [share for other, share in shares.items() if other != code]
-    return code in shares and bool(others) and shares[code] < median(others) - CLEARLY_BELOW
+def _has_lost_out(code: str, summary: _Summary) -> bool:
+    """What its own restrictions cost it is not made up to it later."""
+    others = [share for other, share in summary.shares.items() if other != code]
+    if code not in summary.shares or not others:
+        return False
+    return summary.shares[code] + summary.paid.get(code, 0) < median(others) - CLEARLY_BELOW
 
 
 def _summarise(version: Schedule) -> _Summary:
@@ -81,9 +91,11 @@ def _summarise(version: Schedule) -> _Summary:
         return msgspec.json.decode(version.summary_json, type=_Summary)
     version = Schedule.objects.get(pk=version.pk)
     earlier = Schedule.objects.filter(term=version.term_id, number__lte=version.number or 0).order_by("-number")
-    tallies = open_schedule(version).figures.departments
-    shares = {code: tally.share for code, tally in tallies.items() if tally.share is not None}
-    summary = _Summary(shares, _find_winners(earlier.iterator(chunk_size=20)))
+    review = open_schedule(version)
+    shares = {code: tally.share for code, tally in review.figures.departments.items() if tally.share is not None}
+    alone, burdens = find_best_alone(review.problem), read_burdens(version.solved_by) if version.solved_by else {}
+    paid = {code: burden.own_points / alone[code] for code, burden in burdens.items() if alone.get(code)}
+    summary = _Summary(shares, paid, _find_winners(earlier.iterator(chunk_size=20)))
     Schedule.objects.filter(pk=version.pk).update(summary_json=to_json(summary))
     return summary
 

@@ -53,7 +53,8 @@ def of_department(request: SignedInRequest, term_id: int, department_id: int) ->
     is_open = can_edit(request.user, survey)
 
     def may_explain(restriction: Restriction) -> bool:
-        return not dean and restriction.is_owned_by(mine) and (is_open or restriction.kind != "block")
+        is_theirs = not dean and restriction.is_owned_by(mine)
+        return is_theirs and not restriction.approved and (is_open or restriction.kind != "block")
 
     costs = find_costs(survey.term) if dean else None
     context = {
@@ -61,6 +62,7 @@ def of_department(request: SignedInRequest, term_id: int, department_id: int) ->
         "survey": survey,
         "page": page,
         "rows": [(each, each.reason_for(mine, dean=dean), may_explain(each)) for each in page],
+        "explaining": any(map(may_explain, page)),
         "summary": _sum_up(restrictions),
         "risks": find_risks(survey),
         "costs": costs,
@@ -93,5 +95,8 @@ def approve(request: SignedInRequest, term_id: int, department_id: int) -> HttpR
 @allow(PLANNERS, POST)
 def explain(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
-    approving.give_reason(request.user, survey, request.POST.get("restriction", ""), request.POST.get("reason", ""))
-    return _go_back(request, survey, "Saved the reason.")
+    fields = request.POST.dict()
+    typed = {name.removeprefix("reason-"): text for name, text in fields.items() if name.startswith("reason-")}
+    changed = {restriction: text for restriction, text in typed.items() if text != fields.get(f"shown-{restriction}")}
+    approving.give_reasons(request.user, survey, changed)
+    return _go_back(request, survey, "Saved the reasons.")

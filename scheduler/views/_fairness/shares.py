@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from optimizer.schedule.figures import Figures, Tally
-from scheduler.domain._fairness.costs import read_burdens
+from scheduler.domain._fairness.costs import measures_costs, read_burdens
 from scheduler.domain._fairness.memory import CLEARLY_BELOW, find_standings, list_published_terms
 from scheduler.models import Schedule
 from surveys.access import DEANS, SignedInRequest, allow
@@ -34,9 +34,9 @@ def over_terms(request: SignedInRequest) -> HttpResponse:
 
 
 def describe_share(schedule: Schedule, figures: Figures, code: str) -> dict[str, object]:
-    """For “Is this fair?”. `solve` is set only if departments paid for their own restrictions in it."""
+    """For “Is this fair?”. `solve` is set only if it measured what restrictions cost."""
     shares = [tally.share for tally in figures.departments.values() if tally.share is not None]
-    solve = schedule.solved_by if schedule.settings.own_cost else None
+    solve = schedule.solved_by if measures_costs(schedule.settings) else None
     return {
         "usual_share": median(shares) if shares else None,
         "spares_each": _count_spares_each(figures.departments[code]),

@@ -65,13 +65,15 @@ def rank(label: str) -> str:
 
 
 @register.simple_tag(name="cost")
-def _cost(points: int | None, unplaced: int | None) -> str:
+def _cost(points: int | None, unplaced: int | None, *, about: bool = False) -> str:
     if points is None:
-        return "not known, as the run had no time to try"
+        return "not known: the run ran out of time"
     parts = [counted(points, "time point")] if points > 0 else []
     if unplaced and unplaced > 0:
         parts.append(counted(unplaced, "unplaced section"))
-    return " and ".join(parts) or "nothing"
+    if not parts:
+        return "nothing"
+    return ("about " if about else "") + " and ".join(parts)
 
 
 @register.simple_tag

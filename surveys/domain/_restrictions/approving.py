@@ -1,6 +1,6 @@
 """Approve restrictions, withdraw an approval, and give a reason. An approval is no change to the term's input."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
@@ -26,8 +26,8 @@ def _lock_and_list(survey: Survey) -> list[Restriction]:
     return list_by_department(lock_term(survey.term)).get(survey.department.code, [])
 
 
-def _lock_and_find(survey: Survey, restriction_id: str) -> Restriction:
-    for restriction in _lock_and_list(survey):
+def _find(survey: Survey, restrictions: Sequence[Restriction], restriction_id: str) -> Restriction:
+    for restriction in restrictions:
         if restriction.id == restriction_id:
             return restriction
     raise StaleError(f"{survey.department} has changed or removed that restriction since you looked.")
@@ -36,7 +36,7 @@ def _lock_and_find(survey: Survey, restriction_id: str) -> Restriction:
 @transaction.atomic
 def set_approval(actor: User, survey: Survey, restriction_id: str, *, approved: bool) -> str:
     """Says what was done."""
-    restriction = _lock_and_find(survey, restriction_id)
+    restriction = _find(survey, _lock_and_list(survey), restriction_id)
     if restriction.approved == approved:
         return f"That was {'approved' if approved else 'unapproved'} already."
     return _decide(actor, survey, [restriction], approved=approved)
@@ -79,9 +79,19 @@ def _store(restriction: Restriction, *, approved: bool) -> None:
 
 
 @transaction.atomic
-def give_reason(actor: User, survey: Survey, restriction_id: str, typed: object) -> None:
-    """A section has one reason for all its restrictions."""
-    restriction, reason = _lock_and_find(survey, restriction_id), read_reason({"reason": typed})
+def give_reasons(actor: User, survey: Survey, typed: Mapping[str, object]) -> None:
+    """By the restrictions' ids. A section has one reason, so those that are given for it at once are joined."""
+    restrictions = _lock_and_list(survey)
+    by_row: dict[object, tuple[Restriction, list[str]]] = {}
+    for restriction_id, cell in typed.items():
+        restriction = _find(survey, restrictions, restriction_id)
+        by_row.setdefault(restriction.row, (restriction, []))[1].append(read_reason({"reason": cell}))
+    for restriction, reasons in by_row.values():
+        joined = "; ".join(dict.fromkeys(filter(None, reasons)))
+        _store_reason(actor, survey, restriction, read_reason({"reason": joined}))
+
+
+def _store_reason(actor: User, survey: Survey, restriction: Restriction, reason: str) -> None:
     row = restriction.row
     if not is_dean(actor) and not restriction.is_owned_by(codes_of(actor)):
         raise PermissionDenied("A dean entered this, so only a dean can change its reason.")
