@@ -6,7 +6,7 @@ import sys
 from benchmarks.report import MISSED, describe_machine
 from tests.processes import SHARED
 
-NEED_OUTSIDE_DATA = ("engine", "seeds", "baseline", "switching", "picking", "registrar")
+NEED_OUTSIDE_DATA = ("engine", "seeds", "baseline", "switching", "picking", "registrar", "fairness")
 ALL = (*NEED_OUTSIDE_DATA, "pages", "load", "reading")
 
 if unknown := set(sys.argv[1:]) - set(ALL):

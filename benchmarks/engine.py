@@ -3,11 +3,11 @@
 from benchmarks.report import begin_table, require, row
 from benchmarks.solving import solve
 
-FIGURES = ("placed", "satisfaction", "lowest_department", "first_room", "seat_fill")
+FIGURES = ("placed", "satisfaction", "lowest_department", "lowest_share", "first_room", "seat_fill")
 TERMS = {
-    "term-contested": (10, (503, 0.795, 0.785, 0.60, 0.87)),
-    "term-as-run": (10, (503, 0.985, 0, 0.90, 0.87)),
-    "term-contested-x10": (180, (5005, 0.78, 0.70, 0, 0)),
+    "term-contested": (10, (503, 0.795, 0.76, 0.84, 0.60, 0.87)),
+    "term-as-run": (10, (503, 0.985, 0, 0, 0.90, 0.87)),
+    "term-contested-x10": (180, (5005, 0.78, 0.70, 0, 0, 0)),
 }
 SCORES = {"scores-uniform": 7307.7, "scores-survey": 211.27}
 TOY = {("--omega", "none"): 1706 / 21, (): 527 / 9, ("--cap-scope", "department"): 52, ("--lambda", "0"): 65}

@@ -22,7 +22,7 @@ CONTESTED = (
     ("term-contested-x10", 30, 0.80, 0.70),
     ("campus-contested", 30, 0.905, 0.50),
 )
-FIGURES = ("sections", "placed", "satisfaction", "lowest_department", "first_room", "objective")
+FIGURES = ("sections", "placed", "satisfaction", "lowest_share", "first_room", "objective")
 MOST_FAR_MISSES, MOST_MEBIBYTES = 12, 2048
 
 
@@ -97,7 +97,7 @@ def _count_far_misses(name: str, result: dict[str, Any]) -> int:
 
 
 def _contested_terms() -> None:
-    worst = "Lowest department", "First room", "Far misses", "MiB", "Value / bound"
+    worst = "Lowest share", "First room", "Far misses", "MiB", "Value / bound"
     begin_table("Contested terms", "Input", "Seconds", "Placed", "Satisfaction by seed", "Worst", *worst)
     for name, limit, satisfaction, first_room in CONTESTED:
         results = [solve(name, limit, "--seed", str(seed)) for seed in SEEDS]
@@ -109,7 +109,7 @@ def _contested_terms() -> None:
             limit,
             least["placed"],
             ", ".join(f"{result['satisfaction']:.3f}" for result in results),
-            *(f"{least[key]:.3f}" for key in ("satisfaction", "lowest_department", "first_room")),
+            *(f"{least[key]:.3f}" for key in ("satisfaction", "lowest_share", "first_room")),
             far,
             mebibytes,
             f"{least['objective']:.4f} / {bound:.4f}",
@@ -118,6 +118,7 @@ def _contested_terms() -> None:
         require(least["placed"] == least["sections"], f"{label}: every section placed")
         require(least["satisfaction"] >= satisfaction, f"{label}: satisfaction at least {satisfaction}")
         require(least["first_room"] >= first_room, f"{label}: first room at least {first_room}")
+        require(limit != 10 or least["lowest_share"] >= 0.84, f"{label}: a lowest share of 0.84")
         require(limit != 10 or far <= MOST_FAR_MISSES, f"{label}: at most {MOST_FAR_MISSES} far misses")
         require(mebibytes <= MOST_MEBIBYTES, f"{label}: within 2 GiB")
     result = solve("campus-contested", 30, "--lambda", "0")

@@ -27,7 +27,7 @@ from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
 
 # The shares of the time for all that follows the first search, and of that for the departments' own turns.
-MENDING_SHARE, TURNS_SHARE = 0.22, 0.5
+MENDING_SHARE, TURNS_SHARE = 0.13, 0.5
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,11 @@
 
 from hypothesis import given, settings
 
-from optimizer.engine.allocation._stages import add_spares, allocate, as_allocations
+from optimizer.engine.allocation._spares import hand_out_spares
+from optimizer.engine.allocation._stages import allocate, as_allocations
 from optimizer.engine.search import Search
 from optimizer.schedule.rules import find_broken_rules
-from optimizer.schedule.timetable import Allocation, Slot, Timetable
+from optimizer.schedule.timetable import Allocation, Slot, Timetable, find_seating
 from optimizer.term.clock import Part, TimeSet
 from optimizer.term.school import NO_ROOM, Room
 from optimizer.term.settings import Settings
@@ -19,7 +20,7 @@ def allocated(problem, **chosen):
 
 def test_a_whole_and_its_part_are_never_both_spare():
     rooms = [Room("Hall", 40, parts=("East", "West")), Room("East", 20), Room("West", 20)]
-    spares = add_spares(term(section("a"), rooms=rooms, times=[NINE]), Settings(omega=None), [], Search(5))
+    spares = hand_out_spares(term(section("a"), rooms=rooms, times=[NINE]), Settings(omega=None), {}, [])
     assert sorted(spare.slot.room for spare in spares) == ["East", "West"]
 
 
@@ -37,5 +38,6 @@ def test_a_department_is_given_slots_that_its_restricted_sections_can_use():
 def test_no_allocation_breaks_a_rule(schedule):
     problem, timetable = schedule
     used = list(timetable.allocations)
-    for held in (allocated(problem, omega=2), used + add_spares(problem, Settings(omega=None), used, Search(5))):
+    spares = hand_out_spares(problem, Settings(omega=None), find_seating(problem, timetable), used)
+    for held in (allocated(problem, omega=2), used + spares):
         assert find_broken_rules(problem, Timetable.of(held)) == []

@@ -3,6 +3,7 @@
 import numpy as np
 
 from optimizer.engine.placement._annealing.kernel.arrays import Array
+from optimizer.schedule._fairness.shares import TOTAL_WEIGHT
 from optimizer.schedule.aims import Aims
 from optimizer.term.school import MAX_CHOICES
 
@@ -34,10 +35,10 @@ class Steering:
         return self._step * self._shares.judge(self._name(points))
 
     def set_prices(self, points: Array, prices: Array) -> None:
-        """Each level has a target, and adds a like price for each point that a department lacks of it."""
+        """Each level has a target, and adds its part of the price for each point that a department lacks of it."""
         if edges := self._shares.find_edges(self._name(points)):
             self._rows = {edge: self._price_lack(edge) for edge in edges.values()}
-            prices[:] = sum(self._rows[edge] for edge in edges.values()) / len(edges)
+            prices[:] = sum(self._shares.levels[size] * self._rows[edge] for size, edge in edges.items()) / TOTAL_WEIGHT
 
     def _price_lack(self, edge: int) -> Array:
         if edge in self._rows:
