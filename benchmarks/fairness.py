@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 from collections import Counter
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -24,9 +25,10 @@ from optimizer.term.school import MAX_CHOICES, Block
 from optimizer.term.settings import Settings
 from surveys.reading.reader import read_workbook
 from surveys.scoring import with_scores
-from tests.processes import FAIRSLOT, SHARED
+from tests.processes import SHARED
 
 MOST_GAIN, MOST_LOSS, MOST_SPARES_APART = 0.02, 0.01, 0.08
+PROGRAM = Path(sys.executable).with_name("fairslot")
 OWN_COST = Settings(time_limit=10, own_cost=True)
 SHARED_TACTICS, DECOYS = ("first_only", "veto", "veto_unranked", "decoys", "rival_decoys"), ("decoys", "rival_decoys")
 # The largest department, the one of the example, and the smallest.
@@ -104,7 +106,7 @@ def _a_campus() -> None:
 
 
 def _play(department: str, tactics: tuple[str, ...], flags: tuple[str, ...]) -> list[dict[str, Any]]:
-    command = [sys.executable, SHARED / "gaming.py", workbook("term-contested"), department, "--fairslot", FAIRSLOT[0]]
+    command = [sys.executable, SHARED / "gaming.py", workbook("term-contested"), department, "--fairslot", PROGRAM]
     lines = subprocess.run([*command, "--only", *tactics, "--", *flags], capture_output=True, text=True, check=True)
     return [json.loads(line) for line in lines.stdout.splitlines()]
 

@@ -1,0 +1,182 @@
+"""Shares, restrictions at their department's own cost, spares and ties."""
+
+from collections import Counter
+from itertools import product
+
+import msgspec
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from msgspec import structs
+
+from optimizer.engine.solve import solve
+from optimizer.schedule._fairness.alone import find_best_alone
+from optimizer.schedule._fairness.shares import Shares
+from optimizer.schedule.job import Job
+from optimizer.schedule.review import Review
+from optimizer.schedule.rules import Board, find_broken_rules
+from optimizer.schedule.timetable import Slot
+from optimizer.term._restrictions import Limit, Restrictions, list_restrictions, without
+from optimizer.term.clock import TimeSet
+from optimizer.term.relations import Relation
+from optimizer.term.school import Block, Room
+from optimizer.term.settings import Method, Settings
+from tests.rich import rich_terms
+from tests.tiny import ELEVEN, NINE, TEN, places, section, solved, term, timetable, when
+
+HOURS = [when(f"Mon/Wed {hour:02}:00-{hour:02}:50") for hour in range(8, 20)]
+
+
+def asking(department, count, times, **fields):
+    return [section(f"{department}{n}", department, times=times, **fields) for n in range(count)]
+
+
+def rooms(count):
+    return [(f"R{n}", 30) for n in range(count)]
+
+
+def count_at(result, time):
+    return Counter(name[0] for name, (_, at) in places(result).items() if at == time)
+
+
+def test_what_a_department_could_get_alone_allows_for_its_own_rooms_instructors_and_restrictions():
+    sections = [
+        *asking("A", 3, [NINE, TEN], instructors=("Instructor 001",)),
+        *asking("B", 2, [NINE], seats=90),
+        *asking("C", 1, [NINE, TEN], not_at=(NINE,)),
+        *asking("D", 1, []),
+    ]
+    problem = term(*sections, rooms=[*rooms(3), ("Hall", 90)], times=HOURS)
+    assert find_best_alone(problem) == {"A": 5, "B": 3, "C": 2}
+
+
+def test_alone_one_section_gives_way_to_another_through_a_chain():
+    teacher = {"instructors": ("Instructor 001",)}
+    choices = [NINE, TEN], [TEN, ELEVEN], [NINE]
+    problem = term(*(section(f"a{n}", times=own, **teacher) for n, own in enumerate(choices)), times=HOURS)
+    assert find_best_alone(problem) == {"A": 7}
+
+
+@pytest.mark.parametrize("decoy", [{"not_at": (ELEVEN,)}, {"instructors": ("Instructor 009",)}])
+def test_sections_that_must_miss_win_nothing_for_the_others(decoy):
+    decoys = [section(f"x{n}", "A", times=[ELEVEN], **decoy) for n in range(6)]
+    problem = term(*asking("A", 4, [NINE]), *asking("B", 4, [NINE]), *decoys, rooms=rooms(4), times=HOURS)
+    assert count_at(solved(problem, time_limit=20), NINE) == {"A": 2, "B": 2}
+
+
+def test_a_hopeless_department_does_not_end_fairness_for_the_rest():
+    rivals = [section(name, name, seats=90, times=[TEN]) for name in "XYZ"]
+    # A's sections fill the rooms better, so only fairness gives B any.
+    sections = *asking("A", 4, [NINE], seats=30), *asking("B", 4, [NINE], seats=5), *rivals
+    result = solved(term(*sections, rooms=[*rooms(3), ("Hall", 90)], times=HOURS[1:5]), time_limit=20)
+    assert (result.figures.lowest_share, count_at(result, NINE)) == (0, {"A": 2, "B": 2})
+
+
+def test_raising_any_share_never_lowers_the_judgement_and_evening_out_raises_it():
+    shares = Shares({"A": 6, "B": 6, "C": 3})
+    judged = {
+        points: shares.judge(dict(zip("ABC", points, strict=True))) for points in product(range(7), range(7), range(4))
+    }
+    assert all(judged[a + 1, b, c] >= value for (a, b, c), value in judged.items() if a < 6)
+    assert all(judged[a + 1, b - 1, c] > value for (a, b, c), value in judged.items() if b - a > 1)
+    assert (judged[0, 0, 0], judged[6, 6, 3]) == (0, shares.whole)
+
+
+def with_a_veto(**veto):
+    """B would get the one room at nine, for which A ranks nothing else either."""
+    sections = (
+        section("a", times=[TEN, NINE], **veto),
+        section("b", "B", times=[NINE]),
+        section("c", "C", times=[ELEVEN]),
+    )
+    return term(*sections, rooms=[Room("R1", 30)], times=[NINE, TEN, ELEVEN])
+
+
+VETOES = {
+    "not at Mon/Wed 10:00-10:50": with_a_veto(not_at=(TEN, ELEVEN)),
+    "only at Mon/Wed 09:00-09:50": with_a_veto(only_at=TimeSet(windows=(NINE,))),
+    "A is blocked": structs.replace(with_a_veto(), blocks=(Block("department", "A", when("Mon 10:00-12:00")),)),
+    "Instructor 001 is blocked": structs.replace(
+        with_a_veto(instructors=("Instructor 001",)),
+        blocks=(Block("instructor", "Instructor 001", when("Mon 10:00-12:00")),),
+    ),
+}
+
+
+@pytest.mark.parametrize("restriction", VETOES)
+def test_a_restriction_costs_others_only_once_it_is_approved(restriction):
+    problem, own_cost = VETOES[restriction], Settings(own_cost=True, gap=0)
+    result = solve(Job(problem, own_cost))
+    assert places(result) == {"b": ("R1", NINE), "c": ("R1", ELEVEN)}
+    assert restriction in result.unplaced[0].reason
+    [burden] = result.burdens
+    assert structs.astuple(burden) == ("A", ("a",), 3, 1, 3, 0)
+    for approved in (Job(problem, own_cost, unapproved=Restrictions()), Job(problem, Settings(gap=0))):
+        assert places(solve(approved)) == {"a": ("R1", NINE), "b": ("R1", TEN), "c": ("R1", ELEVEN)}
+
+
+def test_a_department_can_pay_with_a_slot_of_its_own():
+    sections = section("a1", times=[NINE]), section("a2", times=[TEN], only_at=TimeSet(windows=(NINE,)))
+    result = solved(term(*sections, section("b", "B", times=[ELEVEN]), times=[NINE, TEN, ELEVEN]), own_cost=True)
+    assert {name: time for name, (_, time) in places(result).items()} == {"a1": TEN, "a2": NINE, "b": ELEVEN}
+
+
+@pytest.mark.parametrize(("asked", "room"), [((), "Lab"), (("Lab",), None)])
+def test_another_section_changes_rooms_for_a_restriction_unless_it_asked_for_its_own(asked, room):
+    sections = section("a", seats=5, times=[NINE], features=("sink",)), section("b", "B", 30, times=[NINE], rooms=asked)
+    result = solved(term(*sections, rooms=[Room("Lab", 30, ("sink",)), Room("Hall", 90)], times=[NINE]), own_cost=True)
+    assert (places(result).get("a", (None,))[0], places(result)["b"][1]) == (room, NINE)
+
+
+def test_a_repair_makes_nobody_else_pay_for_a_new_restriction():
+    problem = VETOES["not at Mon/Wed 10:00-10:50"]
+    earlier = timetable(problem, a=("R1", TEN), b=("R1", NINE), c=("R1", ELEVEN))
+    assert places(solved(problem, earlier, own_cost=True)) == {"b": ("R1", NINE), "c": ("R1", ELEVEN)}
+    assert places(solved(problem, earlier))["a"] == ("R1", NINE)
+
+
+def test_only_what_is_unapproved_is_lifted_and_a_job_keeps_that():
+    rules = Relation("apart", ("a", "b")), Relation("same days", ("a", "b"), weight=1)
+    problem = term(section("a", not_at=(NINE, TEN)), section("b"), relations=rules)
+    assert list_restrictions(problem).rules == rules[:1]
+    job = Job(problem, unapproved=Restrictions((Limit("a", "not_at", TEN.label),), rules=rules[:1]))
+    relaxed = without(problem, msgspec.json.decode(msgspec.json.encode(job), type=Job).unapproved)
+    assert (relaxed.section_named["a"].not_at, relaxed.relations) == ((NINE,), rules[1:])
+
+
+@settings(max_examples=40)
+@given(rich_terms(most_sections=5), st.sampled_from(Method))
+def test_at_own_cost_no_rule_is_broken_and_those_with_no_restriction_lose_nothing(problem, method):
+    chosen = Settings(own_cost=True, gap=0, method=method, time_limit=20)
+    result = solve(Job(problem, chosen))
+    assert not find_broken_rules(problem, result.timetable)
+    assert result.objective <= result.bound
+    if method is Method.SECTIONS_FIRST:
+        free = solve(Job(without(problem, list_restrictions(problem)), chosen)).figures.departments
+        paying = {problem.section_named[name].department for burden in result.burdens for name in burden.sections}
+        for name in set(problem.departments) - paying:
+            tally = result.figures.departments[name]
+            assert tally.placed >= free[name].placed
+            assert (tally.satisfaction or 0) >= (free[name].satisfaction or 0)
+
+
+@pytest.mark.parametrize("favoured", "AB")
+def test_a_favoured_department_wins_a_tie_and_no_more(favoured):
+    sections = section("A", "A", 30, times=[NINE]), section("B", "B", 5, times=[NINE])
+    assert count_at(solved(term(*sections), favoured=(favoured,)), NINE) == {favoured: 1}
+    uneven = section("A", "A", times=[NINE]), section("B", "B", times=[NINE, TEN])
+    assert count_at(solved(term(*uneven), favoured=(favoured,)), NINE) == {"A": 1}
+
+
+def test_spares_go_in_proportion_to_sections_and_each_could_be_used():
+    sections = *asking("A", 12, [NINE]), *asking("B", 6, [NINE]), *asking("C", 6, [TEN], seats=60)
+    problem = term(*sections, rooms=[*rooms(2), ("Hall", 60), ("Closet", 4)], times=[*HOURS, when("Fri 09:00-10:40")])
+    result = solved(problem, omega=None, time_limit=2, gap=0.01)
+    review = Review(problem, result.timetable, Settings())
+    counts = Counter(spare.department for spare in review.spares)
+    assert max(counts[name] / size for name, size in problem.section_counts.items()) <= counts["C"] / 6 + 1 / 6
+    assert counts["A"] > counts["B"] > 0
+    board = Board(problem, review.seating)
+    for spare in review.spares:
+        own = (bundle for bundle in problem.bundles if bundle.department == spare.department)
+        assert any(board.allows(bundle, Slot(spare.slot.room, spare.slot.time)) for bundle in own)
