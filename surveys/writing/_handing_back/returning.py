@@ -16,7 +16,7 @@ from surveys.reading.registrar import Meeting
 from surveys.reading.tables import Table
 from surveys.reading.values import to_code, to_text
 from surveys.writing._handing_back.additions import Template
-from surveys.writing._handing_back.grid import Grid
+from surveys.writing._handing_back.cells.grid import Grid
 from surveys.writing._handing_back.rewriting import Rewriter
 from surveys.writing._handing_back.wishes import Wish
 

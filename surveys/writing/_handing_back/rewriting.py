@@ -13,12 +13,12 @@ from surveys.reading._meetings.rows import Source
 from surveys.reading._meetings.sets import ColumnSet, Piece, Row
 from surveys.reading.registrar import Meeting
 from surveys.reading.values import to_text
-from surveys.writing._handing_back.clocks import shift_dates
-from surveys.writing._handing_back.grid import Grid
-from surveys.writing._handing_back.hours import HoursWriter
-from surveys.writing._handing_back.mirrors import Sample, find_room_mirrors, find_time_mirrors
-from surveys.writing._handing_back.people import PeopleWriter
-from surveys.writing._handing_back.rooms import RoomWriter
+from surveys.writing._handing_back.cells.clocks import shift_dates
+from surveys.writing._handing_back.cells.grid import Grid
+from surveys.writing._handing_back.cells.hours import HoursWriter
+from surveys.writing._handing_back.cells.mirrors import Sample, find_room_mirrors, find_time_mirrors
+from surveys.writing._handing_back.cells.people import PeopleWriter
+from surveys.writing._handing_back.cells.rooms import RoomWriter
 from surveys.writing._handing_back.wishes import Wish
 
 DATE_FIELDS = ("dates", "start_date", "end_date")

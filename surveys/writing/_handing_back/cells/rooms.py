@@ -11,8 +11,8 @@ from surveys.reading._meetings.places import Place, join_room
 from surveys.reading._meetings.sets import ColumnSet, Piece, Row
 from surveys.reading._meetings.when import Cells, Spot
 from surveys.reading.values import to_text
-from surveys.writing._handing_back.grid import Grid
-from surveys.writing._handing_back.hours import Shares, find_separator, put_shares
+from surveys.writing._handing_back.cells.grid import Grid
+from surveys.writing._handing_back.cells.hours import Shares, find_separator, put_shares
 from surveys.writing._handing_back.wishes import Wish
 
 # The cell for the building, and the one for the room.

@@ -11,9 +11,9 @@ from optimizer.term.clock import MeetingTime
 from surveys.reading._meetings.sets import ColumnSet, Row
 from surveys.reading._meetings.when import DAY_FIELDS, NOT_THAT_DAY, Cells, Hours, Sketch, Spot
 from surveys.reading.values import to_text
-from surveys.writing._handing_back.clocks import ClockSpelling
-from surveys.writing._handing_back.days import Days, DaySpelling
-from surveys.writing._handing_back.grid import Grid
+from surveys.writing._handing_back.cells.clocks import ClockSpelling
+from surveys.writing._handing_back.cells.days import Days, DaySpelling
+from surveys.writing._handing_back.cells.grid import Grid
 
 # A row, and the hours of each of its meetings in these columns.
 Example = tuple[Row, list[Hours | None]]

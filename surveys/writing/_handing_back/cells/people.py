@@ -9,7 +9,7 @@ from surveys.reading._meetings.rows import RowReader
 from surveys.reading._meetings.sets import ColumnSet
 from surveys.reading._people import Named, read_people
 from surveys.reading.values import to_text
-from surveys.writing._handing_back.grid import Grid
+from surveys.writing._handing_back.cells.grid import Grid
 
 _FIELDS = ("instructor", "given_name", "instructor_id", "instructor_email")
 

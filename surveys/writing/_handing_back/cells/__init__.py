@@ -1,0 +1,1 @@
+"""Write one kind of value as a file spells it."""
