@@ -1,16 +1,16 @@
 """A schedule in the layout of the registrar's file that its term started from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.review import Review
-from optimizer.term.school import Section
-from optimizer.wording import name_key
+from optimizer.term.school import NO_ROOM, Section
+from optimizer.wording import listed, name_key
 from scheduler.exports.flat import Line, list_lines
 from surveys.domain._files.keeping import content_of, layout_of, open_table
-from surveys.domain._files.origins import Start, describe_weeks, starts_of
+from surveys.domain._files.origins import Start, starts_of
 from surveys.domain._instructors.directory import Directory
 from surveys.domain.term_data import TermData
 from surveys.models import Origin, Term, TimetableFile
@@ -18,12 +18,13 @@ from surveys.reading._meetings.listing import Listing
 from surveys.reading._meetings.rows import RowReader
 from surveys.reading._people import Named
 from surveys.reading.registrar import Meeting
+from surveys.writing._handing_back.cells.people import unmark
 from surveys.writing._handing_back.output import Part, write_text, write_workbook
-from surveys.writing._handing_back.returning import Return, key_of, skip_other_terms
-from surveys.writing._handing_back.wishes import Wish
+from surveys.writing._handing_back.returning import Return, skip_other_terms
+from surveys.writing._handing_back.wishes import Wish, describe_weeks, key_of
 from surveys.writing.spreadsheets import XLSX
 
-FILE_TYPES = {"xlsx": XLSX, "csv": "text/csv; charset=utf-8"}
+FILE_TYPES = {"xlsx": XLSX, "csv": "text/csv"}
 
 
 def list_file_types(term: Term) -> list[str]:
@@ -44,9 +45,32 @@ def hand_back(term: Term, review: Review, data: TermData, file_type: str) -> byt
     if file_type not in offered:
         raise InvalidInputError(f"{term} did not start from one text file, so it goes back as xlsx.")
     origins = sorted(term.origins.select_related("file"), key=lambda origin: -len(origin.meetings))
-    schedule = _Schedule(review, data, [starts_of(origin) for origin in origins])
+    starts = [starts_of(origin) for origin in origins]
+    schedule = _Schedule(review, data, starts)
     parts = [_rewrite(origin, schedule, takes_additions=origin is origins[0]) for origin in origins]
-    return write_text(parts) if file_type == "csv" else write_workbook(parts)
+    if file_type == "csv":
+        return write_text(parts)
+    return write_workbook(parts, _list_notes(term, parts, [start for found in starts for start in found.values()]))
+
+
+def _list_notes(term: Term, parts: list[Part], starts: list[Start]) -> list[str]:
+    """A file's term and dates are never rewritten, which matters once it stands for another term."""
+    codes = sorted({start.term for start in starts})
+    days = [day for part in parts for code in codes for day in part.returned.term_days.get(code, ())]
+    notes = []
+    if any(start.is_copy for start in starts):
+        notes.append(f"{term} is a copy of the term that was started from this file.")
+    if days and term.starts_on and term.ends_on and (term.starts_on, term.ends_on) != (min(days), max(days)):
+        notes.append(
+            f"{term} runs from {term.starts_on} to {term.ends_on}, and the file from {min(days)} to {max(days)}."
+        )
+    if notes:
+        code = f" ({listed(filter(None, codes))})" if any(codes) else ""
+        notes.append(
+            f"The rows still have the term{code}, the dates and the section ids that they came with. "
+            "If this is for another term, change those or tell the registrar."
+        )
+    return notes
 
 
 def _rewrite(origin: Origin, schedule: "_Schedule", *, takes_additions: bool) -> Part:
@@ -65,10 +89,16 @@ def _rewrite(origin: Origin, schedule: "_Schedule", *, takes_additions: bool) ->
     return Part(content, Return(listing, wishes).write(), wishes)
 
 
+def _still_awaits_a_room(section: Section, meeting: Meeting, start: Start) -> bool:
+    """It had a time and no room, so it began unplaced, and that is no news to the registrar."""
+    had_no_room = start.room_id is None and not start.elsewhere and NO_ROOM not in section.only_in
+    return had_no_room and meeting.time is not None and meeting.time.format == section.format
+
+
 class _Schedule:
     """`lines` go by their sections' identities."""
 
-    def __init__(self, review: Review, data: TermData, starts: list[Mapping[int, Start]]) -> None:
+    def __init__(self, review: Review, data: TermData, starts: Sequence[Mapping[int, Start]]) -> None:
         lines = list_lines(review, review.problem.departments)
         self.lines = {data.section_ids[line.section.name]: line for line in lines}
         self._rooms, self._room_ids = review.problem.room_named, data.room_ids
@@ -87,20 +117,25 @@ class _Schedule:
             return Wish(meeting, None)
         section, slot = line
         room = self._name_room(line, meeting, start)
-        time, listed = (slot.time, self._rooms.get(slot.room)) if slot else (None, None)
+        time, known = (slot.time, self._rooms.get(slot.room)) if slot else (None, None)
         if not meeting or not start:
-            return Wish(None, section, time, room, listed, section.seats, self._list_people(section))
+            return Wish(None, section, time, room, known, section.seats, self._list_people(section))
         weeks = describe_weeks(section.part, section.weeks)
-        has_same_people = self._identify(start.people) == self._identify(section._named)
+        if line.is_unplaced and _still_awaits_a_room(section, meeting, start):
+            time, room = meeting.time, meeting.room
+        has_same_people = self._are_same(start.people, section._named)
+        labels = {field: getattr(section, field) for field in start.labels}
         return Wish(
             meeting,
             section,
             time,
             room,
-            listed,
+            known,
             seats=None if section.seats == start.seats else section.seats,
             people=None if has_same_people else self._list_people(section),
-            weeks=None if weeks == start.weeks else (start.weeks, weeks),
+            weeks=None if weeks in (start.weeks, start.file_weeks) else (start.file_weeks or start.weeks, weeks),
+            labels={field: value for field, value in labels.items() if value != start.labels[field]},
+            file_weeks=start.file_weeks,
         )
 
     def _name_room(self, line: Line, meeting: Meeting | None, start: Start | None) -> str:
@@ -113,8 +148,16 @@ class _Schedule:
             return meeting.room if name_key(meeting.room) == name_key(start.room) else start.room
         return self._room_names.get(room_id, slot.room) if slot and slot.room else section.elsewhere
 
-    def _identify(self, names: tuple[str, ...]) -> set[str]:
-        return {person_key(self._directory.spell(name)) for name in names}
+    def _are_same(self, before: tuple[str, ...], now: tuple[str, ...]) -> bool:
+        """A namesake who has been parted from someone since is still the person whom the file meant."""
+        were = {person_key(self._directory.spell(name)) for name in before}
+        names = [self._directory.spell(name) for name in now]
+        plain = [name if person_key(name) in were or self._has_own_id(name) else unmark(name) for name in names]
+        return were == {person_key(self._directory.spell(name)) for name in plain} and len(were) == len(set(names))
+
+    def _has_own_id(self, name: str) -> bool:
+        person, namesake = self._directory.find(name), self._directory.find(unmark(name))
+        return bool(person and namesake and person.number and namesake.number and person.number != namesake.number)
 
     def _list_people(self, section: Section) -> tuple[Named, ...]:
         known = ((name, self._directory.find(name)) for name in section._named)

@@ -1,6 +1,7 @@
 """From a registrar's file, through a term, back to the same file."""
 
 import io
+from datetime import date
 
 import openpyxl
 import pytest
@@ -12,7 +13,7 @@ from scheduler.domain.roll_forward import start_from_past, start_from_term
 from surveys.domain import facilities, sections
 from surveys.domain._files.keeping import content_of
 from surveys.imports.importing import Target, apply_import
-from surveys.models import PastTerm, TimetableFile
+from surveys.models import PastTerm, Term, TimetableFile
 from surveys.reading.files import read_sheets
 from surveys.reading.reader import read
 from surveys.writing._handing_back import returning
@@ -105,7 +106,7 @@ def test_months_of_other_changes(school, term, dean):
         LINES[4],
         "Fall 2027,DSO,201,00044,Queues,25,TBA,TBA,TBA,,TBA,Instructor 003,73,Active,",
         "Fall 2027,DSO,590,00045,Thesis,5,MW,0900,0950,NH,108,,,Active,",
-        "Fall 2027,DSO,300,new,Risk,9,TR,1300,1350,NH,101,Instructor 001,71,,",
+        "Fall 2027,DSO,300,new,Risk,9,TR,1300,1350,NH,101,Instructor 001,71,Active,",
     ]
     assert {change["Section"]: change["Change"] for change in get_changes(dean, draft_of(term))} == {
         "00041": "Instructor and seats",
@@ -128,6 +129,46 @@ def test_a_copy_of_the_term_hands_back_the_same_file(school, term, dean):
     copy = start_from_term(school.dean, term, "Later")
     solved = school.work(runs.launch_solve(school.dean, copy, Settings())).schedule
     assert get_lines(dean, solved) == SAME
+    notes = get_book(dean, solved).active
+    assert (notes.title, notes["A2"].value) == ("Notes", "Later is a copy of the term that was started from this file.")
+    assert "the term (Fall 2027)" in notes["A3"].value
+
+
+def test_other_dates_are_pointed_out_and_labels_are_written(school, dean):
+    lines = ["Term,Course,CRN,Title,Seats,Days,Time,Room,Instructor,Start Date,End Date"]
+    lines += ["Fall 2027,AB 1,41,Old,9,MW,09:00-09:50,NH 1,Instructor 001,2027-08-30,2027-12-10"]
+    take_in(school, "\n".join(lines).encode())
+    term = begin(school)
+    change(school, "41", title="New", course="AB 2", instructor="Instructor 001 (#2)")
+    book = get_book(dean, draft_of(term))
+    assert book.sheetnames[1:] == ["Changes"]
+    assert book["Changes"]["A2"].value == "Course and title"
+    Term.objects.filter(pk=term.pk).update(starts_on=date(2028, 8, 28), second_half_on=None, ends_on=date(2028, 12, 8))
+    book = get_book(dean, draft_of(term))
+    assert "from 2028-08-28 to 2028-12-08, and the file from 2027-08-30 to 2027-12-10" in book["Notes"]["A2"].value
+    assert ",".join(cell.value for cell in book.worksheets[0][2]) == lines[1].replace("1,41,Old", "2,41,New")
+
+
+def test_guessed_weeks_hide_no_double_booking(school, dean):
+    lines = ["Term,CRN,Course,Days,Time,Room,Seats", "Fall 2027,1,AB 1,MW,9:00-10:15,NH 1,9"]
+    lines += ["Fall 2027,2,AB 2,MW,10:00-11:15,NH 1,9", "Fall 2027,3,AB 3,TR,9:00-10:15,NH 2,9"]
+    take_in(school, "\n".join([*lines, "Fall 2027,4,AB 4,TR,10:00-11:15,NH 2,9"]).encode())
+    term = begin(school)
+    move(school, term, "2", "NH 2", "Mon/Wed 10:00-11:15")
+    move(school, term, "4", "NH 1", "Mon/Wed 09:00-10:15")
+    moved = get_changes(dean, draft_of(term))[-1]
+    assert moved["Weeks"] == "even weeks"
+    assert "overlaps AB 1 (1) in NH 1" in moved["Note"]
+    refusal = dean.get(f"/api/v1/schedules/{draft_of(term).pk}/registrar/csv/")
+    assert (refusal.status_code, "AB 4 (4)" in refusal.content.decode()) == (400, True)
+
+
+def test_a_section_that_awaits_its_first_room_keeps_its_time(school, dean):
+    lines = ["Term,CRN,Course,Days,Time,Seats", "Fall 2027,1,AB 1,MW,09:00-09:50,9"]
+    take_in(school, b"Room,Seats\nNH 101,80\n")
+    take_in(school, "\n".join(lines).encode())
+    draft = draft_of(begin(school))
+    assert (get_lines(dean, draft), get_changes(dean, draft)) == (lines, [])
 
 
 def test_files_of_one_term_go_back_together(school, dean):

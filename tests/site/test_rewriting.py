@@ -26,7 +26,7 @@ def hand_back(data, decide):
     assert reading.meetings, reading.question
     wishes = [Wish(m, SOME_SECTION, *(decide(m) or (m.time, m.room))) for m in reading.meetings]
     returned = Return(reading.listing, wishes).write()
-    write = write_text if reading.table.sheet.delimiter else write_workbook
+    write = write_text if reading.table.sheet.delimiter and not returned.shortfalls else write_workbook
     return write([Part(data, returned, wishes)]), returned.shortfalls
 
 
@@ -135,4 +135,5 @@ def test_a_ditto_mark_does_not_follow_the_row_above():
 def test_what_has_no_place_in_the_layout_is_left_as_it_was_and_reported():
     data = b"Course,Section,Seats,Mon,Tue,Wed,Thu,Fri,Time\nABC 1,1,9,Y,N,Y,N,N,09:00-09:50\n"
     returned, shortfalls = hand_back(data, lambda _: (parse_meeting("Fri/Sat", "09:00", "09:50"), ""))
-    assert (returned, list(shortfalls.values())) == (data, ["This could not be written into the file's layout."])
+    assert read_sheets(returned)[0].rows == read_sheets(data)[0].rows
+    assert list(shortfalls.values()) == ["This could not be written into the file's layout."]

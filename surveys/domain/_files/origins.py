@@ -1,20 +1,23 @@
 """Which rows of which file a term's sections started from."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import msgspec
 from msgspec import Struct, structs
 
 from surveys.domain._starting.meetings import Ran
+from surveys.domain._starting.weeks import find_term_weeks
 from surveys.domain.term_data import TermData
 from surveys.models import Origin, Term
+from surveys.writing._handing_back.wishes import LABELS, describe_weeks
 
 
 class Start(Struct, frozen=True, array_like=True):
     """A meeting of a file, and the section that was made of it. A start may bend seats and weeks to fit a room.
 
     So what counts as a change is measured from here, and not from the file. `room_id` is None outside our rooms.
+    `weeks` differ from `file_weeks` where they were assumed.
     """
 
     term: str
@@ -27,14 +30,14 @@ class Start(Struct, frozen=True, array_like=True):
     seats: int
     people: tuple[str, ...]
     weeks: str
+    file_weeks: str = ""
+    labels: dict[str, str] = {}
+    is_copy: bool = False
 
 
-def describe_weeks(part: str, weeks: str) -> str:
-    return ", ".join(text for text in (part, weeks) if text != "full") or "full term"
-
-
-def note_origins(term: Term, meetings: Iterable[Ran], data: TermData) -> None:
+def note_origins(term: Term, meetings: Sequence[Ran], data: TermData) -> None:
     sections = {section.name: section for section in data.problem.every_section}
+    weeks = find_term_weeks(meetings[0].row.past_term, [meeting.row for meeting in meetings])
     by_file: dict[int, dict[int, Start]] = defaultdict(dict)
     for meeting in meetings:
         row, section = meeting.row, sections[meeting.name]
@@ -50,6 +53,8 @@ def note_origins(term: Term, meetings: Iterable[Ran], data: TermData) -> None:
                 seats=section.seats,
                 people=section._named,
                 weeks=describe_weeks(section.part, section.weeks),
+                file_weeks=describe_weeks(*weeks.state(weeks.read(row))),
+                labels={field: getattr(section, field) for field in LABELS},
             )
     for file_id, starts in by_file.items():
         _store(term, file_id, starts)
@@ -66,7 +71,7 @@ def copy_origins(source: Term, old: TermData, copy: Term, new: TermData) -> None
     for origin in source.origins.all():
         starts = {
             sections.get(identity, -place): structs.replace(
-                start, room_id=start.room_id and rooms.get(start.room_id, -1)
+                start, is_copy=True, room_id=start.room_id and rooms.get(start.room_id, -1)
             )
             for place, (identity, start) in enumerate(starts_of(origin).items(), 1)
         }

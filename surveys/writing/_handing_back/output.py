@@ -1,27 +1,28 @@
 """Handed-back rows as a workbook or as text."""
 
+import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from copy import copy
 from dataclasses import dataclass, field
 from datetime import time
 from typing import Any
 
-import openpyxl
 from openpyxl.worksheet.worksheet import Worksheet
 
+from optimizer.errors import InvalidInputError
+from optimizer.wording import listed
 from surveys.reading.values import to_text
 from surveys.writing._handing_back.changes import Change, list_changes, tabulate
+from surveys.writing._handing_back.looks import copy_looks
 from surveys.writing._handing_back.returning import Returned
 from surveys.writing._handing_back.wishes import Wish
-from surveys.writing.spreadsheets import BOLD, Book, set_widths, writable, write
+from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, set_widths, writable, write
 
 # A registrar's own dashes, and its ="001" that keeps the zeros, are no formulas to fear.
 _FORMULA = re.compile(r'(?!="[^"]*"$)(\s*[=@]|\s*[+-].*[(|!])', re.DOTALL)
-_LOOKS = ("number_format", "font", "fill", "border", "alignment")
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class _Page:
     widths: dict[int, int] = field(default_factory=dict)
 
 
-def write_workbook(parts: Sequence[Part]) -> bytes:
+def write_workbook(parts: Sequence[Part], notes: Sequence[str] = ()) -> bytes:
+    """`notes` are about the whole file. It opens at them, if there are any."""
     book, changes = Book(), list[Change]()
     pages: dict[tuple[str, ...], _Page] = {}
     is_one_sheet = len({tuple(part.returned.table.header) for part in parts}) == 1
@@ -53,15 +55,25 @@ def write_workbook(parts: Sequence[Part]) -> bytes:
             page.sheet.freeze_panes = f"A{table.header_row + 1}"
         places = _write_rows(page, part)
         changes += list_changes(part.returned, part.wishes, places, "" if is_one_sheet else page.sheet.title)
-    for page in pages.values():
-        set_widths(page.sheet, (min(50, page.widths.get(n, 8) + 2) for n in range(1, max(page.widths, default=0) + 1)))
     book.table("Changes", *tabulate(changes))
+    if notes:
+        _write_notes(book, notes)
     return book.to_bytes()
+
+
+def _write_notes(book: Book, notes: Sequence[str]) -> None:
+    sheet = book.table("Notes", ["Before this goes to the registrar"], [[note] for note in notes])
+    for (cell,) in sheet.iter_rows(min_row=2):
+        cell.alignment = WRAPPED
+    workbook: Any = sheet.parent
+    workbook.active = sheet
+    for each in workbook.worksheets:
+        each.sheet_view.tabSelected = each is sheet
 
 
 def _write_rows(page: _Page, part: Part) -> dict[int, int]:
     table, rows = part.returned.table, part.returned.rows
-    numbers = [number for number in rows if not page.height or number > table.header_row]
+    numbers = [number for number in rows if not page.height or not 0 < number <= table.header_row]
     places = {number: page.height + place for place, number in enumerate(numbers, 1)}
     page.height += len(numbers)
     for number, place in places.items():
@@ -73,11 +85,13 @@ def _write_rows(page: _Page, part: Part) -> dict[int, int]:
                 cell.number_format = "h:mm"
             if number == table.header_row:
                 cell.font = BOLD
-            if number >= table.header_row:
+            if not 0 < number < table.header_row:
                 page.widths[column] = max(page.widths.get(column, 0), len(to_text(value)))
-    # The values have been read, so a workbook whose styles are odd still goes back, only plainer.
-    with suppress(Exception):
-        _copy_looks(page.sheet, part, places)
+    set_widths(page.sheet, (min(50, page.widths.get(n, 8) + 2) for n in range(1, max(page.widths, default=0) + 1)))
+    if part.data.startswith(b"PK"):
+        # The values have been read, so a workbook whose styles are odd still goes back, only plainer.
+        with suppress(Exception):
+            copy_looks(page.sheet, part.data, table, places)
     for top, bottom, column in table.sheet.merged:
         kept = [number for number in range(top + 1, bottom + 2) if number in places]
         if len(kept) > 1 and len({tuple(rows[number][column : column + 1]) for number in kept}) == 1:
@@ -85,36 +99,13 @@ def _write_rows(page: _Page, part: Part) -> dict[int, int]:
     return places
 
 
-def _copy_looks(sheet: Worksheet, part: Part, places: dict[int, int]) -> None:
-    """Only an xlsx file's are kept. Cells of one style share it, since setting one is slow."""
-    styles: dict[int, Any] = {}
-    for number, row in _list_styled_rows(part):
-        for old in (cell for cell in row if number in places and getattr(cell, "has_style", False)):
-            new: Any = sheet.cell(places[number], old.column)
-            is_guarded, own_format = new.quotePrefix, new.number_format
-            if old._style_id in styles:
-                new._style = copy(styles[old._style_id])
-            else:
-                new.quotePrefix = False
-                for look in _LOOKS:
-                    setattr(new, look, copy(getattr(old, look)))
-                styles[old._style_id] = copy(new._style)
-            new.quotePrefix = is_guarded
-            if old.number_format in ("General", "@") and own_format != "General":
-                new.number_format = own_format
-
-
-def _list_styled_rows(part: Part) -> Iterator[tuple[int, Any]]:
-    if part.data.startswith(b"PK"):
-        book = openpyxl.load_workbook(io.BytesIO(part.data), read_only=True, data_only=True)
-        sheet: Any = book[part.returned.table.sheet.name]
-        sheet.reset_dimensions()
-        last = min(max(part.returned.rows), len(part.returned.table.sheet.rows))
-        yield from enumerate(sheet.iter_rows(min_row=1, max_row=last), 1)
-
-
 def write_text(parts: Sequence[Part]) -> bytes:
-    """With the first file's delimiter and line ends, in UTF-8."""
+    """With the first file's delimiter and line ends. Text has no place to say what it leaves out, so it leaves none."""
+    if short := list(dict.fromkeys(wish.label for part in parts for wish in part.returned.shortfalls)):
+        raise InvalidInputError(
+            f"The file's rows cannot hold all that has changed for {listed(short, 12)}, and a CSV has no place to say "
+            "so. Download the registrar's file as xlsx: its sheet Changes has the rest."
+        )
 
     def safe(value: object) -> str:
         text = writable(value if isinstance(value, str) else to_text(value))
@@ -125,8 +116,15 @@ def write_text(parts: Sequence[Part]) -> bytes:
     writer = csv.writer(text, delimiter=first.returned.table.sheet.delimiter, lineterminator=line_end)
     for part in parts:
         rows = part.returned.rows.items()
-        body = (row for number, row in rows if part is first or number > part.returned.table.header_row)
+        body = (row for number, row in rows if part is first or not 0 < number <= part.returned.table.header_row)
         writer.writerows(map(safe, row) for row in body)
+    if (
+        not _is_utf8(first.data)
+        and not first.data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        and b"\0" not in first.data[:400]
+    ):
+        with suppress(UnicodeEncodeError):
+            return text.getvalue().encode("cp1252")
     is_plain = first.data[:3] != b"\xef\xbb\xbf" and (text.getvalue().isascii() or _is_utf8(first.data))
     return text.getvalue().encode("utf-8" if is_plain else "utf-8-sig")
 

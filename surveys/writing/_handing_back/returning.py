@@ -1,32 +1,26 @@
 """One file's rows of a term as they are handed back. Each change is read again, and undone if it reads wrongly."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
-from optimizer.wording import name_key
-from surveys.reading._cells.placeholders import is_somewhere
+from optimizer.wording import listed
 from surveys.reading._meetings.listing import Listing
-from surveys.reading._meetings.rows import RowReader
 from surveys.reading._meetings.sections import _read_term
 from surveys.reading._meetings.sets import Row
-from surveys.reading.files import Sheet
-from surveys.reading.registrar import Meeting
 from surveys.reading.tables import Table
 from surveys.reading.values import to_code, to_text
 from surveys.writing._handing_back.additions import Template
+from surveys.writing._handing_back.cautions import Cautions
 from surveys.writing._handing_back.cells.grid import Grid
+from surveys.writing._handing_back.checking import Check
 from surveys.writing._handing_back.rewriting import Rewriter
-from surveys.writing._handing_back.wishes import Wish
+from surveys.writing._handing_back.wishes import Key, Wish, find_seats, key_of
 
-Key = tuple[str, str, str]
-# What is written of a section's changes.
-_ALL, _BUT_THE_ROOM, _NOTHING = range(3)
-_SHORTFALLS = {
-    _BUT_THE_ROOM: "The room could not be written into the file's layout.",
-    _NOTHING: "This could not be written into the file's layout.",
-}
+# A section whose time cannot be written is left wholly as it was.
+_EVERYTHING = "time"
 _INHERITED = ("term", "year", "department", "subject", "course", "title")
 
 
@@ -46,24 +40,25 @@ def skip_other_terms(table: Table, codes: Collection[str]) -> None:
             field: to_text(rows[index][column]) for field, column in columns.items() if column < len(rows[index])
         }
         if texts.get("term"):
-            is_ours = _read_term(texts) in codes
+            is_ours = _read_term(texts["term"], texts.get("year", "")) in codes
         if not is_ours:
             rows[index] = _OF_ANOTHER_TERM
 
 
-def key_of(meeting: Meeting) -> Key:
-    return meeting.term, name_key(meeting.course), name_key(meeting.section)
-
-
 @dataclass(frozen=True)
 class Returned:
-    """`rows` have their numbers in the file that came, and a new one has a number past its end."""
+    """`rows` have their numbers in the file that came, and a new one has a number past its end, or below 0.
+
+    `shortfalls` say what the rows do not hold, and `remarks` what else the registrar should know.
+    """
 
     table: Table
     rows: dict[int, list[object]]
     first_rows: dict[Wish, int]
     shortfalls: dict[Wish, str]
+    remarks: dict[Wish, str]
     rewriter: Rewriter
+    term_days: dict[str, tuple[date, date]]
 
 
 class Return:
@@ -71,68 +66,119 @@ class Return:
 
     def __init__(self, listing: Listing, wishes: Sequence[Wish]) -> None:
         self._listing, self._table, self._reader = listing, listing.rows.table, listing.rows
-        self._rewriter, self._rows = Rewriter(listing), dict(listing.rows.rows)
+        self._rewriter, self._rows = Rewriter(listing, wishes), dict(listing.rows.rows)
         self._ours = [wish.meeting for wish in wishes if wish.meeting]
         self._added: list[int] = []
-        # The wish as it is written, which for a lent row is not quite the one that was made.
-        self._written = {wish: self._prepare(wish) for wish in wishes}
         self._sections: dict[Key, list[Wish]] = defaultdict(list)
-        for wish in filter(None, self._written.values()):
-            assert wish.meeting
-            self._sections[key_of(wish.meeting)].append(wish)
-        self._changed = [key for key, own in self._sections.items() if any(wish.is_change for wish in own)]
+        # The wishes as they are written, which for a lent row are not quite those that were made.
+        self._written = {wish: self._prepare(wish) for wish in wishes}
+        self._keys = {wish: key_of(wish.meeting) if wish.meeting else ("", "", str(n)) for n, wish in enumerate(wishes)}
+        for wish, written in self._written.items():
+            if written:
+                self._sections[self._keys[wish]] += written
+        self._new = {key for wish, key in self._keys.items() if not wish.meeting}
+        self._changed = list(
+            dict.fromkeys(self._keys[wish] for wish in wishes if wish.is_change and self._written[wish])
+        )
         self._removed = {key for key in self._changed if not any(wish.section for wish in self._sections[key])}
 
     @cached_property
     def _template(self) -> Template:
-        return Template(self._listing, self._ours)
+        return Template(self._listing, self._ours, self._rewriter.weeks)
 
-    def _prepare(self, wish: Wish) -> Wish | None:
+    def _prepare(self, wish: Wish) -> list[Wish]:
         if wish.meeting and (wish.meeting.time or not wish.time):
-            return wish
+            return [wish]
         if wish.meeting:
-            number = wish.meeting.row
-            lent = self._template.lend(self._rows[number], number, wish.meeting)
+            lent = list(filter(None, [self._template.lend(wish)]))
         else:
-            assert wish.section
-            number = len(self._table.sheet.rows) + len(self._added) + 1
-            lent = self._template.make_row(number, wish.section)
-            self._added += [number] if lent else []
-        if not lent:
-            return None
-        self._rows[number] = lent[0]
-        return replace(wish, meeting=lent[1])
+            lent = self._template.make_rows(wish, len(self._table.sheet.rows) + len(self._added) + 1)
+            self._added += [written.rows[0] for _, written in lent]
+        self._rows |= {written.rows[0]: row for row, written in lent}
+        return [written for _, written in lent]
 
     def write(self) -> Returned:
-        levels = dict.fromkeys((key for key in self._changed if key not in self._removed), _ALL)
-        rows = self._lay_out(levels)
-        while wrong := [key for key in self._find_misread(rows, levels) if levels[key] != _NOTHING]:
-            levels |= {key: levels[key] + 1 for key in wrong}
-            rows = self._lay_out(levels)
-        first_rows, shortfalls = {}, {}
-        for wish, written in self._written.items():
-            level = levels.get(key_of(written.meeting), _ALL) if written and written.meeting else _NOTHING
-            if level != _ALL:
-                shortfalls[wish] = _SHORTFALLS[level]
-            if written and written.meeting and written.meeting.row in rows:
-                first_rows[wish] = written.meeting.row
-        return Returned(self._table, rows, first_rows, shortfalls, self._rewriter)
+        left_out: dict[Key, set[str]] = {key: set() for key in self._changed if key not in self._removed}
+        rows, owners = self._lay_out(left_out)
+        while wrong := self._find_wrong(rows, owners, left_out):
+            left_out |= {key: left_out[key] | found for key, found in wrong.items()}
+            rows, owners = self._lay_out(left_out)
+        cautions = Cautions(self._listing, list(self._written))
+        first_rows, shortfalls, remarks = {}, {}, {}
+        for wish in (wish for wish in self._written if wish.is_change):
+            written, key = self._written[wish], self._keys[wish]
+            unwritten = left_out.get(key, set()) if written else {_EVERYTHING}
+            if missing := [*self._list_shortfalls(wish, unwritten), *cautions.list_overlaps(wish)]:
+                shortfalls[wish] = " ".join(missing)
+            remarks[wish] = " ".join([*self._list_remarks(wish), *cautions.list_one_offs(wish)])
+            if kept := [number for each in written for number in each.rows if number in rows]:
+                first_rows[wish] = kept[0]
+        return Returned(self._table, rows, first_rows, shortfalls, remarks, self._rewriter, self._listing.term_days)
 
-    def _lay_out(self, levels: dict[Key, int]) -> dict[int, list[object]]:
-        undone = {m.row for key, level in levels.items() if level == _NOTHING for m in self._meetings_of(key)}
+    def _list_shortfalls(self, wish: Wish, unwritten: set[str]) -> Iterator[str]:
+        if _EVERYTHING in unwritten:
+            yield "This could not be written into the file's layout."
+            return
+        wanted = [*(["room"] if wish.is_moved else []), *wish.list_details()]
+        if not wish.meeting:
+            # A file with no column for these has them for none of its sections.
+            wanted = [name for name in wanted if name == "room" or name in self._table.columns]
+        missing = [name for name in wanted if name in unwritten]
+        if not wish.meeting and wish.time and not self._template.has_weeks(wish.own_weeks):
+            missing.append("weeks")
+        if missing:
+            yield f"The {listed(missing, len(missing))} could not be written into the file's layout."
+
+    def _list_remarks(self, wish: Wish) -> Iterator[str]:
+        if wish.has_assumed_weeks:
+            yield f"Its weeks were assumed. The file has it in: {wish.file_weeks}."
+        seats = find_seats(self._sections.get(self._keys[wish], ()))
+        if wish.seats not in (None, seats) and seats is not None:
+            yield f"The section has one figure for its seats, so it gets the largest of its meetings', {seats}."
+
+    def _find_wrong(
+        self, rows: dict[int, list[object]], owners: dict[int, Key], left_out: dict[Key, set[str]]
+    ) -> dict[Key, set[str]]:
+        """What more to leave out. New rows go first, since one that reads as another section's makes that wrong too."""
+        if not (tried := [key for key, names in left_out.items() if _EVERYTHING not in names]):
+            return {}
+        check = Check(self._reader, self._rewriter, rows, owners)
+        if lost := [key for key in tried if key in self._new and check.is_lost(key)]:
+            return {key: {_EVERYTHING} for key in lost}
+        wrong = {}
+        for key in tried:
+            found = set(check.list_wrong(key, self._sections[key])) - left_out[key]
+            if _EVERYTHING in found:
+                # Another of its changes may be what spoils the time.
+                suspects = (*(name for wish in self._sections[key] for name in wish.list_details()[::-1]), "room")
+                found = {next((name for name in suspects if name not in left_out[key]), _EVERYTHING)}
+            if found:
+                wrong[key] = found
+        return wrong
+
+    def _list_numbers(self, key: Key) -> list[int]:
+        if key in self._new:
+            return [number for wish in self._sections[key] for number in wish.rows]
+        return list(dict.fromkeys(seen.source.row for seen in self._reader.listed[key].sightings))
+
+    def _lay_out(self, left_out: dict[Key, set[str]]) -> tuple[dict[int, list[object]], dict[int, Key]]:
+        """The rows, and the section of each that is a changed one's."""
+        undone = {n for key, names in left_out.items() if _EVERYTHING in names for n in self._list_numbers(key)}
         grid = Grid(self._rows | {number: self._reader.rows[number] for number in undone if number not in self._added})
-        for key, level in levels.items():
-            if level != _NOTHING:
-                self._rewriter.rewrite(grid, self._sections[key], with_rooms=level == _ALL)
+        owners: dict[int, Key] = {}
+        for key, names in left_out.items():
+            numbers = self._list_numbers(key)
+            if _EVERYTHING not in names:
+                self._rewriter.rewrite(grid, numbers, self._sections[key], names)
+            owners |= {each: key for number in numbers for each in (number, *grid.repeats.get(number, ()))}
         rows: dict[int, list[object]] = {}
         above: Row = ()
-        for number in self._kept:
-            rows[number] = self._finish_row(grid, number, above)
-            above = grid[number] if number in self._rows else above
-        return rows | {number: list(grid[number]) for number in self._added if number not in undone}
-
-    def _meetings_of(self, key: Key) -> list[Meeting]:
-        return [wish.meeting for wish in self._sections[key] if wish.meeting]
+        for number in (*self._kept, *(number for number in self._added if number not in undone)):
+            for each in (each for each in (number, *grid.repeats.get(number, ())) if each not in grid.dropped):
+                is_added = each < 0 or each > len(self._table.sheet.rows)
+                rows[each] = list(grid[each]) if is_added else self._finish_row(grid, each, above)
+                above = grid[each] if is_added or each in self._rows else above
+        return rows, owners
 
     def _finish_row(self, grid: Grid, number: int, above: Row) -> list[object]:
         """A ditto mark stays for as long as it is true. So does a course that is left to the row above."""
@@ -154,7 +200,8 @@ class Return:
     def _dropped(self) -> set[int]:
         """The rows of sections that were removed, or that a later file has taken over."""
         listed = self._reader.listed.items()
-        gone = (section for key, section in listed if key in self._removed or key not in self._sections)
+        staying = set(self._keys.values()) - self._removed
+        gone = (section for key, section in listed if key not in staying)
         return {sighting.source.row for section in gone for sighting in section.sightings}
 
     @cached_property
@@ -186,29 +233,3 @@ class Return:
     @cached_property
     def _all_codes(self) -> set[str]:
         return set(self._reader.terms.values()) - {""}
-
-    def _find_misread(self, rows: dict[int, list[object]], levels: dict[Key, int]) -> Iterator[Key]:
-        if not levels:
-            return
-        table = Table(Sheet("", list(rows.values())), self._table.layout, self._table.header_row, self._table.columns)
-        by_row = dict(enumerate(rows, 1))
-        key_at = {m.row: key for key in levels for m in self._meetings_of(key)}
-        read, found = defaultdict(list), {}
-        for meeting in Listing(RowReader(table, self._reader.habits.notation), None).meetings:
-            read[key_of(meeting)].append(meeting)
-            if key := key_at.get(by_row[meeting.row]):
-                found[key] = key_of(meeting)
-        for key, level in levels.items():
-            with_rooms = level == _ALL
-            if _outline(read[found.get(key, key)], with_rooms) != _outline(self._sections[key], with_rooms):
-                yield key
-
-
-def _outline(meetings: Iterable[Meeting | Wish], with_rooms: bool) -> Collection[tuple[object, ...]]:
-    """Day by day, since two meetings that come to share their hours and their room are read as one."""
-    return {
-        (day, each.time.start, each.time.end, name_key(each.room) if with_rooms and is_somewhere(each.room) else "")
-        for each in meetings
-        if each.time
-        for day in each.time.days
-    }

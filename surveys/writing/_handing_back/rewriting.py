@@ -1,8 +1,7 @@
 """Make a file's rows say what is wished."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from optimizer.term.clock import MeetingTime
@@ -10,32 +9,34 @@ from optimizer.wording import name_key
 from surveys.reading._meetings.joining import find_year, read_dates
 from surveys.reading._meetings.listing import Listing
 from surveys.reading._meetings.rows import Source
-from surveys.reading._meetings.sets import ColumnSet, Piece, Row
+from surveys.reading._meetings.sets import ColumnSet, Piece
 from surveys.reading.registrar import Meeting
-from surveys.reading.values import to_text
 from surveys.writing._handing_back.cells.clocks import shift_dates
 from surveys.writing._handing_back.cells.grid import Grid
 from surveys.writing._handing_back.cells.hours import HoursWriter
+from surveys.writing._handing_back.cells.labels import LabelWriter
 from surveys.writing._handing_back.cells.mirrors import Sample, find_room_mirrors, find_time_mirrors
-from surveys.writing._handing_back.cells.people import PeopleWriter
 from surveys.writing._handing_back.cells.rooms import RoomWriter
-from surveys.writing._handing_back.wishes import Wish
-
-DATE_FIELDS = ("dates", "start_date", "end_date")
+from surveys.writing._handing_back.cells.seats import SeatsWriter
+from surveys.writing._handing_back.cells.weeks import DATE_FIELDS, WeeksWriter
+from surveys.writing._handing_back.teaching import Teaching, is_depended_on
+from surveys.writing._handing_back.wishes import LABELS, Wish, find_seats
 
 # For a row and a set of its columns: each meeting's wish and its time in that row, by its place.
 _Goals = dict[tuple[int, int], dict[int, tuple[Wish, MeetingTime | None]]]
 
 
 class Rewriter:
-    def __init__(self, listing: Listing) -> None:
+    def __init__(self, listing: Listing, wishes: Sequence[Wish]) -> None:
         self._listing, self._reader = listing, listing.rows
         self.sets = {columns.number: columns for columns in self._reader.sets}
         written = dict.fromkeys(source[:2] for meeting in listing.meetings for source in meeting.sources)
         rows = [(self.sets[number], self._reader.rows[row]) for row, number in written]
         self._examples = [(columns, row, columns.read(row)) for columns, row in rows]
         self._hours = {number: self._learn_hours(columns, columns) for number, columns in self.sets.items()}
-        self._rooms, self._people = RoomWriter(self._examples), PeopleWriter(self._reader)
+        self._rooms, self._seats = RoomWriter(self._examples), SeatsWriter(listing)
+        self._labels = LabelWriter(self._reader)
+        self.teaching, self.weeks = Teaching(self._reader), WeeksWriter(listing, wishes)
 
     def _learn_hours(self, columns: ColumnSet, read_from: ColumnSet) -> HoursWriter:
         examples = [(row, [p.hours for p in pieces]) for found, row, pieces in self._examples if found is read_from]
@@ -57,8 +58,27 @@ class Rewriter:
     def spell(self, time: MeetingTime | None) -> tuple[str, str]:
         return self._hours[1].spell(time) if time else ("", "")
 
-    def rewrite(self, grid: Grid, wishes: Sequence[Wish], *, with_rooms: bool = True) -> None:
-        """`wishes` are for all the meetings of one section, which may share rows and cells."""
+    def rewrite(self, grid: Grid, numbers: Sequence[int], wishes: Sequence[Wish], left_out: Collection[str]) -> None:
+        """`numbers` and `wishes` are for all the rows and meetings of one section, which may share rows and cells."""
+        self._drop_removed(grid, numbers, wishes)
+        self._move(grid, wishes, with_rooms="room" not in left_out)
+        if "weeks" not in left_out:
+            self.weeks.write(grid, wishes)
+        if "seats" not in left_out and (seats := find_seats(wishes)) is not None:
+            self._seats.write(grid, numbers, seats, is_new=numbers[0] not in self._reader.rows)
+        for field in (field for field in LABELS if field not in left_out):
+            self._labels.write(grid, numbers, wishes, field)
+        if "instructor" not in left_out:
+            self.teaching.write(grid, numbers, wishes)
+
+    def _drop_removed(self, grid: Grid, numbers: Sequence[int], wishes: Sequence[Wish]) -> None:
+        """The rows that only removed meetings have, unless another row leaves something to them."""
+        needed = {number for wish in wishes if wish.section for number in wish.rows}
+        spare = {number for wish in wishes if not wish.section for number in wish.rows} - needed
+        kept = [number for number in numbers if number not in spare]
+        grid.dropped |= {number for number in spare if not is_depended_on(self._reader, grid, number, kept)}
+
+    def _move(self, grid: Grid, wishes: Sequence[Wish], *, with_rooms: bool) -> None:
         goals: _Goals = defaultdict(dict)
         for wish in wishes:
             assert wish.meeting
@@ -73,8 +93,6 @@ class Rewriter:
         grid.settle()
         for (number, set_number), places in goals.items():
             self._shift_dates(grid, number, self.sets[set_number], places)
-        for wish in wishes:
-            self._write_details(grid, wish)
 
     def _read(self, grid: Grid, source: Source) -> Piece:
         return self.sets[source.number].read(grid.before[source.row])[source.place]
@@ -152,29 +170,3 @@ class Rewriter:
             column, ahead = columns.columns[field], time.days[0] - own[0]
             cell = shift_dates(grid[number][column], ahead, day_first=order, year=year, is_alone=field in DATE_FIELDS)
             grid.put(number, column, cell)
-
-    def _write_details(self, grid: Grid, wish: Wish) -> None:
-        meeting, columns = wish.meeting, self._reader.table.columns
-        assert meeting
-        for number in dict.fromkeys(source.row for source in meeting.sources):
-            if wish.seats is not None and meeting.number == 1 and "seats" in columns:
-                cell = grid[number][columns["seats"]]
-                if to_text(cell) or number == meeting.row:
-                    grid.put(number, columns["seats"], _replace_count(cell, meeting.seats, wish.seats))
-            if wish.people is not None:
-                own = {source.number for source in meeting.sources if source.row == number}
-                self._people.write(grid, number, list(self._find_teaching(grid.before[number], own)), wish.people)
-
-    def _find_teaching(self, row: Row, own: set[int]) -> Iterable[ColumnSet]:
-        """A meeting's own columns for an instructor, and those of any set that has no meeting in this row."""
-        for number, columns in self.sets.items():
-            if number in own or not any(piece.hours for piece in columns.read(row)):
-                yield columns
-
-
-def _replace_count(cell: object, old: int | None, new: int) -> object:
-    """A cell such as 12/30 keeps its other number."""
-    if not isinstance(cell, str):
-        return new
-    changed, found = re.subn(rf"(?<!\d){old}(?!\d)(?!.*(?<!\d){old}(?!\d))", str(new), cell)
-    return changed if found else new

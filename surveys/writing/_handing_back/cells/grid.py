@@ -9,10 +9,15 @@ from surveys.reading.values import to_text
 
 
 class Grid:
-    """Changes to parts of one cell are gathered first, since each would shift the others."""
+    """Changes to parts of one cell are gathered first, since each would shift the others.
+
+    `repeats` has the rows that are added below each row. Their numbers are below 0.
+    """
 
     def __init__(self, rows: Mapping[int, Row]) -> None:
         self.before = rows
+        self.dropped: set[int] = set()
+        self.repeats: dict[int, list[int]] = defaultdict(list)
         self._after: dict[int, list[object]] = {}
         self._pending: dict[tuple[int, int], dict[Stretch, str]] = defaultdict(dict)
 
@@ -26,7 +31,13 @@ class Grid:
         if stretch:
             self._pending[number, column][stretch] = to_text(value) if not isinstance(value, str) else value
         elif value != self[number][column]:
-            self._after.setdefault(number, list(self.before[number]))[column] = value
+            self._after.setdefault(number, list(self[number]))[column] = value
+
+    def repeat(self, number: int) -> int:
+        new = -1 - len(self._after)
+        self._after[new] = list(self[number])
+        self.repeats[number].append(new)
+        return new
 
     def settle(self) -> None:
         for (number, column), texts in self._pending.items():

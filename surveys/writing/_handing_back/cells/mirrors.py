@@ -24,7 +24,7 @@ _INITIALS = (("m", "mo"), ("t", "tu"), ("w", "we"), ("r", "h", "th"), ("f", "fr"
 _OF_A_ROOM = re.compile(r"room|bldg|building|facil|locat|hall|raum|geb[aä]u|sala|salle|aula|edific|b[aâ]timent", re.I)
 
 
-def _list_unread(table: Table) -> list[int]:
+def list_unread(table: Table) -> list[int]:
     return [column for column in range(len(table.header)) if column not in table.columns.values()]
 
 
@@ -45,8 +45,8 @@ def find_time_mirrors(table: Table, first: ColumnSet, sample: Sample) -> Iterato
         ("days", is_pattern),
     ]
     found = [dict(_find_day_columns(table, timed))]
-    for column in _list_unread(table):
-        passed = (field for field, test in tests if _mostly(_passes(test, row[column], hours) for row, hours in timed))
+    for column in list_unread(table):
+        passed = (field for field, test in tests if mostly(_passes(test, row[column], hours) for row, hours in timed))
         found += [{field: column} for field in islice(passed, 1)]
     for columns in filter(None, found):
         mirror = ColumnSet(1, columns)
@@ -55,14 +55,14 @@ def find_time_mirrors(table: Table, first: ColumnSet, sample: Sample) -> Iterato
 
 
 def _find_day_columns(table: Table, timed: Sequence[tuple[Row, Hours]]) -> Iterator[tuple[str, int]]:
-    for column, (day, field) in product(_list_unread(table), enumerate(DAY_FIELDS)):
+    for column, (day, field) in product(list_unread(table), enumerate(DAY_FIELDS)):
         title = table.header[column].casefold()
         is_marked = ((to_text(row[column]).casefold() not in NOT_THAT_DAY, hours) for row, hours in timed)
-        if (field in title or title in _INITIALS[day]) and _mostly(yes == (day in h.days) for yes, h in is_marked):
+        if (field in title or title in _INITIALS[day]) and mostly(yes == (day in h.days) for yes, h in is_marked):
             yield field, column
 
 
-def _mostly(verdicts: Iterable[bool]) -> bool:
+def mostly(verdicts: Iterable[bool]) -> bool:
     counts = Counter(verdicts)
     return counts[True] > 0 and counts[True] >= 9 * counts[False]
 
@@ -76,7 +76,7 @@ def _passes(test: Callable[[object, Hours], bool], cell: object, hours: Hours) -
 def find_room_mirrors(table: Table, sample: Sample) -> dict[int, dict[str, object]]:
     """Columns such as a building's full name, with their cell for each room."""
     mirrors = {}
-    for column in (column for column in _list_unread(table) if _OF_A_ROOM.search(table.header[column])):
+    for column in (column for column in list_unread(table) if _OF_A_ROOM.search(table.header[column])):
         cells: dict[str, set[object]] = defaultdict(set)
         for row, piece in sample:
             if not is_no_room(piece.place.name):

@@ -43,7 +43,7 @@ class RoomWriter:
             spots = (place.building, place.room or Spot("room"))
             values = tuple(spot.read(cells) if spot else "" for spot in spots)
             if index in wishes:
-                values = self._spell(wishes[index], columns, place)
+                values = self._spell(wishes[index], columns, place, (values[0], values[1]))
             for spot, value in zip(spots, values, strict=True):
                 if spot:
                     shares[spot][index] = value
@@ -51,12 +51,14 @@ class RoomWriter:
         if 0 in wishes:
             grid.put(number, columns.columns.get("room_seats"), self._count_seats(wishes[0]))
 
-    def _spell(self, wish: Wish, columns: ColumnSet, place: Place) -> Spelling:
+    def _spell(self, wish: Wish, columns: ColumnSet, place: Place, old: Spelling) -> Spelling:
         is_split = _has_building_cell(columns, place)
         if known := self._spellings[is_split].get(name_key(wish.room)):
             return known
         if not wish.room:
             return "", "TBA" if place.room and place.room.stretch else ""
+        if is_split and is_no_room(wish.room) and is_no_room(place.name) and to_text(old[0]) == place.name != "":
+            return wish.room, wish.room if to_text(old[1]) == place.name else old[1]
         return self._split(wish, coded=columns.coded) if is_split else ("", wish.room)
 
     def _split(self, wish: Wish, *, coded: bool) -> Spelling:

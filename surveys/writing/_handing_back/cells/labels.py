@@ -1,0 +1,60 @@
+"""Rewrite what a section is called: its course, title, kind and department."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+from surveys.reading._cells.courses import find_subject, split_course
+from surveys.reading._meetings.rows import RowReader
+from surveys.reading.values import to_text
+from surveys.writing._handing_back.cells.grid import Grid
+from surveys.writing._handing_back.wishes import Wish
+
+
+def split_subject(course: str) -> tuple[str, str]:
+    subject = find_subject(course)
+    return subject, course.removeprefix(subject).lstrip(" -_*")
+
+
+class LabelWriter:
+    """Only a column that holds nothing else is written, since the others are part of the registrar's id."""
+
+    def __init__(self, reader: RowReader) -> None:
+        self._reader, self._columns = reader, reader.table.columns
+        uses = Counter(self._columns.values())
+        self._own = {field: column for field, column in self._columns.items() if uses[column] == 1}
+
+    def write(self, grid: Grid, numbers: Sequence[int], wishes: Sequence[Wish], field: str) -> None:
+        """`numbers` are all of the section's rows. A kind is a meeting's, and the others are the section's."""
+        changed = [wish for wish in wishes if field in wish.labels]
+        if field not in self._own or not changed:
+            return
+        if field == "kind":
+            for wish in changed:
+                for number in wish.rows:
+                    if all(other.labels.get(field) == wish.labels[field] for other in wishes if number in other.rows):
+                        grid.put(number, self._own[field], wish.labels[field])
+        elif not self._has_heirs:
+            filled = [number for number in numbers[1:] if to_text(grid[number][self._own[field]])]
+            for number in (numbers[0], *filled):
+                if field == "course":
+                    self._write_course(grid, number, changed[0].labels[field])
+                else:
+                    grid.put(number, self._own[field], changed[0].labels[field])
+
+    def _write_course(self, grid: Grid, number: int, course: str) -> None:
+        old = to_text(grid[number][self._own["course"]])
+        named = split_course(old)
+        if named and (named.section or named.title):
+            return
+        if old[:1].isdigit() or ("subject" in self._columns and not named):
+            subject, course = split_subject(course)
+            grid.put(number, self._columns.get("subject"), subject)
+        grid.put(number, self._own["course"], course)
+
+    @cached_property
+    def _has_heirs(self) -> bool:
+        """Whether some sections leave their course or its subject to the row above, and would change with it."""
+        firsts = [self._reader.rows[each.sightings[0].source.row] for each in self._reader.listed.values()]
+        columns = [self._columns[field] for field in ("course", "subject") if field in self._columns]
+        return any(not to_text(row[column]) for row in firsts for column in columns)
