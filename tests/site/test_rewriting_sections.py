@@ -102,6 +102,17 @@ def test_seats_pairs_and_half_terms_in_a_pattern():
     ]
 
 
+def test_a_whole_name_is_not_cut_down_to_pass_for_a_number():
+    assert lines_of(rewrite(COLLEAGUE, {}, new("ENG-101-05", "ENG-101")))[-1].startswith("ENG-101-05,ENG-101-05,")
+
+
+def test_the_place_of_a_section_with_no_set_time_is_written_or_noted():
+    untimed = [*TWO_ROWS, "AB 2,42,9,TBA,TBA,"]
+    assert lines_of(rewrite(untimed, {"42": {"room": "Zoom"}}))[-1] == "AB 2,42,9,TBA,TBA,Zoom"
+    part = rewrite([line.rpartition(",")[0] for line in untimed], {"42": {"room": "Zoom"}})
+    assert stated(part) == ["The room could not be written into the file's layout."]
+
+
 def test_weeks_and_labels_that_have_no_place_are_stated():
     changes = {"CS 101-01": FIRST_HALF, "CS 103-01": {"labels": {"title": "Trees"}}}
     part = rewrite(WORKDAY, changes, new("07", "CS 101", part=Weeks.SECOND))

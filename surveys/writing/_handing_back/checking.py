@@ -47,7 +47,7 @@ class Check:
         if self.is_lost(key) or _outline(read, with_rooms=False) != _outline(wishes, with_rooms=False):
             yield "time"
             return
-        if _outline(read, with_rooms=True) != _outline(wishes, with_rooms=True):
+        if not _has_rooms(read, wishes):
             yield "room"
         if (seats := find_seats(wishes)) is not None and read[0].seats != seats:
             yield "seats"
@@ -70,6 +70,13 @@ class Check:
         own = [meeting for meeting in read if meeting.time == wish.time] or read
         stamps = {stamp(self._sightings[source]) for meeting in own for source in meeting.sources}
         return self._rewriter.weeks.find_stamp(wish.weeks[1]) in stamps
+
+
+def _has_rooms(read: list[Meeting], wishes: Sequence[Wish]) -> bool:
+    """One with no set time may still say where it is, such as online."""
+    untimed = {name_key(wish.room) for wish in wishes if not wish.time and wish.is_moved and is_somewhere(wish.room)}
+    is_said = untimed <= {name_key(meeting.room) for meeting in read}
+    return is_said and _outline(read, with_rooms=True) == _outline(wishes, with_rooms=True)
 
 
 def _identify(people: Iterable[Named]) -> set[str]:

@@ -51,7 +51,7 @@ class Namer:
 
     def _shorten(self, section: Section, model: Meeting) -> str:
         """Where ids repeat from course to course, a term has the course in front of them and the file has not."""
-        if plain_key(model.section).startswith(plain_key(model.course)):
+        if plain_key(model.section).startswith(plain_key(model.course)) or model.code not in ("", model.section):
             return section.name
         return _find_suffix(section) or section.name
 

@@ -146,7 +146,7 @@ class Rewriter:
                     self._rooms.write(grid, number, apart, apart.read_places(row, 1), {0: wish})
                 continue
             would_be = first[0].room if first and not places[at].name and first[0] is not wish else wish.meeting.room
-            if wish.room != would_be and (wish.time or places[at].name):
+            if wish.room != would_be and (wish.time or wish.room or places[at].name):
                 changes[at] = wish
         if changes:
             self._rooms.write(grid, number, columns, places, changes)
