@@ -183,11 +183,15 @@ class ImportSerializer(serializers.Shape):
     remembered = s.BooleanField(
         default=False, help_text="Without `map`, read it as was last confirmed on the import page for these headers."
     )
+    remove_missing = s.BooleanField(
+        default=False, help_text="Remove the sections of a timetable's terms that it lacks from the history."
+    )
 
 
 class OutcomeSerializer(serializers.Shape):
     kind, term = s.CharField(), s.IntegerField(allow_null=True)
     added, changed, unchanged = s.ListField(child=s.CharField()), s.ListField(child=s.CharField()), s.IntegerField()
+    missing = s.ListField(child=s.CharField(), help_text="For each past term, the sections that a timetable lacks.")
     problems = s.ListField(child=ProblemField())
     stamp = s.CharField()
 
@@ -213,7 +217,7 @@ class Imports(Caller):
         else:
             reading = read(content, choices)
         reading.file_name = data["file"].name
-        target = Target(data["term"], data["department"], data["name"])
+        target = Target(data["term"], data["department"], data["name"], data["remove_missing"])
         if data["preview"]:
             outcome = preview_import(self.user, reading, target)
         else:

@@ -3,6 +3,7 @@
 import uuid
 
 import msgspec
+from django.db import transaction
 from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,8 +16,8 @@ from optimizer.errors import InvalidInputError
 from optimizer.wording import counted, listed
 from scheduler.domain._queue.uploads import cancel_step, count_ahead, queue_step, queue_upload
 from scheduler.domain._uploads import keeping
-from scheduler.domain._uploads.steps import Imported, Preview, check_upload, read_upload
-from scheduler.models import Run, Upload
+from scheduler.domain._uploads.steps import Attempt, Imported, Preview, check_upload, read_upload
+from scheduler.models import Run, Upload, to_json
 from scheduler.operations import pulse
 from scheduler.views.forms.imports import ImportForm
 from surveys.access import FORM, PLANNERS, SignedInRequest, allow, is_dean
@@ -89,12 +90,27 @@ def confirm(request: SignedInRequest, upload_id: uuid.UUID) -> HttpResponse:
     staged = get_object_or_404(Upload.objects.defer("data"), pk=upload_id, user=request.user)
     if staged.status:
         return _follow_worker(request, staged)
+    # Read together, as another click may import the file at any moment.
+    staged.refresh_from_db(fields=["data", "imported_json"])
+    if staged.imported_json:
+        return _land_again(request, staged)
     posted = request.POST if request.method == "POST" else request.GET
     attempt = read_upload(request.user, staged.name, bytes(staged.data), posted)
-    if request.method == "POST" and attempt.may_apply() and (imported := attempt.apply()):
-        staged.delete()
-        return _land(request, staged, imported)
+    if request.method == "POST" and attempt.may_apply() and (landing := _import_once(request, staged, attempt)):
+        return landing
     return _show_preview(request, staged, *attempt.preview())
+
+
+@transaction.atomic
+def _import_once(request: SignedInRequest, staged: Upload, attempt: Attempt) -> HttpResponse | None:
+    """The second click of two waits for the first. What was imported is then kept in place of the file."""
+    held = get_object_or_404(Upload.objects.select_for_update().defer("data"), pk=staged.pk)
+    if held.imported_json:
+        return _land_again(request, held)
+    if imported := attempt.apply():
+        Upload.objects.filter(pk=held.pk).update(data=b"", imported_json=to_json(imported))
+        return _land(request, held, imported)
+    return None
 
 
 def _follow_worker(request: SignedInRequest, staged: Upload) -> HttpResponse:
@@ -150,8 +166,12 @@ def _show_preview(
     return render(request, "scheduler/confirm_import.html", context)
 
 
-def _land(request: SignedInRequest, staged: Upload, imported: Imported) -> HttpResponse:
-    message = f"Imported {staged}: {imported.summary}."
+def _land_again(request: SignedInRequest, staged: Upload) -> HttpResponse:
+    return _land(request, staged, msgspec.json.decode(staged.imported_json, type=Imported), "Already imported")
+
+
+def _land(request: SignedInRequest, staged: Upload, imported: Imported, verb: str = "Imported") -> HttpResponse:
+    message = f"{verb} {staged}: {imported.summary}."
     if imported.term_id:
         page = {"rooms": "rooms", "enrolments": "programmes"}.get(imported.kind, "term")
         return done(request, message, page, imported.term_id)

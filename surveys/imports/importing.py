@@ -42,12 +42,13 @@ class Target:
 
     Rooms go to `term`, or with none to the school's list. Enrolments go to `term`. So do sections, and to
     `department` where a row names none. `name` is the term that a workbook makes or updates, or that a past
-    timetable is from.
+    timetable is from. With `remove_missing`, a timetable's terms lose the sections that it lacks.
     """
 
     term: Term | None = None
     department: Department | None = None
     name: str = ""
+    remove_missing: bool = False
 
 
 def require_may_import(actor: User, kind: str) -> None:
@@ -59,7 +60,7 @@ def preview_import(actor: User, reading: Reading, target: Target) -> Outcome:
     if reading.kind == "timetable":
         _check_reading(actor, reading)
         outcome = Outcome()
-        _compare_timetable(reading, parse_text(target.name), outcome)
+        _compare_timetable(reading, target, outcome)
         outcome.remarks += reading.remarks
         return outcome
     revision = target.term.revision if target.term else uuid.uuid4()
@@ -87,7 +88,7 @@ def apply_import(actor: User, reading: Reading, target: Target, seen: str = "") 
         elif reading.kind == "enrolments":
             _tables.import_enrolments(reading, target.term, outcome)
         elif reading.kind == "timetable":
-            _import_timetable(reading, name, outcome)
+            _import_timetable(reading, target, outcome)
         else:
             merge_holdings(reading.holdings, name, outcome)
             outcome.remarks += _find_outside_rooms(reading)
@@ -112,19 +113,18 @@ def _check_reading(actor: User, reading: Reading) -> None:
         raise InvalidInputError("A session is full, first half or second half. Give numbered weeks a column, Weeks.")
 
 
-def _compare_timetable(reading: Reading, name: str, outcome: Outcome) -> MeetingMerge:
+def _compare_timetable(reading: Reading, target: Target, outcome: Outcome) -> MeetingMerge:
     given = reading.table.columns if reading.table else None
-    cancelled = reading.listing.rows.cancelled.values() if reading.listing else ()
-    term_days = reading.listing.term_days if reading.listing else None
-    merge = MeetingMerge(reading.meetings, name, given, cancelled, term_days)
+    name = parse_text(target.name)
+    merge = MeetingMerge(reading.meetings, name, given, reading.listing, remove_missing=target.remove_missing)
     merge.compare(outcome)
     outcome.remarks += _find_outside_rooms(reading)
     return merge
 
 
-def _import_timetable(reading: Reading, name: str, outcome: Outcome) -> None:
+def _import_timetable(reading: Reading, target: Target, outcome: Outcome) -> None:
     """The file is kept even if it changes no meeting, as it is the one to hand back."""
-    merge = _compare_timetable(reading, name, outcome)
+    merge = _compare_timetable(reading, target, outcome)
     merge.store(keep_file(forget_students(reading.data, reading), reading) if reading.listing else None)
     if outcome.added or outcome.changed:
         revise_every_term()

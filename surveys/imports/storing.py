@@ -44,9 +44,10 @@ _ROOM_COLUMNS = {"building": ("building", "in_building"), "parts": ("parts",), "
 
 @dataclass
 class Outcome:
-    """What an import does. Nothing that is missing from the file is ever removed.
+    """What an import does. Nothing that is missing from the file is removed unasked.
 
     `differences` has each changed item with its old and its new values, for the log.
+    `missing` says, for each past term, which of its sections a timetable lacks.
     """
 
     added: list[str] = field(default_factory=list)
@@ -55,6 +56,7 @@ class Outcome:
     remarks: list[Remark] = field(default_factory=list)
     term: Term | None = None
     differences: list[tuple[str, str, str]] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
 
     def compare(self, label: str, before: Mapping[str, object] | None, after: Mapping[str, object]) -> bool:
         """Count one item, and say whether it has to be saved."""

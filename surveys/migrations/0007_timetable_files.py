@@ -25,8 +25,23 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="pastmeeting",
+            name="building",
+            field=models.TextField(blank=True),
+        ),
+        migrations.AddField(
+            model_name="pastmeeting",
             name="code",
             field=models.TextField(blank=True),
+        ),
+        migrations.AddField(
+            model_name="pastmeeting",
+            name="one_offs",
+            field=models.PositiveIntegerField(blank=True, null=True),
+        ),
+        migrations.AddField(
+            model_name="pastmeeting",
+            name="parted",
+            field=models.JSONField(blank=True, null=True),
         ),
         migrations.AddField(
             model_name="pastmeeting",

@@ -62,7 +62,8 @@ class Origin(models.Model):
 class PastMeeting(Weekly):
     """`days` is empty for a section with no set time. `number` is 2 or more for a section's further meetings.
 
-    `term_code` is its term as its `file` writes that.
+    `term_code` is its term as its `file` writes that. A section's first meeting counts its `one_offs`.
+    `parted` has pairs of names: one that the file writes, and the namesake whom a dean says that it means here.
     """
 
     past_term = models.ForeignKey(PastTerm, models.CASCADE, related_name="meetings")
@@ -83,6 +84,9 @@ class PastMeeting(Weekly):
     cross_list = models.TextField(blank=True)
     enrolled = models.PositiveIntegerField(null=True, blank=True)
     room_seats = models.PositiveIntegerField(null=True, blank=True)
+    building = models.TextField(blank=True)
+    one_offs = models.PositiveIntegerField(null=True, blank=True)
+    parted = models.JSONField(null=True, blank=True)
     file = models.ForeignKey(TimetableFile, models.SET_NULL, null=True, blank=True, related_name="meetings")
     term_code = models.TextField(blank=True)
 

@@ -60,6 +60,8 @@ class Answers:
         if findings.adjustable and findings.kind != "rooms":
             self.values["notation"] = findings.notation
         self.values |= findings.halves
+        if findings.kind == "timetable" and data.get("remove_missing"):
+            self.values["remove_missing"] = "on"
 
     def _add_target(self, stem: str) -> None:
         findings, data = self._findings, self._data
@@ -103,10 +105,14 @@ class Answers:
         choices, _, stamp = self._data.get("previewed", "").rpartition("#")
         return str(stamp) if choices == self.describe() else ""
 
+    def has_changed_removal(self) -> bool:
+        return ("remove_missing" in self.values) != ("|remove_missing=" in self._data.get("previewed", ""))
+
     def target(self) -> Target:
         term, department = (str(self.values.get(name, "")) for name in ("term", "department"))
         return Target(
             Term.objects.filter(pk=term).first() if term.isdecimal() else None,
             departments_of(self._user).filter(pk=department).first() if department.isdecimal() else None,
             self.values.get("name", ""),
+            remove_missing="remove_missing" in self.values,
         )

@@ -39,6 +39,7 @@ class Digest(Struct, frozen=True):
     changed: Lines
     added: Lines
     notes: Lines
+    missing: list[str] = []
 
 
 def sum_up(outcome: Outcome) -> Digest:
@@ -49,6 +50,7 @@ def sum_up(outcome: Outcome) -> Digest:
         changed=_group_items(outcome.changed),
         added=_group_items(outcome.added),
         notes=_group_remarks(outcome.notes),
+        missing=outcome.missing[:MOST_LINES],
     )
 
 

@@ -30,8 +30,8 @@ def is_large(data: bytes) -> bool:
 
 
 def make_room(user: User) -> None:
-    """Someone's oldest uploads go, other than those that a worker has yet to finish."""
-    own = Upload.objects.filter(user=user)
+    """Someone's oldest uploads go, other than those that a worker has yet to finish. Imported ones hold no file."""
+    own = Upload.objects.filter(user=user, imported_json="")
     older = own.order_by("-created_at").values_list("pk", flat=True)[MOST_UPLOADS_KEPT:]
     own.filter(pk__in=list(older)).exclude(status__in=Run.ACTIVE).only("pk").delete()
 

@@ -86,9 +86,8 @@ class Attempt:
         if self._answers.unsettled():
             self._look_again = "Nothing has been imported yet. Answer what is asked above."
         elif not self._answers.previewed():
-            self._look_again = (
-                "You changed how the file is read, so nothing has been imported yet. Check this preview first."
-            )
+            change = "what is removed" if self._answers.has_changed_removal() else "how the file is read"
+            self._look_again = f"You changed {change}, so nothing has been imported yet. Check this preview first."
         return not self._look_again
 
     def apply(self) -> Imported | None:

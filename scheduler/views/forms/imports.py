@@ -59,7 +59,8 @@ class ImportForm(forms.Form):
         self.is_remembered = memory == REMEMBERED
         for name, value in (self._answers.guesses() | {"memory": memory}).items():
             self._add(name, forms.CharField(widget=forms.HiddenInput), value)
-        self._general = list(self.fields)
+        # That tick stands beside the sections that it concerns.
+        self._general = [name for name in self.fields if name != "remove_missing"]
         if found.adjustable:
             self._add_fields_of_the_file()
             self._add_ignored_columns()

@@ -74,6 +74,7 @@ class Listing:
         self._doubted = dict(self._people.doubts)
         self._parts: dict[str, Part | None] = {}
         self.meetings: list[Meeting] = []
+        self.one_offs: dict[tuple[str, str, str], int] = {}
         for section, weekly, one_off in zip(sections, dating.weekly, dating.one_off, strict=True):
             self._note_one_offs(section, one_off)
             self.meetings += self._make_meetings(section, weekly, one_off)
@@ -159,6 +160,8 @@ class Listing:
                 self._note(sighting, "section", f"This repeats row {row}, and is read once.", "A repeated row")
 
     def _note_one_offs(self, section: Listed, one_off: list[Joined]) -> None:
+        if one_off:
+            self.one_offs[section.about.key] = sum(len(joined.singles or ()) for joined in one_off)
         for joined in one_off:
             dates = listed(map(str, sorted(joined.singles or ())))
             message = f"Section {section.about.section} meets like this only on {dates}, so that was left out."
