@@ -282,7 +282,7 @@ class Party(models.Model):
 
 
 class Upload(models.Model):
-    """A file between its upload and its import. What was `Imported` then takes its place. Either goes after a day.
+    """A file between its upload and its import, and then only what was `Imported`. It is deleted after a day.
 
     Only a large one has a `status`. A worker takes each step that is `posted`, under a token as with a run, and stores
     a `Preview`, or else what was `Imported` in place of the file. Until its first reading the file is `sealed`.

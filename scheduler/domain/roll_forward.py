@@ -12,6 +12,7 @@ from optimizer.schedule.timetable import Timetable
 from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
 from optimizer.term.settings import Settings
+from optimizer.wording import counted, listed
 from scheduler.domain.drafts import create_draft
 from scheduler.domain.snapshots import freeze, open_as_of_now, open_schedule
 from scheduler.domain.versions import find_published
@@ -30,6 +31,7 @@ from surveys.imports.storing import Outcome, merge_problem
 from surveys.models import BlockedTime, PastTerm, Term
 from surveys.reading.records import Cells
 from surveys.reading.term_details import TermDetails, parse_details
+from surveys.reading.values import quoted
 
 
 def create_term_with(actor: User | None, details: TermDetails, problem: Problem, what: str) -> Term:
@@ -56,6 +58,8 @@ def start_from_past(
     What the school did is kept as a draft.
     """
     plan = plan_term(past, answers or Answers())
+    if mistaken := [f"{quoted(room)} (given for {written})" for written, room in plan.rooms.mistaken.items()]:
+        raise InvalidInputError(f"The school's list has no room {listed(mistaken)}. Choose one of its rooms, or none.")
     proposal = _propose(plan)
     if not proposal.sections:
         raise InvalidInputError(f"{past} has no section with a set time.")
@@ -66,6 +70,9 @@ def start_from_past(
     if plan.weeks.are_known:
         details = _with_second_half(details, proposal.first_half_weeks)
     term = create_term_with(actor, details, problem, f"Started the term from {past}")
+    if assumed := plan.list_assumed_weeks():
+        what = f"Assumed the weeks of {counted(len(assumed), 'section')} that took turns in a room"
+        record(actor, term, what, after="; ".join(assumed))
     data = load_term(term)
     note_origins(term, plan.meetings, data)
     create_draft(actor.username, term, f"As run in {past}", freeze(term), proposal.as_run(data.problem), Settings())

@@ -8,8 +8,9 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from optimizer.term.clock import MeetingTime
+from optimizer.wording import counted
 from scheduler.domain.roll_forward import start_from_past, start_from_term
-from scheduler.views.forms._starting import MOST_LISTED, StartForm, list_questions, read_answers
+from scheduler.views.forms._starting import MOST_LISTED, StartForm, list_questions, list_room_inputs, read_answers
 from scheduler.views.forms.naming import NewTermForm
 from surveys.access import DEANS, FORM, SignedInRequest, allow, get_term
 from surveys.domain._starting.plan import Plan, plan_term
@@ -59,20 +60,24 @@ def start_from(request: SignedInRequest, past_id: int) -> HttpResponse:
         times, together = _read_ticks(request.POST, plan)
         return start_from_past(request.user, past, data["name"], times, together, answers=answers, dates=dates)
 
+    summary = sum_up(plan)
     if term := submit(form, start):
-        return done(request, f"Started {term} from {past}. What ran is its first draft.", "term", term.pk)
+        message = f"Started {term} from {past}. What ran is its first draft."
+        if summary.awaiting_rooms:
+            message += f" Solve to place the {counted(summary.awaiting_rooms, 'meeting')} that had no room."
+        return done(request, message, "term", term.pk)
     unclear = list(plan.rooms.unclear.items())[:MOST_LISTED]
     context = {
         "past": past,
         "form": form,
         "answers": answers,
-        "summary": sum_up(plan),
+        "summary": summary,
         "rooms": plan.rooms,
-        "has_list": Room.objects.filter(term=None).exists(),
+        "listed_rooms": list(Room.objects.filter(term=None).values_list("name", flat=True)),
+        "room_inputs": list_room_inputs(plan),
         "outside": plan.rooms.outside.most_common(MOST_LISTED),
         "unclear": [(name, options, answers.same_rooms.get(name)) for name, options in unclear],
         "opened": sorted(plan.rooms.opened.items()),
-        "finds_rooms": any(meeting.needs_room and not meeting.room for meeting in plan.meetings),
         "questions": list_questions(plan),
     }
     return render(request, "scheduler/start_from.html", context)

@@ -25,7 +25,7 @@ from surveys.domain.people import enrol_department
 from surveys.domain.submissions import can_edit
 from surveys.domain.term_data import load_unscored, to_room
 from surveys.downloads import export_workbook
-from surveys.imports._school_rooms import add_school_rooms, find_missing_rooms
+from surveys.imports._school_rooms import add_school_rooms, find_differing_rooms, find_missing_rooms, take_from_list
 from surveys.models import BlockedTime, Department, Room, Survey, Term, TermTime
 from surveys.reading.records import Cells
 from surveys.reading.term_details import details_cells
@@ -80,12 +80,18 @@ def rooms(request: SignedInRequest, term_id: int | None = None) -> HttpResponse:
     if term and "from_list" in request.POST:
         added = add_school_rooms(request.user, term, request.POST.getlist("listed"))
         return done(request, f"Added {listed(added)}.", *_rooms_page(term))
+    if term and "take_list" in request.POST:
+        changed = take_from_list(request.user, term, request.POST.getlist("differing"))
+        return done(request, f"Updated {listed(changed)} from the school's list.", *_rooms_page(term))
     if room := submit(form, lambda data: facilities.save_room(request.user, term, data)):
         return done(request, f"Added {room}.", *_rooms_page(term))
     rows = list(Room.objects.filter(term=term))
     used = {field: any(getattr(row, field) for row in rows) for field in ("building", "parts", "owners")}
-    missing = find_missing_rooms(term) if term and not term.stated_problem else []
-    context = {"term": term, "form": form, "rooms": rows, "used": used, "missing": missing}
+    context: dict[str, object] = {"term": term, "form": form, "rooms": rows, "used": used, "missing": []}
+    if term and not term.stated_problem:
+        differing = find_differing_rooms(term)
+        twins = {each.listed.name for each in differing}
+        context |= {"missing": find_missing_rooms(term), "differing": differing, "twins": twins}
     return render(request, "surveys/rooms.html", context)
 
 

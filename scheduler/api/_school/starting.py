@@ -23,7 +23,7 @@ class StartSerializer(NameSerializer):
         help_text="Schedule the rooms that the school's list lacks. By default, only if none of the list's was used.",
     )
     find_rooms = s.BooleanField(default=False, help_text="Find a room for meetings that had none.")
-    same_rooms = s.DictField(child=s.CharField(), default=dict, help_text="The list's room for an unclear name.")
+    same_rooms = s.DictField(child=s.CharField(), default=dict, help_text="The list's room for any that it lacks.")
     decline = s.ListField(
         child=s.ChoiceField([topic.value for topic in Topic]), default=list, help_text="What is not to be assumed."
     )

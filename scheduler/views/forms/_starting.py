@@ -9,6 +9,7 @@ from optimizer.wording import counted
 from surveys.domain._starting.answers import Answers, Case, Topic
 from surveys.domain._starting.plan import Plan
 from surveys.reading.term_details import DETAIL_LABELS
+from surveys.reading.values import to_text
 from surveys.views.forms import text
 
 # Up to this many cases of a topic each have a tick of their own.
@@ -32,7 +33,8 @@ _WORDING = {
         ("group", "groups"),
         "These sections took turns in their room",
         "They overlap there, and the file has no dates. Sessions get blocks of weeks, and sections of one session "
-        "alternate. Those weeks are a guess: correct them on each section. Unticked, some have to move.",
+        "alternate. Those weeks are a guess, and calendars show only those until you correct them. "
+        "The term's change log will list the sections. Unticked, some have to move.",
     ),
     Topic.GUESTS: (
         ("group", "groups"),
@@ -78,12 +80,28 @@ def list_questions(plan: Plan) -> list[Question]:
     return questions
 
 
+class RoomInput(NamedTuple):
+    """Where a dean may say which of the list's rooms a name of the timetable means."""
+
+    written: str
+    assumed: str
+    typed: str
+
+
+def list_room_inputs(plan: Plan) -> list[RoomInput]:
+    """What a select of its own already shows is not repeated."""
+    said, selects = plan.assumptions.answers.same_rooms, dict(list(plan.rooms.unclear.items())[:MOST_LISTED])
+    typed = {written: room for written, room in said.items() if room not in selects.get(written, ())}
+    return [RoomInput(name, assumed, typed.get(name, "")) for name, assumed in sorted(plan.rooms.unlisted.items())]
+
+
 def read_answers(posted: QueryDict) -> Answers:
     """A tick that is missing counts as a no only if the page says that it `asked`."""
     asked, ticked = set(posted.getlist("asked")), set(posted.getlist("yes"))
+    meanings = zip(posted.getlist("unclear"), map(to_text, posted.getlist("means")), strict=False)
     return Answers(
         add_rooms="add_rooms" in ticked if "add_rooms" in asked else None,
         find_rooms="find_rooms" in ticked,
         declined=frozenset(asked - ticked),
-        same_rooms=dict(zip(posted.getlist("unclear"), posted.getlist("means"), strict=False)),
+        same_rooms={written: room for written, room in meanings if room},
     )

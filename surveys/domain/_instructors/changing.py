@@ -10,7 +10,9 @@ from django.db import transaction
 from optimizer._people import person_key
 from optimizer.term.relations import EVERY_INSTRUCTOR
 from optimizer.wording import counted, listed
+from surveys.domain._instructors.attending import end_false_clashes
 from surveys.domain._instructors.directory import Directory
+from surveys.domain._instructors.past_rows import find_started_as_one, note_parting
 from surveys.domain._instructors.uses import PLACES, Use, count_uses, find_uses, replace_in
 from surveys.domain.log import record
 from surveys.domain.revisions import revise_every_term
@@ -82,20 +84,23 @@ def merge_people(actor: User, name: str, into: str) -> str:
 
 @transaction.atomic
 def separate_spelling(actor: User, name: str) -> str:
-    """A remembered spelling is a person of its own again, and gets back what a merge took from it."""
+    """A remembered spelling is a person of its own again, and gets back what a merge or a later start took."""
     directory = _School().directory
     row = directory.by_name.get(person_key(to_text(name)))
     if not row or not row.same_as_id:
         raise FieldError({"name": f"{quoted(name)} is not a spelling of someone else's name."})
     person, shared = directory.person_of(row), {(place, pk): had_both for place, pk, had_both in row.merged}
-    uses = [use for use in find_uses(person.name) if (use.place, use.pk) in shared]
-    for use in uses:
-        staying = [person.name] if shared[use.place, use.pk] else []
-        replace_in(use, person.name, *staying, row.name)
     row.same_as, row.merged = None, []
     row.save()
     row.apart_from.add(person)
-    _log(actor, "Undid a merge of instructors", uses, person.name, row.name)
+    uses = list(find_uses(person.name))
+    merged = {use: shared[use.place, use.pk] for use in uses if (use.place, use.pk) in shared}
+    started = dict(find_started_as_one((use for use in uses if use not in merged), row.name, person.name))
+    for use, had_both in (merged | started).items():
+        staying = [person.name] if had_both else []
+        replace_in(use, person.name, *staying, row.name)
+    _log(actor, "Undid a merge of instructors", [*merged, *started], person.name, row.name)
+    end_false_clashes(actor, (use.term_id for use in started), person.name, row.name)
     return row.name
 
 
@@ -152,4 +157,6 @@ def part_namesakes(
         replace_in(use, first.name, new)
     first.apart_from.add(Instructor.objects.create(name=new))
     _log(actor, "Parted two namesakes", of_sections + of_blocks, first.name, new)
+    note_parting(of_sections, first.name, new)
+    end_false_clashes(actor, (use.term_id for use in of_sections), first.name, new)
     return new

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from optimizer._people import people_among
+from optimizer._people import people_among, person_key
 from optimizer.term.clock import MeetingTime
 from optimizer.term.school import NO_ROOM
 from optimizer.wording import listed, name_key
@@ -36,6 +36,7 @@ class Ran:
     elsewhere: str = ""
     needs_room: bool = False
     must_move: bool = False
+    has_assumed_weeks: bool = False
     kind: str = ""
     goes_with: str = ""
     of_record: set[str] = field(default_factory=set)
@@ -88,9 +89,18 @@ def list_meetings(rows: Sequence[PastMeeting]) -> list[Ran]:
     for row in rows:
         stem = stems[_identify(row)]
         name = stem if row.number == 1 else _claim(f"{stem}/{row.number}", taken)
-        people = people_among(map(directory.spell, load_people(row.instructor and f"{row.instructor};")))
+        people = people_among(name_instructors(row, directory))
         meetings.append(Ran(row, name, stem, row.time if row.days else None, people, kind=row.kind))
     return meetings
+
+
+def name_instructors(row: PastMeeting, directory: Directory) -> list[str]:
+    """As they are known today."""
+    names = [directory.spell(name) for name in load_people(row.instructor and f"{row.instructor};")]
+    for pair in row.parted or ():
+        first, second = map(directory.spell, pair)
+        names = [second if person_key(name) == person_key(first) else name for name in names]
+    return names
 
 
 def _identify(row: PastMeeting) -> tuple[str, str]:

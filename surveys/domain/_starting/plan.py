@@ -7,7 +7,7 @@ from itertools import combinations
 from msgspec import structs
 
 from optimizer.term import school
-from optimizer.term.clock import Format, TimeChoice
+from optimizer.term.clock import Format, Part, TimeChoice
 from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys.domain._starting.answers import Answers, Assumptions
@@ -30,6 +30,11 @@ class Plan:
     rooms: Rooms
     weeks: TermWeeks
     assumptions: Assumptions
+
+    def list_assumed_weeks(self) -> list[str]:
+        """Each section that took turns, with the weeks that it was given."""
+        assumed = ((m, self.weeks.state(m.weeks)) for m in self.meetings if m.has_assumed_weeks)
+        return [f"{m.label}: {', '.join(part for part in parts if part != Part.FULL)}" for m, parts in assumed]
 
     def make_sections(self) -> Iterator[school.Section]:
         """Each asks first for where it ran. Its cross-listings are left to whoever makes the problem."""

@@ -1,7 +1,6 @@
 """Which room each meeting had: one of the school's list, one that is drawn from the timetable, or none."""
 
-import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -11,10 +10,10 @@ from optimizer.term.school import Room
 from optimizer.wording import name_key
 from surveys.domain._starting.answers import Assumptions, Topic
 from surveys.domain._starting.meetings import Ran, group_by
+from surveys.domain._starting.room_names import find_alike, find_building
 from surveys.reading._cells.placeholders import is_no_room, is_somewhere
+from surveys.reading._term_parts.places import why_ambiguous
 from surveys.reading.values import MAX_NAME
-
-_NUMBER = re.compile(r"[^\W\d_]{0,2}\d+[^\W\d_]?$")
 
 
 @dataclass
@@ -22,6 +21,8 @@ class Rooms:
     """`outside` counts the meetings in each room that the list lacks, and those are in `named` if they were `added`.
 
     The seats of a `guessed` room are only those of its largest section. An `unclear` name could be several rooms.
+    `unlisted` has every name that the list lacks, with the room that it is assumed to be, if any.
+    `mistaken` has what a dean said that a name means, where the list has no such room.
     """
 
     named: dict[str, Room]
@@ -29,6 +30,8 @@ class Rooms:
     added: bool = False
     guessed: set[str] = field(default_factory=set)
     unclear: dict[str, list[str]] = field(default_factory=dict)
+    unlisted: dict[str, str] = field(default_factory=dict)
+    mistaken: dict[str, str] = field(default_factory=dict)
     opened: dict[str, list[str]] = field(default_factory=dict)
 
     def grow(self, name: str, seats: int) -> None:
@@ -47,6 +50,7 @@ def give_rooms(meetings: Sequence[Ran], listed: Sequence[Room], assumptions: Ass
         name = matched.get(written) or (_draw(written, group, rooms) if rooms.added else "")
         for meeting in group:
             meeting.room = name
+    _settle_buildings(rooms, listed)
     by_key = {name_key(room.name): room.name for room in listed}
     lacks_rooms = bool(listed) and not in_rooms
     for meeting in meetings:
@@ -66,59 +70,23 @@ def _settle(meeting: Ran, listed: dict[str, str], *, find_room: bool) -> None:
 
 
 def _match(written: list[str], rooms: Rooms, assumptions: Assumptions) -> dict[str, str]:
-    """The list's name for each name of the timetable that has one."""
+    """The list's name for each name of the timetable that has one. A dean's word counts before any guess."""
     by_key = {name_key(name): name for name in rooms.named}
     matched = {name: by_key[name_key(name)] for name in written if name_key(name) in by_key}
-    namesakes = _find_namesakes([name for name in written if name not in matched], rooms)
-    claims = Counter(name for candidates in namesakes.values() for name in candidates)
-    for name, candidates in namesakes.items():
-        only = candidates[0]
-        # A number alone may be short for a room that is also written in full, but two buildings cannot share a room.
-        is_clear = len(candidates) == 1 and (_is_bare(name) or (claims[only] == 1 and only not in matched.values()))
+    rooms.unlisted = {name: "" for name in written if name not in matched}
+    for name, (candidates, is_clear) in find_alike(rooms.unlisted, rooms.named.values(), {*matched.values()}).items():
         if not is_clear:
             rooms.unclear[name] = candidates
-            if (chosen := assumptions.answers.same_rooms.get(name)) in candidates:
-                matched[name] = str(chosen)
-        elif assumptions.assume(Topic.SAME_ROOM, name, f"{name} is the list's {only}"):
-            matched[name] = only
+        elif assumptions.assume(Topic.SAME_ROOM, name, f"{name} is the list's {candidates[0]}"):
+            matched[name] = rooms.unlisted[name] = candidates[0]
+    said = {name_key(name): room for name, room in assumptions.answers.same_rooms.items()}
+    for name in rooms.unlisted:
+        chosen = said.get(name_key(name), "")
+        if name_key(chosen) in by_key:
+            matched[name] = by_key[name_key(chosen)]
+        elif chosen:
+            rooms.mistaken[name] = chosen
     return matched
-
-
-def _find_namesakes(names: list[str], rooms: Rooms) -> dict[str, list[str]]:
-    """The list's rooms that differ from a name only by a building in front, or by punctuation."""
-    by_letters, by_number = defaultdict(list), defaultdict(list)
-    for room in rooms.named.values():
-        for spelling in {_letters(room.name), _letters(room.building + room.name)}:
-            by_letters[spelling].append(room.name)
-        for number in _find_numbers(room.name):
-            by_number[number].append(room)
-    found = {}
-    for name in names:
-        if _is_bare(name):
-            alike = [room.name for room in by_number[_letters(name)]]
-        else:
-            numbered = (room for number in _find_numbers(name) for room in by_number[number])
-            alike = [room.name for room in numbered if _letters(room.name) in _find_numbers(name) and not room.building]
-        if candidates := by_letters[_letters(name)] or sorted(set(alike)):
-            found[name] = candidates
-    return found
-
-
-def _letters(name: str) -> str:
-    return "".join(filter(str.isalnum, name)).casefold()
-
-
-def _is_bare(name: str) -> bool:
-    return bool(_NUMBER.fullmatch(name))
-
-
-def _find_numbers(name: str) -> set[str]:
-    """`B12` for `North B12`, and `108` for `NH108`."""
-    last = re.split(r"[\s_/-]+", name.strip())[-1]
-    numbers = {last.casefold()} if _is_bare(last) else set()
-    if last == name.strip() and (digits := re.search(r"(?<=[^\W\d_]{2})\d+[^\W\d_]?$", name)):
-        numbers.add(digits[0].casefold())
-    return numbers
 
 
 def _draw(written: str, meetings: list[Ran], rooms: Rooms) -> str:
@@ -126,9 +94,20 @@ def _draw(written: str, meetings: list[Ran], rooms: Rooms) -> str:
     stated = max(meeting.row.room_seats or 0 for meeting in meetings)
     if not stated:
         rooms.guessed.add(name)
-    rooms.named.setdefault(name, Room(name, 1))
+    building = next((meeting.row.building for meeting in meetings if meeting.row.building), find_building(name))
+    rooms.named.setdefault(name, Room(name, 1, building=building))
     rooms.grow(name, stated or max(meeting.row.seats or meeting.row.enrolled or 0 for meeting in meetings))
     return name
+
+
+def _settle_buildings(rooms: Rooms, listed: Sequence[Room]) -> None:
+    """A drawn room's building is spelt in one way, and is dropped if it would have the name of a room."""
+    every, spelt = list(rooms.named.values()), {name_key(room.building): room.building for room in listed}
+    for room in every[len(listed) :]:
+        key = name_key(room.building)
+        if key not in spelt:
+            spelt[key] = "" if why_ambiguous(every, room.building) else room.building
+        rooms.named[room.name] = structs.replace(room, building=spelt[key])
 
 
 def _open_to_their_users(meetings: Sequence[Ran], rooms: Rooms) -> None:

@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 
+from optimizer.wording import counted
+from surveys.domain._starting.meetings import Ran
 from surveys.domain._starting.plan import Plan
 from surveys.reading._cells.placeholders import is_somewhere
 
 
 @dataclass(frozen=True)
 class Summary:
-    """The first four count meetings, and each meeting is in one of them. `smaller` says whose seats were cut."""
+    """The first four count meetings, and each meeting is in one of them. `smaller` says whose seats were cut.
+
+    `one_offs` are left out of all four, and `with_one_offs` says whose they are.
+    """
 
     in_rooms: int
     elsewhere: int
@@ -21,6 +26,10 @@ class Summary:
     linked: int
     without_seats: int
     smaller: list[str]
+    awaiting_rooms: int
+    one_offs: int
+    only_one_offs: int
+    with_one_offs: list[str]
 
 
 def sum_up(plan: Plan) -> Summary:
@@ -28,6 +37,7 @@ def sum_up(plan: Plan) -> Summary:
     in_rooms = [meeting for meeting in timed if meeting.room]
     roomless = [meeting for meeting in timed if not meeting.room and not is_somewhere(meeting.row.room)]
     stated = ((meeting, meeting.row.seats or 0) for meeting in in_rooms)
+    dated = [meeting for meeting in plan.meetings if meeting.row.one_offs]
     return Summary(
         in_rooms=len(in_rooms),
         elsewhere=len(timed) - len(in_rooms) - len(roomless),
@@ -40,4 +50,13 @@ def sum_up(plan: Plan) -> Summary:
         linked=sum(bool(meeting.goes_with) for meeting in timed if meeting.row.number == 1),
         without_seats=sum(meeting.row.seats is None for meeting in in_rooms),
         smaller=[f"{m.label}: {m.seats} of its {seats}, in {m.room}" for m, seats in stated if m.seats < seats],
+        awaiting_rooms=sum(meeting.needs_room and not meeting.room for meeting in timed),
+        one_offs=sum(meeting.row.one_offs or 0 for meeting in dated),
+        only_one_offs=sum(not meeting.time for meeting in dated),
+        with_one_offs=[_describe_one_offs(meeting) for meeting in dated],
     )
+
+
+def _describe_one_offs(meeting: Ran) -> str:
+    dates = counted(meeting.row.one_offs or 0, "date")
+    return f"{meeting.label}: {dates}" + ("" if meeting.time else ", and no weekly meeting")

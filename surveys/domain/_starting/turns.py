@@ -69,6 +69,8 @@ def _take_turns(cluster: list[Party], rivals: Rivals) -> None:
             _borrow_a_week(party, rivals, given)
     for party, weeks in given.items():
         if weeks:
+            for member in party.members:
+                member.has_assumed_weeks = bool(member.weeks & ~weeks)
             party.keep_to(weeks)
 
 
