@@ -1,6 +1,6 @@
 """Rooms that have joined the school's list since a term was made, or that it describes otherwise."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
@@ -53,11 +53,7 @@ def add_school_rooms(actor: User, term: Term, names: Iterable[str]) -> list[str]
 def find_differing_rooms(term: Term) -> list[Difference]:
     """In seats, features or building, or in name where a room is clearly the list's under another."""
     rooms, of_list = read_rooms(term), {name_key(room.name): room for room in read_rooms(None).values()}
-    present = {name_key(room.name) for room in rooms.values()}
-    lacking = [room for key, room in of_list.items() if key not in present]
-    alike = find_alike((room.name for room in rooms.values() if name_key(room.name) not in of_list), lacking, ())
-    names = {likeness.rooms[0]: name for name, likeness in alike.items() if likeness.is_clear}
-    renamed = {ours: theirs for theirs, ours in names.items()}
+    renamed = _find_listed_names(rooms.values(), of_list)
     lists_features = any(room.features for room in of_list.values())
     differences = []
     for pk, room in rooms.items():
@@ -70,6 +66,17 @@ def find_differing_rooms(term: Term) -> list[Difference]:
             if taken != room:
                 differences.append(Difference(pk, room, taken))
     return differences
+
+
+def _find_listed_names(rooms: Collection[school.Room], of_list: Mapping[str, school.Room]) -> dict[str, str]:
+    """For rooms that the list has under another name. No two get the same, and none gets one that is in use."""
+    in_use, names = {name_key(room.name) for room in rooms}, {}
+    unlisted = (room.name for room in rooms if name_key(room.name) not in of_list)
+    for name, (alike, is_clear) in find_alike(unlisted, of_list.values(), ()).items():
+        if is_clear and name_key(alike[0]) not in in_use:
+            names[name] = alike[0]
+            in_use.add(name_key(alike[0]))
+    return names
 
 
 @transaction.atomic
