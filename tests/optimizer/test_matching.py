@@ -129,6 +129,11 @@ def most_that_can_be_met(market):
         ]
         choices.append([None, *(Move(request.id, slot) for slot in slots if slot != request.slot)])
     for moves in sorted(([m for m in moves if m] for moves in itertools.product(*choices)), key=len, reverse=True):
+        # A spare that has asked to switch is kept for that, and not even its own department's section may take it.
+        moving = {move.request for move in moves}
+        kept = [request.slot for request in market.requests if request.section is None and request.id not in moving]
+        if any(move.to.clashes(spare) for move in moves for spare in kept):
+            continue
         try:
             carried_out(market, [moves])
         except InvalidInputError:
