@@ -11,10 +11,8 @@ from functools import partial
 from typing import NamedTuple
 
 from optimizer.engine.placement._plan import place
-from optimizer.engine.placement.greedy import seat_greedily
-from optimizer.engine.placement.incumbent import Incumbent, bound_without_rivals
+from optimizer.engine.placement.incumbent import bound_without_rivals
 from optimizer.engine.placement.options import Options
-from optimizer.engine.placement.polish import polish
 from optimizer.engine.search import Search
 from optimizer.schedule._students.enrolling import enrol
 from optimizer.schedule.aims import Aims, Value
@@ -28,6 +26,8 @@ from optimizer.term.problem import Problem
 
 # The shares of the time for all that follows the first search, and of that for the departments' own turns.
 MENDING_SHARE, TURNS_SHARE = 0.13, 0.5
+# Students' clashes take the annealer longer to mend.
+MENDING_SHARE_WITH_STUDENTS = 0.35
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,8 @@ def place_sections(job: Job, aims: Aims, brief: Brief, search: Search) -> Placed
         )
         return Placed(best.seating, best.enrolments, best.value, best.bound, {})
     bound = bound_without_rivals(brief.make_options(problem, settings.seed), aims)
-    with search.reserving(MENDING_SHARE * search.remaining):
+    share = MENDING_SHARE_WITH_STUDENTS if problem.students else MENDING_SHARE
+    with search.reserving(share * search.remaining):
         free = brief.translate(relaxed)
         free_aims, options = Aims(relaxed, settings, free.before), free.make_options(relaxed, settings.seed)
         first = place(options, free_aims, settings, search, free.before, None, brief.enrolments)
@@ -157,10 +158,7 @@ class _Mending:
         staying = {bundle: self.seating[bundle] for bundle in others if bundle in self.seating}
         turn = replace(brief, fixed=brief.fixed | staying, leave_out={*brief.leave_out, *others})
         options = turn.make_options(self._problem, settings.seed)
-        start = seat_greedily(options, self._aims, settings, self.seating)
-        best = Incumbent(options, self._aims, self._search, start, None, self.enrolments)
-        self._search.begin("Fitting in restrictions")
-        polish(options, self._aims, settings, self._search, best)
+        best = place(options, self._aims, settings, self._search, self.seating, None, self.enrolments)
         is_whole = staying.keys() <= best.seating.keys() and len(best.seating) >= len(self.seating)
         if is_whole:
             self.seating, self.enrolments = best.seating, best.enrolments

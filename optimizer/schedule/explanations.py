@@ -64,7 +64,7 @@ def explain_unplaced(
             reason += (
                 f" It is restricted ({listed(own, 3)}), and nobody gives way to that unless a dean has approved it."
             )
-            remedy += " Or lift the restriction, or have it approved and solve again."
+            remedy += " Or lift the restriction. If it awaits approval, get that and solve again."
         lost_to = tuple(rival.name for rival in rivals)
         unplaced += [Unplaced(section.name, cause, reason, remedy, lost_to) for section in bundle.sections]
     return unplaced

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec import structs
 
+from optimizer.engine.placement._rule_rows import RuleRows
 from optimizer.engine.solve import solve
 from optimizer.schedule._fairness.alone import find_best_alone
 from optimizer.schedule._fairness.shares import Shares
@@ -19,7 +20,7 @@ from optimizer.schedule.timetable import Slot
 from optimizer.term._restrictions import Limit, Restrictions, list_restrictions, without
 from optimizer.term.clock import TimeSet
 from optimizer.term.relations import Relation
-from optimizer.term.school import Block, Room
+from optimizer.term.school import Block, Room, StudentGroup
 from optimizer.term.settings import Method, Settings
 from tests.rich import rich_terms
 from tests.tiny import ELEVEN, NINE, TEN, places, section, solved, term, timetable, when
@@ -180,3 +181,11 @@ def test_spares_go_in_proportion_to_sections_and_each_could_be_used():
     for spare in review.spares:
         own = (bundle for bundle in problem.bundles if bundle.department == spare.department)
         assert any(board.allows(bundle, Slot(spare.slot.room, spare.slot.time)) for bundle in own)
+
+
+def test_at_own_cost_a_term_with_many_students_is_never_written_out_for_cp_sat(monkeypatch):
+    monkeypatch.setattr(RuleRows, "add_students", lambda _: pytest.fail("It would list every student's timetables."))
+    sections = [section(f"a{n}", course=f"C{n % 8}", times=[NINE], not_at=(NINE,)) for n in range(80)]
+    group = StudentGroup("Year 1", 10, tuple(f"C{n}" for n in range(8)))
+    result = solved(term(*sections, rooms=rooms(10), times=HOURS, students=(group,)), own_cost=True, time_limit=1)
+    assert (len(result.timetable.placements), len(result.burdens)) == (80, 1)

@@ -11,6 +11,9 @@ from optimizer.schedule.openings import Openings
 from optimizer.schedule.timetable import Seating
 from optimizer.term.bundles import Bundle
 
+# So many unplaced bundles are tried in others' places even when the time is up.
+_ALWAYS_TRIED = 30
+
 
 def list_burdens(
     openings: Openings, figures: Figures, ousted: Seating, has_time: Callable[[], bool]
@@ -19,11 +22,14 @@ def list_burdens(
     seating, by_department = openings.board.seating, defaultdict(list)
     for bundle in ousted:
         by_department[bundle.department].append(bundle)
+    tried = 0
     for department, bundles in sorted(by_department.items()):
         unplaced = [bundle for bundle in bundles if bundle not in seating]
         had = sum(bundle.time_points(ousted[bundle].time) for bundle in bundles)
         has = sum(bundle.time_points(seating[bundle].time) for bundle in bundles if bundle in seating)
-        others = _estimate(openings, figures, department, unplaced) if has_time() else (None, None)
+        tried += len(unplaced)
+        is_quick = tried <= _ALWAYS_TRIED or not unplaced
+        others = _estimate(openings, figures, department, unplaced) if is_quick or has_time() else (None, None)
         sections = sorted(section.name for bundle in bundles for section in bundle.sections)
         yield _Burden(department, tuple(sections), max(0, had - has), _count(unplaced), *others)
 
