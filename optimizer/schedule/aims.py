@@ -89,7 +89,10 @@ class Aims:
             for section in bundle.sections
             if section.times
         )
-        self._shares = Shares(find_best_alone(problem) if settings.fairness_weight else {})
+        if settings.by_shares:
+            self._shares = Shares(find_best_alone(problem) if settings.fairness_weight else {})
+        else:
+            self._shares = Shares({name: MAX_CHOICES * count for name, count in self.askers.items()}, lowest_only=True)
         self._favoured = frozenset(settings.favoured)
         self._weigh(settings)
         self.few_days = settings.few_days

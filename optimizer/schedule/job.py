@@ -1,8 +1,9 @@
 """What goes into a solve and what comes out. Both round-trip through JSON, so a run can be replayed."""
 
 from enum import StrEnum
-from typing import Literal
+from typing import Any, Literal
 
+import msgspec
 from msgspec import Struct
 
 from optimizer.errors import InvalidInputError
@@ -37,6 +38,13 @@ class Job(Struct, frozen=True):
             raise InvalidInputError("Only a term with sections can be solved again from an earlier schedule.")
         if self.department is not None and self.earlier is None:
             raise InvalidInputError("Placing one department's sections needs the schedule that gives it slots.")
+
+
+def _thaw_job(fields: dict[str, Any]) -> Job:
+    """A run that release 1.0.0 froze says nothing of shares, and is solved again as it was then."""
+    if isinstance(settings := fields.get("settings"), dict):
+        fields = fields | {"settings": {"by_shares": False} | settings}
+    return msgspec.convert(fields, Job)
 
 
 class Cause(StrEnum):

@@ -38,6 +38,7 @@ class Settings(Struct, frozen=True, kw_only=True):
 
     `student_weight` is the time points that one student's clash costs. With `own_cost`, a department pays for those
     of its restrictions that no dean has approved. The `favoured` departments win ties.
+    Without `by_shares`, fairness is that of release 1.0.0: the lowest department's satisfaction.
     """
 
     method: Method = Method.SECTIONS_FIRST
@@ -53,6 +54,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     student_weight: float = 1.0
     own_cost: bool = False
     favoured: tuple[str, ...] = ()
+    by_shares: bool = True
 
     def __post_init__(self) -> None:
         for field, (words, least, most) in RANGES.items():

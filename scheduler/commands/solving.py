@@ -13,7 +13,7 @@ from msgspec import structs
 from optimizer.engine.search import Progress, Search
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
-from optimizer.schedule.job import Cause, Job, Result, _Burden
+from optimizer.schedule.job import Cause, Job, Result, _Burden, _thaw_job
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.term.problem import Problem
@@ -109,7 +109,7 @@ def _read_earlier(options: argparse.Namespace, problem: Problem) -> Timetable | 
 def run_replay(options: argparse.Namespace) -> None:
     check_outputs(options.input, options.json, *_exports_asked_for(options).values())
     try:
-        job = msgspec.json.decode(read_file(options.input), type=Job)
+        job = _thaw_job(msgspec.json.decode(read_file(options.input), type=dict[str, Any]))
     except msgspec.MsgspecError as error:
         raise InvalidInputError(f"{options.input} is not the frozen input of a run: {error}") from error
     _solve(job, options, options.input.stem)

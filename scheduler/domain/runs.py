@@ -12,7 +12,7 @@ from msgspec import structs
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule._blame import find_blamed
-from optimizer.schedule.job import Job
+from optimizer.schedule.job import Job, _thaw_job
 from optimizer.schedule.policies import check_prime_time
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Allocation, list_placements
@@ -78,7 +78,7 @@ def launch(actor: User, term: Term, kind: RunKind, work: Job | Market, settings:
 def frozen_input(run: Run) -> Job | Market:
     """Exactly what the run was given, however the term has changed since."""
     fields = msgspec.json.decode(run.input_json) | {"problem": thaw(run.snapshot_id).problem}
-    return msgspec.convert(fields, Market) if run.kind == RunKind.MATCH else msgspec.convert(fields, Job)
+    return msgspec.convert(fields, Market) if run.kind == RunKind.MATCH else _thaw_job(fields)
 
 
 def _solvable(term: Term) -> Problem:

@@ -21,6 +21,8 @@ from optimizer.term.problem import Problem
 from optimizer.term.school import Group
 from optimizer.term.settings import Settings
 
+# Public since release 1.0.0. Spares no longer come from this model.
+SPARE_OFFERS_PER_SECTION = 6
 # The allocation model sees every slot up to the first number, and up to the second if it has the time.
 LEAST_OFFERS, MOST_OFFERS, OFFERS_PER_SECOND = 25_000, 250_000, 2_000
 

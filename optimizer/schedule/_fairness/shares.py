@@ -24,14 +24,14 @@ class Shares:
     points. A department that cannot be raised fills only its own part of each, so the next one still counts.
     """
 
-    def __init__(self, alone: Mapping[str, int]) -> None:
+    def __init__(self, alone: Mapping[str, int], *, lowest_only: bool = False) -> None:
         self.alone = {name: points for name, points in sorted(alone.items()) if points}
         total, smallest = sum(self.alone.values()), min(self.alone.values(), default=1)
-        self.grain = TOTAL_WEIGHT if total <= _FINE_UP_TO and len(self.alone) > 1 else 1
+        self.grain = TOTAL_WEIGHT if total <= _FINE_UP_TO and len(self.alone) > 1 and not lowest_only else 1
         self.whole = self.grain * total
         self.levels: Counter[int] = Counter()
         for part, weight in _LEVELS.items() if self.alone else ():
-            self.levels[max(smallest, math.floor(part * total))] += weight
+            self.levels[smallest if lowest_only else max(smallest, math.floor(part * total))] += weight
 
     def find_edges(self, points: Mapping[str, int]) -> dict[int, int]:
         """For each level, the highest share in it, rounded down."""
