@@ -150,7 +150,7 @@ _OTHER_TIMETABLE = {
 TIMETABLE = Layout(
     "A registrar's timetable",
     _USUAL_TIMETABLE | _OTHER_TIMETABLE,
-    (("section", "course"), ("department", "course", "subject"), ("days", "start", "mon")),
+    (("section", "course"), ("department", "course", "subject"), ("days", "start", *map(str.lower, DAY_NAMES))),
     rare=(*(field for field in _USUAL_TIMETABLE if field.endswith("_2")), *_OTHER_TIMETABLE),
 )
 ALLOCATIONS = Layout(

@@ -17,7 +17,7 @@ from surveys.reading._meetings import sections
 from surveys.reading._meetings.sections import About, read_count
 from surveys.reading._meetings.sets import Picker, Piece, Row, find_sets, list_rows
 from surveys.reading._meetings.status import CancelTest
-from surveys.reading._meetings.when import Hours
+from surveys.reading._meetings.when import DAY_FIELDS, Hours
 from surveys.reading._people import Entry
 from surveys.reading._term_parts.weeks import parse_weeks
 from surveys.reading.days import Notation
@@ -28,6 +28,7 @@ from surveys.reading.values import MAX_NAME, _Fault, quoted, to_text
 # A row is not lost over an error in one of these.
 _DISPENSABLE = re.compile(r"title|kind|enrolled|free_seats|link|cross_list|room_seats|instructor|given_name")
 _ROWS_BETWEEN_REPORTS = 2000
+_FOR_DAYS = ("days", *DAY_FIELDS)
 
 
 class Source(NamedTuple):
@@ -202,7 +203,7 @@ class RowReader:
         self.table.remark(number, "room", message, "note", "Several rooms for one meeting")
 
     def _require_days(self, piece: Piece, columns: Mapping[str, int]) -> None:
-        if piece.hours and not piece.hours.days and not piece.dates and columns.keys().isdisjoint(("days", "mon")):
+        if piece.hours and not piece.hours.days and not piece.dates and columns.keys().isdisjoint(_FOR_DAYS):
             raise FieldError({"days": "The days are missing."})
 
     def _find_room(self, number: int, row: Row, piece: Piece, place: int) -> str:

@@ -11,7 +11,10 @@ from surveys.reading._recognising.words import read_title
 from surveys.reading.days import _WORDS
 from surveys.reading.values import to_text
 
-_FEWEST_DAYS = 4
+# With fewer columns than this, titles such as M and F prove little, and the cells must bear them out.
+_MOST_OF_A_WEEK = 4
+_YES = {"y", "yes", "x", "1", "t", "true", "*", "✓", "✔"}
+_ASIDE = re.compile(r"\((s|h|y/n|[^()]*(=|e\.g)[^()]*)\)", re.IGNORECASE)
 _SHORT_NAMES = {
     **{
         "m": (0,),
@@ -34,13 +37,29 @@ def find_day_columns(titles: list[str], column_looks: list[Look]) -> dict[tuple[
     """The column of each day's field and number. A letter such as T or S is told by its place among the others."""
     named = {column: _name_in_english(title) for column, title in enumerate(titles)}
     found = _assign(titles, column_looks, named)
-    if not found and sum(map(_could_be_a_day, column_looks)) > 2:
+    possible = {column for column, look in enumerate(column_looks) if _could_be_a_day(look)}
+    if not is_most_of_a_week(found) and len(possible) > 2 and not possible.issubset(found.values()):
         by_language: dict[str, dict[int, tuple[int, ...]]] = defaultdict(dict)
         for column, title in enumerate(titles):
             for language, days in read_days(title[:20]).items():
                 by_language[language][column] = days[:1]
-        found = max((_assign(titles, column_looks, named) for named in by_language.values()), key=len, default={})
+        foreign = (_assign(titles, column_looks, named) for named in by_language.values())
+        found = max([found, *foreign], key=len)
     return found
+
+
+def is_most_of_a_week(found: dict[tuple[str, int], int]) -> bool:
+    return len({field for field, _ in found}) >= _MOST_OF_A_WEEK
+
+
+def name_day(title: str) -> str:
+    """The field of the one weekday that a title names, or else empty."""
+    days = _name_in_english(title)
+    return DAY_FIELDS[days[0]] if days and fold(title) not in ("n", "x") else ""
+
+
+def says_yes(cell: object) -> bool:
+    return to_text(cell).casefold() not in NOT_THAT_DAY
 
 
 def _could_be_a_day(look: Look) -> bool:
@@ -52,9 +71,10 @@ def _could_be_a_day(look: Look) -> bool:
 
 def _name_in_english(title: str) -> tuple[int, ...]:
     """The days that a title may stand for."""
+    title = _ASIDE.sub("", title)
     words = [fold(word) for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", title)]
     if long := [(_WORDS[word],) for word in (*words, fold(title)) if word in _WORDS]:
-        return long[0]
+        return long[0] if len(set(long)) == 1 else ()
     rest = [word for word in words if word not in _IDLE_WORDS]
     return _SHORT_NAMES.get("".join(rest), ())
 
@@ -75,7 +95,31 @@ def _assign(
         while (DAY_FIELDS[day], number) in found:
             number += 1
         found[DAY_FIELDS[day], number], last = column, day
-    return found if len({field for field, _ in found}) >= _FEWEST_DAYS else {}
+    return found if is_most_of_a_week(found) else _keep_certain(found, column_looks)
+
+
+def _keep_certain(found: dict[tuple[str, int], int], column_looks: list[Look]) -> dict[tuple[str, int], int]:
+    """Of a few columns, those that hold nothing but marks. One alone must spell out its day."""
+    kept = {
+        (field, number): column
+        for (field, number), column in found.items()
+        if _holds_marks(column_looks[column], DAY_FIELDS.index(field))
+    }
+    kept_looks = [column_looks[column] for column in kept.values()]
+    if all(look.is_blank for look in kept_looks):
+        return {}
+    is_spelt_out = any(field in fold(column_looks[column].title) for (field, _), column in kept.items())
+    return kept if len(kept) > 1 or is_spelt_out else {}
+
+
+def _holds_marks(look: Look, day: int) -> bool:
+    def is_its_mark(line: str) -> bool:
+        return not says_yes(line) or line.strip().casefold() in _YES or day in _name_in_english(line)
+
+    if fold(look.title) in ("n", "x"):
+        return False
+    lines = (line for cell in look.cells for line in (cell if isinstance(cell, str) else to_text(cell)).splitlines())
+    return look.mostly(looks.has_hours) or all(map(is_its_mark, lines))
 
 
 def _is_mark(cell: object) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from surveys.reading._meetings.when import DAY_FIELDS
 from surveys.reading._recognising import looks
 from surveys.reading._recognising.clues import CLUES, LEAST, ROOM_CLUES, SURE, Clue
-from surveys.reading._recognising.day_columns import find_day_columns
+from surveys.reading._recognising.day_columns import find_day_columns, is_most_of_a_week, name_day
 from surveys.reading._recognising.leftovers import Leftovers
 from surveys.reading._recognising.looks import Look
 from surveys.reading._recognising.words import Title, read_title
@@ -30,6 +30,7 @@ _BY_CELLS: tuple[tuple[str, looks.Test], ...] = (
     ("course", looks.is_course),
     ("dates", looks.is_date_range),
 )
+_FOR_EVERY_DAY = ("days", "start", "end")
 _NEVER_BY_CELLS = ("room", "place", "building", "instructor", "cross", "reserved", "prior", "exam", "office")
 
 
@@ -79,6 +80,8 @@ class Columns:
             for field, clue in clues.items():
                 if (by_title := clue.score_title(title)) <= 0:
                     continue
+                if field in _FOR_EVERY_DAY and name_day(look.title):
+                    continue
                 score = by_title + clue.score_cells(look)
                 # Its rows will say what is wrong with them, which is more use than that no column was found.
                 if score < 0 and by_title >= 10 and not title.others and field in ("days", "start", "end", "seats"):
@@ -98,8 +101,11 @@ class Columns:
         return found
 
     def guess_timetable(self) -> dict[str, int]:
-        by_day = {_number_field(*key): column for key, column in find_day_columns(self.texts, self.looks).items()}
-        found = self.assign(CLUES, by_day.values()) | by_day
+        by_day = find_day_columns(self.texts, self.looks)
+        found = self.assign(CLUES, by_day.values())
+        # A few columns for days do not displace one that lists them.
+        if is_most_of_a_week(by_day) or "days" not in found or self.looks[found["days"]].is_blank:
+            found |= {_number_field(*key): column for key, column in by_day.items()}
         self._find_course(found)
         self._find_by_cells(found)
         self._find_section(found)
@@ -109,7 +115,7 @@ class Columns:
         self._drop_repeats(found)
         if "department" not in found and "subject" in found:
             found["department"] = found["subject"]
-        if found.keys().isdisjoint(("days", "mon", "dates")) and self._holds(found, "start", looks.is_date):
+        if found.keys().isdisjoint(("days", "dates", *DAY_FIELDS)) and self._holds(found, "start", looks.is_date):
             found["dates"] = found["start"]
         if "instructor" not in found:
             found.pop("given_name", None)
@@ -174,7 +180,7 @@ class Columns:
     def _lacks(self, found: dict[str, int], field: str) -> bool:
         has_pattern = self._holds(found, "days", looks.has_hours)
         others = {
-            "days": "mon" in found or self._holds(found, "start", looks.is_pattern),
+            "days": not found.keys().isdisjoint(DAY_FIELDS) or self._holds(found, "start", looks.is_pattern),
             "start": has_pattern or any(self._holds(found, day, looks.has_hours) for day in DAY_FIELDS),
             "end": has_pattern or "start" not in found or self._holds(found, "start", looks.has_hours),
             "dates": "start_date" in found,
@@ -184,6 +190,8 @@ class Columns:
     def _could_be(self, field: str, column: int) -> bool:
         """One letter in every row, such as the F of a term or the M of a campus, is not a day."""
         if not self.titles[column].meanings.isdisjoint(_NEVER_BY_CELLS):
+            return False
+        if field in _FOR_EVERY_DAY and name_day(self.texts[column]):
             return False
         return field != "days" or any(len(to_text(cell)) > 1 for cell in self.looks[column].cells)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from optimizer.errors import InvalidInputError
 from optimizer.wording import listed
 from surveys.reading import columns
+from surveys.reading._meetings.when import DAY_FIELDS
 from surveys.reading._recognising import looks
 from surveys.reading._recognising.clues import ROOM_CLUES
 from surveys.reading._recognising.doubts import note_doubts
@@ -122,7 +123,7 @@ def _has_meetings(table: Table, seen: Columns) -> bool:
         column = table.columns.get(field, len(seen.looks))
         return column < len(seen.looks) and seen.looks[column].mostly(test)
 
-    has_ranges = any(holds(field, looks.has_hours) for field in ("days", "start", "mon"))
+    has_ranges = any(holds(field, looks.has_hours) for field in ("days", "start", *DAY_FIELDS))
     is_ranked = "meetings" in columns.SECTIONS.guess(list(seen.texts)) and "time_1" in columns.SECTIONS.guess(
         list(seen.texts)
     )

@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from surveys.reading._cells.placeholders import is_no_room
+from surveys.reading._meetings.when import DAY_FIELDS
 from surveys.reading._recognising import looks
 from surveys.reading._recognising.clues import CLUES, LEAST
+from surveys.reading._recognising.day_columns import name_day, says_yes
 from surveys.reading._recognising.looks import Look
 from surveys.reading._recognising.words import Title
 from surveys.reading.columns import _MOST_SETS, _number_field
@@ -27,6 +29,7 @@ class Leftovers:
         self._take_building()
         self._suspect_instructors()
         self._suspect_seats()
+        self._suspect_days()
 
     def _list_free(self) -> list[int]:
         used = set(self._found.values())
@@ -59,7 +62,8 @@ class Leftovers:
 
     def _find_next_set(self) -> str:
         for number in range(1, _MOST_SETS + 1):
-            if self._found.keys().isdisjoint(_number_field(field, number) for field in ("days", "start", "mon")):
+            names = (_number_field(field, number) for field in ("days", "start", *DAY_FIELDS))
+            if self._found.keys().isdisjoint(names):
                 return _number_field("days", number)
         return ""
 
@@ -97,6 +101,22 @@ class Leftovers:
             if not any(map(look.repeats_words_of, named)) and (name := self._find_next("instructor")):
                 self.suspects[name] = f"{quoted(look.title)} seems to name people. Choose it here if they teach."
                 return
+
+    def _suspect_days(self) -> None:
+        """A column for one weekday was left out. That is safe where a list of days has its day in the same rows."""
+        for column in self._list_free():
+            look = self._looks[column]
+            day = name_day(look.title)
+            if not day or (len(look.title) == 1 and look.mostly(looks.is_count)):
+                continue
+            if self._adds_day(look, DAY_FIELDS.index(day)) and (name := self._find_next(day)):
+                message = f"{quoted(look.title)} names a weekday, and was not read. Choose it if it marks meetings."
+                self.suspects[name] = message
+
+    def _adds_day(self, look: Look, day: int) -> bool:
+        lists = [self._looks[column].sample() for column in self._list_columns("days")]
+        rows = set(zip(look.sample(), *lists, strict=True))
+        return any(says_yes(mark) and not any(looks.has_day(cell, day) for cell in cells) for mark, *cells in rows)
 
     def _suspect_seats(self) -> None:
         """A bare Capacity that always goes with the room is likely the room's."""
