@@ -6,9 +6,11 @@ from difflib import get_close_matches
 from functools import lru_cache
 from itertools import pairwise
 
+from surveys.reading._cells.addresses import choose_parts
 from surveys.reading._cells.dates import DATE, Span, find_spans
 from surveys.reading._cells.habits import could_be_days, is_english
 from surveys.reading._cells.placeholders import is_unset
+from surveys.reading._cells.rhythms import blank_rhythms
 from surveys.reading.days import _NAMES
 
 # From one character of a cell up to another.
@@ -26,6 +28,7 @@ _RANGE = re.compile(
 _SURELY_HOURS = re.compile(r"[:hapn]|\.\d\d", re.IGNORECASE)
 _LINE = re.compile(r"[^\n\r;]+|(?<=;)(?=\s*;)")
 _WORD = re.compile(r"[^\W\d_]+")
+_PART = re.compile(r"[^|]+")
 _MOST_WORDS = 16
 _MASK = "\0"
 _GAP = re.compile(rf"(?:[\s|,:@()\[\]/.{_MASK}–-]|\bat\b|\bfrom\b|\bde\b|\bvon\b|\buhr\b|\bto\b)*", re.IGNORECASE)
@@ -53,6 +56,7 @@ def find_patterns(text: str) -> tuple[Pattern, ...]:
     ranges = [hours for hours in ranges if _SURELY_HOURS.search(hours[0])] or ranges
     if not ranges:
         return ()
+    masked = blank_rhythms(masked)
     lines = [line.span() for line in _LINE.finditer(masked) if line[0].strip() or ";" in masked[line.end() :][:2]]
     leads_with_dates = masked.lstrip(" (").startswith(_MASK)
     patterns: list[Pattern] = []
@@ -152,8 +156,17 @@ def _find_room(masked: str, stretch: Stretch, *, numbered: bool = False) -> Stre
         if numbered and (number := re.search(r".*\d\w*", piece[0])):
             return _trim(masked, (begin + piece.start(), begin + piece.start() + number.end()))
         if not numbered and not _GAP.fullmatch(piece[0]):
-            return _trim(masked, (begin + piece.start(), begin + piece.end()))
+            first, last = _find_address(cleared, piece.start())
+            return _trim(masked, (begin + first, begin + last))
     return None
+
+
+def _find_address(text: str, begin: int) -> Stretch:
+    """The rest of the line may have a campus, a building, a floor and a room, with bars between them."""
+    end = begin + len(text[begin:].partition("\n")[0])
+    parts = [part for part in _PART.finditer(text, begin, end) if not _GAP.fullmatch(part[0])]
+    first, last = choose_parts([part[0].strip() for part in parts])
+    return parts[first].start(), parts[last].end()
 
 
 def _trim(text: str, stretch: Stretch, edges: str = " \t\xa0,:;@-–") -> Stretch | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from optimizer.wording import name_key
+from surveys.reading._cells.addresses import join_parts
 from surveys.reading._cells.patterns import split_cell
 from surveys.reading._cells.placeholders import is_kind, is_no_room, is_somewhere
 from surveys.reading._meetings.when import Cells, Spot
@@ -51,6 +52,7 @@ def join_room(building: str, room: str, *, coded: bool = False) -> str:
 
 def prefer_pattern(place: Place, text: str, spot: Spot) -> Place:
     """A room that is written beside the hours counts, unless a column has one. Location may be only the campus."""
+    text = join_parts(text)
     is_room = _has_digit(text) or is_no_room(text)
     if _has_digit(place.name) or (place.name and not is_room) or is_kind(text):
         return place

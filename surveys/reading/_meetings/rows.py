@@ -183,6 +183,9 @@ class RowReader:
         for each in meeting:
             taught = (*filter(None, [own.get(each.number) or own.get(1)]), *entries.values())
             seats = read_count(self._text(row[each.columns["room_seats"]])) if "room_seats" in each.columns else None
+            if (rhythm := pieces[each.number][0].rhythm) and weeks is Part.FULL:
+                message = f"{quoted(rhythm)} is not read, so the meeting takes every week of its dates."
+                self.table.remark(number, "days", message, "note", "A rhythm is not read")
             for place, piece in enumerate(pieces[each.number]):
                 self._require_days(piece, each.columns)
                 room = self._find_room(number, row, piece, place) or pieces[1][0].place.name

@@ -11,6 +11,7 @@ from optimizer.term.clock import MeetingTime
 from surveys.errors import FieldError
 from surveys.reading._cells.dates import Span, read_date_cell
 from surveys.reading._cells.habits import Habits
+from surveys.reading._cells.rhythms import find_rhythm
 from surveys.reading._meetings.places import Place, find_places, name_their_buildings, prefer_pattern
 from surveys.reading._meetings.when import DAY_FIELDS, WHEN_FIELDS, Cells, Hours, Sketch, read_hours, sketch_meetings
 from surveys.reading._people import Entry
@@ -27,11 +28,12 @@ _DATE_FIELDS = ("dates", "start_date", "end_date")
 
 
 class Piece(NamedTuple):
-    """One meeting in a set's cells."""
+    """One meeting in a set's cells. `rhythm` has any words in them such as “alternate weeks”."""
 
     hours: Hours | None
     place: Place
     dates: tuple[Span, ...]
+    rhythm: str = ""
 
 
 class Picker:
@@ -66,6 +68,7 @@ class ColumnSet:
         self.has_own_instructor = True
         self.sketch: Callable[[tuple[object, ...]], list[Sketch]] = lru_cache(_CACHED)(self._sketch)
         self._read_hours = lru_cache(_CACHED)(self._read_hours_anew)
+        self._find_rhythm = lru_cache(_CACHED)(self._find_rhythm_anew)
         self._read_places = lru_cache(_CACHED)(self._read_places_anew)
         self._read_dates = lru_cache(_CACHED)(self._read_dates_anew)
         self._read_entry = lru_cache(_CACHED)(self._read_entry_anew)
@@ -89,7 +92,7 @@ class ColumnSet:
             if sketch.room:
                 place = prefer_pattern(place, to_text(sketch.room.read(self.when.name(when))), sketch.room)
             own = spans[index : index + 1] if len(spans) == len(sketches) else spans
-            pieces.append(Piece(hours[index], place, sketch.dates or own))
+            pieces.append(Piece(hours[index], place, sketch.dates or own, self._find_rhythm(when)))
         return pieces
 
     def read_places(self, row: Row, count: int) -> list[Place]:
@@ -110,6 +113,9 @@ class ColumnSet:
             named = {_number_field(field, self.number): message for field, message in error.errors.items()}
             raise FieldError(named) from error
         return found
+
+    def _find_rhythm_anew(self, cells: tuple[object, ...]) -> str:
+        return find_rhythm("\n".join(map(str, cells)))
 
     def _check(self, hours: Hours) -> None:
         try:

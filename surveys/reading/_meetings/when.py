@@ -11,6 +11,7 @@ from surveys.reading._cells.dates import Span
 from surveys.reading._cells.habits import Habits, could_be_days, is_numbered
 from surveys.reading._cells.patterns import Pattern, Stretch, find_patterns, split_cell
 from surveys.reading._cells.placeholders import is_unset, says_cancelled
+from surveys.reading._cells.rhythms import blank_rhythms
 from surveys.reading.times import _read_clock, split_days
 from surveys.reading.values import parse_count, quoted, to_text
 
@@ -115,7 +116,17 @@ def _add_days(cells: Cells, sketches: list[Sketch]) -> list[Sketch]:
     spots = _split(cells, "days", len(sketches), _BETWEEN_DAYS)
     if len(spots) != len(sketches):
         spots = spots * len(sketches)
-    return [sketch._replace(days=spot) for sketch, spot in zip(sketches, spots, strict=True)]
+    return [sketch._replace(days=_skip_rhythm(cells, spot)) for sketch, spot in zip(sketches, spots, strict=True)]
+
+
+def _skip_rhythm(cells: Cells, spot: Spot) -> Spot:
+    """The days alone, in `Mon (alternate weeks)`."""
+    text = str(spot.read(cells))
+    rest = blank_rhythms(text)
+    if rest == text or not (days := rest.strip(" ,-")):
+        return spot
+    begin = (spot.stretch[0] if spot.stretch else 0) + rest.index(days)
+    return Spot(spot.field, (begin, begin + len(days)))
 
 
 def _find_marked(cells: Cells, index: int, count: int) -> tuple[int, ...]:

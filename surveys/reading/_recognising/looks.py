@@ -12,6 +12,7 @@ from surveys.reading._cells.dates import read_date_cell
 from surveys.reading._cells.habits import could_be_days, is_english, is_numbered
 from surveys.reading._cells.patterns import find_patterns
 from surveys.reading._cells.placeholders import is_no_room, is_unset, says_cancelled
+from surveys.reading._cells.rhythms import blank_rhythms
 from surveys.reading.days import _readings
 from surveys.reading.times import NOON, _read_clock, split_days
 from surveys.reading.values import _Fault, to_text
@@ -119,7 +120,7 @@ def _runs(text: str) -> bool:
 
 
 def is_days(cell: object) -> bool:
-    return could_be_days(to_text(_first_item(cell)))
+    return could_be_days(blank_rhythms(to_text(_first_item(cell))).strip())
 
 
 def has_day(cell: object, day: int) -> bool:
