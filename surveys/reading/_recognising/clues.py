@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from surveys.reading._cells.placeholders import says_cancelled
 from surveys.reading._recognising import looks
 from surveys.reading._recognising.looks import Look
-from surveys.reading._recognising.words import Title
+from surveys.reading._recognising.words import Title, read_title
 
 # A title that scores this much names its field beyond doubt, and one that scores less than the other is passed over.
 SURE, LEAST = 8.5, 3.0
@@ -48,6 +48,9 @@ def _needs(*tests: looks.Test) -> Callable[[Look], float]:
     return lambda look: 0.0 if sum(map(look.share, tests)) >= 0.4 else WRONG
 
 
+_is_short = _needs(looks.is_short)
+
+
 def _judge_course(look: Look) -> float:
     if look.mostly(looks.is_course):
         return 2 if look.mostly(looks.is_course_and_section) else 4
@@ -60,6 +63,13 @@ def _judge_section(look: Look) -> float:
     if look.mostly(looks.is_prose) or look.mostly(looks.is_pattern):
         return WRONG
     return 1 if look.mostly(looks.is_long_number) or look.mostly(looks.is_course_and_section) else 0
+
+
+def _judge_section_code(look: Look) -> float:
+    """Sec may stand before every field of a section, so Sec Level with letters in it is something else."""
+    title = read_title(look.title)
+    is_prefixed = title.others and title.meanings == {"section"} and look.title.casefold().startswith("sec")
+    return WRONG if is_prefixed and look.mostly(looks.is_subject) and look.mostly(looks.is_words) else _is_short(look)
 
 
 def _judge_days(look: Look) -> float:
@@ -109,6 +119,7 @@ _COUNTS = "seats capacity max enrol actual expected free min wait reserved prior
 _ABOUT = "note status type role method description date"
 _OTHER_SEATS = "free min wait reserved prior exam credit cross status type date note"
 _NOT_A_NAME = f"{_COUNTS} {_ABOUT} department org time cross link"
+_NOT_A_CODE = "title room place building campus start end day week term part academic instructor faculty format"
 _NOT_A_TIME = f"{_COUNTS} note status role week office"
 
 CLUES = {
@@ -134,10 +145,10 @@ CLUES = {
         {"crn": 14, "class number": 12, "call number": 13, "call": 8, "registration number": 11, "pattern number": 9}
         | {"section": 10, "section id": 10.5, "course section": 10, "class id": 10, "class code": 6, "activity": 6}
         | {"group": 5, "class": 4},
-        f"{_NOT_A_NAME} instructor room place component part academic start end day meeting",
+        f"{_NOT_A_NAME} instructor room place building campus component part academic start end day meeting",
         _judge_section,
     ),
-    "section_code": Clue({"section": 8}, f"{_NOT_A_NAME} title room start end day", _needs(looks.is_short)),
+    "section_code": Clue({"section": 8}, f"{_NOT_A_NAME} {_NOT_A_CODE}", _judge_section_code),
     "title": Clue(
         {"title": 9, "course title": 10, "course name": 8, "class name": 7, "description": 4, "name": 4, "course": 3.5},
         f"{_COUNTS} instructor faculty room building term department subject part status student",
@@ -219,6 +230,6 @@ CLUES = {
 # For a list of rooms, where a bare Name or Size is the room's.
 ROOM_CLUES = {
     "room": Clue({**CLUES["room"].titles, "room name": 11, "name": 6, "code": 5, "number": 4}, CLUES["room"].never),
-    "capacity": Clue({"capacity": 10, "seats": 9, "max": 8}, _OTHER_SEATS, _needs(looks.is_count)),
+    "capacity": Clue({"capacity": 10, "seats": 9, "max": 8}, f"{_OTHER_SEATS} requested", _needs(looks.is_count)),
     "building": CLUES["building"],
 }

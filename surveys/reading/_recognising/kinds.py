@@ -140,7 +140,9 @@ def _find_rosters(options: list[Option], best: Option, *, guessing: bool) -> lis
         return named
     possible = find_table(best.table.sheet, columns._SURELY_ENROLMENTS)
     column = possible.columns.get("student")
-    is_instructors = any(field.startswith("instructor") and at == column for field, at in best.table.columns.items())
+    # A roster may have ID, Name and Role too, so an id is left for the rows to settle.
+    fields = (field for field, at in best.table.columns.items() if at == column and field != "instructor_id")
+    is_instructors = any(field.startswith("instructor") for field in fields)
     if is_instructors and "instructor" in best.table.columns:
         return []
     return [possible] if lists_students(possible, best.table) else []

@@ -15,6 +15,9 @@ from surveys.reading.values import quoted
 
 _NEARLY_ALL = 0.8
 _FEWEST_SHARED_ROOMS = 3
+# The id, the name and the role of a person stand within this many columns of each other.
+_NEAR = 2
+_OF_PEOPLE = frozenset({"name", "instructor", "faculty", "given", "surname", "assigned", "class", "section", "course"})
 
 
 class Leftovers:
@@ -25,7 +28,10 @@ class Leftovers:
         self.unsure: set[str] = set()
         self.suspects: dict[str, str] = {}
         self._take_meetings()
+        self._take_name()
         self._take_instructors()
+        self._take_id()
+        self._take_room_seats()
         self._take_building()
         self._suspect_instructors()
         self._suspect_seats()
@@ -67,15 +73,62 @@ class Leftovers:
                 return _number_field("days", number)
         return ""
 
+    def _is_near_role(self, column: int) -> bool:
+        near = range(len(self._titles))[max(0, column - _NEAR) : column + _NEAR + 1]
+        return any(self._is_about(other, "role") for other in near)
+
+    def _take_name(self) -> None:
+        """Beside Role, a bare Name is the instructor's. It may have passed for the course's title."""
+        if "instructor" in self._found or not any("role" in title.meanings for title in self._titles):
+            return
+        titled = [self._found["title"]] if "title" in self._found else []
+        for column in (*self._list_free(), *titled):
+            look = self._looks[column]
+            if self._titles[column].meanings != {"name"}:
+                continue
+            if look.mostly(looks.is_person) or (self._is_near_role(column) and look.mostly(looks.could_be_person)):
+                self._found["instructor"] = column
+                if column in titled:
+                    del self._found["title"]
+                    self.unsure.add("instructor")
+                return
+
+    def _take_id(self) -> None:
+        """Beside the instructor's name and role, a bare ID is the instructor's."""
+        name = self._found.get("instructor")
+        if name is None or "instructor_id" in self._found or not self._is_near_role(name):
+            return
+        for column in sorted(self._list_free(), key=lambda column: abs(column - name)):
+            title = self._titles[column]
+            is_bare = title.meanings == {"id"} and {"empl", "employee", "person"}.issuperset(title.others)
+            if is_bare and abs(column - name) <= _NEAR:
+                self._found["instructor_id"] = column
+                return
+
+    def _take_room_seats(self) -> None:
+        """Beside a column that is surely the section's seats, a bare Capacity that goes with the room is the room's."""
+        seats, room = self._found.get("seats"), self._found.get("room")
+        if seats is None or room is None or "room_seats" in self._found:
+            return
+        if not self._is_about(seats, "enrol", "section", "class"):
+            return
+        for column in self._list_free():
+            title, look = self._titles[column], self._looks[column]
+            if title.meanings != {"capacity"} or title.others or not look.mostly(looks.is_count):
+                continue
+            samples = [self._looks[other].sample() for other in (column, room, self._found.get("building", room))]
+            rows = {row for row in zip(*samples, strict=True) if row[0] != "" and not is_no_room(str(row[1]))}
+            if len(rows) == len({row[1:] for row in rows}):
+                self._found["room_seats"] = column
+                return
+
     def _take_instructors(self) -> None:
-        """Secondary Instructor and Other Instructors are both second. Beside Role, a bare Name is the instructor's."""
-        has_roles = any(self._is_about(column, "role") for column in range(len(self._titles)))
+        """Secondary Instructor and Other Instructors are both second."""
         for column in self._list_free():
             title, look = self._titles[column], self._looks[column]
             is_further = title.number > 1 and CLUES["instructor"].score_title(title) >= LEAST
-            is_named = has_roles and title.meanings == {"name"} and "instructor" not in self._found
             is_further = is_further and look.mostly(looks.is_words) and not self._is_about(column, "surname")
-            if (is_further or (is_named and look.mostly(looks.is_person))) and (name := self._find_next("instructor")):
+            if is_further and (name := self._find_next("instructor")):
                 self._found[name] = column
 
     def _take_building(self) -> None:
@@ -96,7 +149,9 @@ class Leftovers:
         named = [self._looks[column] for column in self._list_columns("instructor")]
         for column in self._list_free():
             look = self._looks[column]
-            if look.share(looks.is_person) < _NEARLY_ALL or self._is_about(column, "student", "title", "description"):
+            is_open = not named and self._titles[column].meanings <= _OF_PEOPLE
+            share = look.share(looks.could_be_person if is_open else looks.is_person)
+            if share < _NEARLY_ALL or self._is_about(column, "student", "title", "description"):
                 continue
             if not any(map(look.repeats_words_of, named)) and (name := self._find_next("instructor")):
                 self.suspects[name] = f"{quoted(look.title)} seems to name people. Choose it here if they teach."

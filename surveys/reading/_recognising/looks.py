@@ -24,6 +24,12 @@ _VALUES_KEPT = 40
 _LIKE_HOURS = re.compile(r"\b(0?[7-9]|[12]\d)[0-5]\d-(0?[7-9]|[12]\d)[0-5]\d\b|\d:\d|\d ?[ap]m\b", re.IGNORECASE)
 _NAME = r"[^\W\d_]+(?:[ .'-]{1,2}[^\W\d_]+){0,3}\.?"
 _PERSON = re.compile(rf"{_NAME}, ?{_NAME}")
+_WORD_OF_A_NAME = re.compile(r"[^\W\d_]+(?:['’.-][^\W\d_]+)*\.?")
+_NOT_IN_A_NAME = re.compile(
+    r"\b(in|on|of|and|to|not?|campus|person|online|term|session|grade[ds]?|studies|college|school|building|center"
+    r"|arts|sciences?|education|consent|required|regular|standard|letter)\b",
+    re.IGNORECASE,
+)
 
 
 class Look:
@@ -225,6 +231,18 @@ def is_person(cell: object) -> bool:
     text = to_text(_first_item(cell))
     is_capitalised = all(part != part.lower() for part in text.split(","))
     return len(text) < 60 and is_capitalised and bool(_PERSON.fullmatch(text)) and not could_be_days(text)
+
+
+def could_be_person(cell: object) -> bool:
+    """Also `Given Surname`, which needs something else to bear it out."""
+    text = to_text(_first_item(cell))
+    if is_person(text):
+        return True
+    words = text.split(",")[0].split()
+    if not 2 <= len(words) <= 5 or not all(map(_WORD_OF_A_NAME.fullmatch, words)):
+        return False
+    is_capitalised = words[0][0].isupper() and words[-1] != words[-1].lower()
+    return is_capitalised and not _NOT_IN_A_NAME.search(text) and not is_english(text) and not is_kind(text)
 
 
 def is_email(cell: object) -> bool:

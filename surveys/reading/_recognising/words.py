@@ -83,7 +83,7 @@ _MEANINGS = {
     "cancelled": "canceled cancel cancellation",
     "role": "rank percent pct responsibility access",
     "note": "notes comment comments remarks attribute attributes attr features caracteristicas",
-    "requested": "request preferred pref pedida",
+    "requested": "request requests req reqd rqst required needed desired wanted preferred pref pedida",
     "student": "",
     "assigned": "allocated",
 }
