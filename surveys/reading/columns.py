@@ -153,6 +153,8 @@ TIMETABLE = Layout(
     (("section", "course"), ("department", "course", "subject"), ("days", "start", *map(str.lower, DAY_NAMES))),
     rare=(*(field for field in _USUAL_TIMETABLE if field.endswith("_2")), *_OTHER_TIMETABLE),
 )
+# Headings name the courses, and so the departments.
+_UNDER_HEADINGS = replace(TIMETABLE, needs=tuple(fields for fields in TIMETABLE.needs if "department" not in fields))
 ALLOCATIONS = Layout(
     "Department allocations",
     {

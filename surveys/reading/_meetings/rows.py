@@ -12,6 +12,7 @@ from surveys.errors import FieldError
 from surveys.reading._cells.courses import find_subject, split_course
 from surveys.reading._cells.dates import Span, find_spans
 from surveys.reading._cells.habits import Habits, find_habits
+from surveys.reading._cells.headings import find_lone_text, has_headings, read_heading
 from surveys.reading._cells.placeholders import is_no_room, is_unset
 from surveys.reading._meetings import sections
 from surveys.reading._meetings.sections import About, read_count
@@ -59,6 +60,13 @@ class Listed:
     sightings: list[Sighting] = field(default_factory=list)
 
 
+def _start_course(row: Row, above: About | None) -> About | None:
+    """None unless the row is a heading that names a course."""
+    if not (course := read_heading(row)):
+        return None
+    return About(above.term if above else "", find_subject(course.code), course.code, title=course.title)
+
+
 class RowReader:
     """`terms` has the term of each row that was read, and `cancelled` the sections that say so."""
 
@@ -77,6 +85,7 @@ class RowReader:
         self._about = Picker(table.columns, sections.FIELDS)
         self._details = Picker(table.columns, ("part", "kind", "weeks"))
         self._is_cancelled = CancelTest(table, self.rows.values())
+        self._has_headings = "course" not in table.columns and has_headings(table.sheet.rows, table.header_row - 1)
         self._text = lru_cache(2**16)(to_text)
         self._read_details = lru_cache(2**12)(self._read_details_anew)
         seats_title = table.header[table.columns["seats"]] if "seats" in table.columns else ""
@@ -98,6 +107,8 @@ class RowReader:
 
     def read(self, progress: Callable[[float], None] | None = None) -> None:
         above: About | None = None
+        if self._has_headings and self.table.header_row > 1:
+            above = _start_course(self.table.sheet.rows[self.table.header_row - 2], None)
         for count, (number, row) in enumerate(self.rows.items()):
             if progress and not count % _ROWS_BETWEEN_REPORTS:
                 progress(count / len(self.rows))
@@ -122,6 +133,8 @@ class RowReader:
         return ["" if isinstance(cell, _Fault) else cell for cell in row]
 
     def _read_row(self, number: int, row: Row, above: About | None) -> About | None:
+        if self._has_headings and (heading := self._read_course_heading(number, row, above)):
+            return heading
         texts = dict(zip(self._about.fields, map(self._text, self._about(row)), strict=True))
         if not texts.get("section") and (heading := self._read_heading(number, row, texts, above)):
             return heading
@@ -147,6 +160,18 @@ class RowReader:
             self.listed[key].about = self.listed[key].about._replace(seats=about.seats)
         self.listed[key].sightings += sightings
         return about
+
+    def _read_course_heading(self, number: int, row: Row, above: About | None) -> About | None:
+        """Where only headings name the courses, they may stand among the sections' numbers."""
+        if not (text := find_lone_text(row)):
+            return None
+        if heading := _start_course(row, above):
+            return heading
+        if " " not in text or "section" not in self.table.columns or not row[self.table.columns["section"]]:
+            return None
+        message = f"{quoted(text)} was taken for a heading. It names no course, so the sections below it have none."
+        self.table.remark(number, "", message, "note", "A heading")
+        return About(above.term if above else "")
 
     def _read_heading(self, number: int, row: Row, texts: dict[str, str], above: About | None) -> About | None:
         """A row that has no section and continues none. It may name the course of those below it."""

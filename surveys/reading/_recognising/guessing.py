@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from surveys.reading._cells.headings import has_headings, read_heading
 from surveys.reading._meetings.when import DAY_FIELDS
 from surveys.reading._recognising import looks
 from surveys.reading._recognising.clues import CLUES, LEAST, ROOM_CLUES, SURE, Clue
@@ -70,6 +71,9 @@ class Columns:
         self.texts = [to_text(cell) for cell in sheet.rows[index][:_MOST_COLUMNS]]
         self.titles = _number_twins(_count_from_one(self.texts))
         body = sheet.rows[index + 1 :]
+        self.has_headings = has_headings(sheet.rows, index)
+        if self.has_headings:
+            body = [row for row in body if not read_heading(row)] or body
         self.looks = [Look(body, column, text) for column, text in enumerate(self.texts)]
         self.scores: dict[str, float] = {}
         self.unsure: set[str] = set()
@@ -109,6 +113,7 @@ class Columns:
         self._find_course(found)
         self._find_by_cells(found)
         self._find_section(found)
+        self._find_class_number(found)
         leftovers = Leftovers(self.titles, self.looks, found)
         self.unsure |= leftovers.unsure
         self.suspects = leftovers.suspects
@@ -165,6 +170,17 @@ class Columns:
         is_lacking = found.keys().isdisjoint(("section", "section_code"))
         if is_lacking and self._holds(found, "course", looks.is_course_and_section):
             found["section"] = found["course"]
+
+    def _find_class_number(self, found: dict[str, int]) -> None:
+        """Under headings, a bare Class of long numbers is the section's id, and Section is its short code."""
+        if not self.has_headings or "course" in found or "section" not in found:
+            return
+        if self._holds(found, "section", looks.is_long_number):
+            return
+        for column, (title, look) in enumerate(zip(self.titles, self.looks, strict=True)):
+            if title.meanings == {"class"} and column not in found.values() and look.mostly(looks.is_long_number):
+                found["section_code"], found["section"] = found["section"], column
+                return
 
     def _find_by_cells(self, found: dict[str, int]) -> None:
         for field, test in _BY_CELLS:

@@ -93,7 +93,8 @@ def _list_options(
     for kind, layout in layouts.items():
         try:
             if kind == "timetable":
-                table = _make_table(sheet, layout, index, guessed, mapping)
+                needed = columns._UNDER_HEADINGS if seen.has_headings else layout
+                table = _make_table(sheet, needed, index, guessed, mapping)
                 note_doubts(table, seen.unsure.difference(mapping))
                 table.doubts |= {field: doubt for field, doubt in seen.suspects.items() if field not in mapping}
                 options.append(Option(kind, table, _has_meetings(table, seen)))
