@@ -238,3 +238,70 @@ def test_an_exported_schedule_reads_as_a_timetable():
     timetable = solved(problem).timetable
     reading = read(write_excel(Review(problem, timetable, Settings()), "T", {"ACCT": 0}))
     assert pick(reading, "department", "section", "time", "room") == [("ACCT", "a1", "MW 09:00-09:50", "R1")]
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "time"),
+    [
+        ("MON_DAY,WED_DAY,FRI_DAY", "M,W,F", "MWF"),
+        ("M,W,F", "M,,F", "MF"),
+        ("Mon,Wed,Fri", "N,Y,Y", "WF"),
+        ("TUESDAY_IND,THURSDAY_IND", "true,true", "TR"),
+        ("T,R", "x,x", "TR"),
+        ("Saturday", "Y", "S"),
+        ("Mo,Mi,Fr", "x,x,x", "MWF"),
+        ("Day(s),M,F", "TR,12,14", "TR"),
+        ("Days (Mon-Fri)", "TR", "TR"),
+        ("Days,Tue,Thu", "TR,Y,Y", "TR"),
+    ],
+)
+def test_columns_for_only_some_days(titles, cells, time):
+    reading = read_lines(f"Course,CRN,Seats,Room,Begin,End,{titles}", f"GEO 210,70001,36,East 12,0900,0950,{cells}")
+    assert pick(reading, "time") == [f"{time} 09:00-09:50"]
+    assert reading.table.doubts == {}
+
+
+def test_hours_under_two_days_neither_of_which_is_monday():
+    reading = read_lines("Course,CRN,Seats,T,R", "GEO 210,70001,36,14:00-15:20,09:00-09:50")
+    assert pick(reading, "time") == ["T 14:00-15:20", "R 09:00-09:50"]
+
+
+@pytest.mark.parametrize(("titles", "cells"), [("Days,Sat", "TR,Y"), ("Tue,Thu,Sat", "Y,Y,sometimes")])
+def test_a_weekday_that_is_not_read_is_asked_about(titles, cells):
+    reading = read_lines(f"Course,CRN,Seats,Room,Time,{titles}", f"GEO 210,70001,36,East 12,09:00-09:50,{cells}")
+    assert pick(reading, "time") == ["TR 09:00-09:50"]
+    assert list(reading.table.doubts) == ["sat"]
+
+
+def test_the_hours_of_one_weekday_are_not_those_of_every_day():
+    reading = read_lines("Course,CRN,Seats,Mon Start,Mon End", "GEO 210,70001,36,09:00,09:50", kind="timetable")
+    assert reading.question.startswith("No column was found for Days.")
+
+
+@pytest.mark.parametrize("titles", ["EMPLID,NAME_DISPLAY,INSTR_ROLE", "ID,Name,Role"])
+def test_an_id_and_a_name_beside_a_role_are_the_instructors(titles):
+    reading = read_lines(f"{USUAL},Title,{titles}", "GEO 210,70001,36,M 9am-10am,East 12,Maps,9017,Instructor One,PI")
+    assert [(person.name, person.id) for person in pick(reading, "people")[0]] == [("Instructor One", "9017")]
+    assert reading.table.doubts == {}
+
+
+def test_a_roster_with_roles_is_not_a_timetable():
+    rows = (f'GEO 210,70001,36,M 9am-10am,East 12,900{n},"Student, {name}",Learner' for n, name in enumerate("ABCD"))
+    assert read_lines(f"{USUAL},EMPLID,Name,Role", *rows).kind == "enrolments"
+
+
+@pytest.mark.parametrize(("cell", "doubts"), [("Instructor One", ["instructor"]), ("In Person", [])])
+def test_with_no_instructor_any_column_of_names_is_asked_about(cell, doubts):
+    assert list(read_lines(f"{USUAL},Led", f"GEO 210,70001,36,M 9am-10am,East 12,{cell}").table.doubts) == doubts
+
+
+@pytest.mark.parametrize("title", ["Req Rm Cap", "ROOM_CAP_REQUEST", "Room Capacity Needed"])
+def test_a_requested_capacity_is_never_the_rooms(title):
+    header, row = f"Course,CRN,Days,Room,Cap Enrl,{title}", "GEO 210,70001,M 9am-10am,East 12,36,40"
+    assert pick(read_lines(header, row), "seats", "room_seats") == [(36, None)]
+    assert pick(read_lines(f"{header},Capacity", f"{row},80"), "seats", "room_seats") == [(36, 80)]
+
+
+@pytest.mark.parametrize(("title", "code"), [("Sec Location", ""), ("Sec Level", ""), ("Sec No", "MC")])
+def test_not_every_short_field_of_a_section_is_its_code(title, code):
+    assert pick(read_lines(f"{USUAL},{title}", "GEO 210,70001,36,M 9am-10am,East 12,MC"), "code") == [code]

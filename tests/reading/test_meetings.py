@@ -146,3 +146,49 @@ def test_a_second_meeting_has_its_own_dates():
     [first, (part, weeks)] = pick(read_lines(f"{HEADER},Dates,Days 2,Dates 2", cells), "part", "weeks")
     assert first == (Part.FULL, Part.FULL)
     assert (part, weeks_label(weeks)) == (Part.SECOND, "8-14")
+
+
+@pytest.mark.parametrize(
+    ("place", "room"),
+    [
+        ("MAIN | East Hall (EAST) | Floor: 2 | Room: 243", "EAST 243"),
+        ("MAIN | East Hall (EAST) | Floor: 2 | Room: 12", "EAST 2-12"),
+        ("Lakeside | East Hall | Room B150", "East Hall B150"),
+        ("East Hall | 243", "East Hall 243"),
+        ("North Campus | East 12", "East 12"),
+        ("East 12 | 80", "East 12"),
+        ("MAIN | Online", "Online"),
+        ("GYM | Lecture", "GYM"),
+    ],
+)
+def test_a_room_in_parts_is_its_building_and_its_number(place, room):
+    reading = read_lines("Course,CRN,Seats,Meeting Patterns", f"{GEO},{TERM} | Mon Wed | 12:30 p.m. - 2 p.m. | {place}")
+    assert pick(reading, "time", "room") == [("MW 12:30-14:00", room)]
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells"),
+    [
+        ("Meeting Patterns", f"{TERM} | Mon (Alternate weeks) | 2:00 p.m. - 5:00 p.m. | East 12"),
+        ("Meeting Patterns", "Mon 14:00-17:00 every other week East 12"),
+        ("Days,Start,End,Room", "Mon (biweekly),14:00,17:00,East 12"),
+    ],
+)
+def test_a_rhythm_in_words_gets_a_note_and_keeps_its_row(titles, cells):
+    reading = read_lines(f"Course,CRN,Seats,{titles}", f"{GEO},{cells}")
+    assert pick(reading, "time", "room") == [("M 14:00-17:00", "East 12")]
+    assert topics(reading) == [(2, "A rhythm is not read")]
+
+
+@pytest.mark.parametrize("title", ["Class", "Class Nbr"])
+@pytest.mark.parametrize("place", [0, 1], ids=["above the header", "below it"])
+def test_headings_among_class_numbers_name_the_course_and_the_department(title, place):
+    lines = [f"{title},Section,Days & Times,Room", "6001,01-LEC Regular,MoWe 9:30AM - 10:45AM,East 12"]
+    lines.insert(place, "GEO 210 - Maps,,,")
+    lines += ["ART 150 - Clay,,,", "6002,01-LEC Regular,Fr 9:00AM - 9:50AM,East 12"]
+    lines += ["Special topics,,,", "6003,01-LEC Regular,Fr 1:00PM - 1:50PM,East 12"]
+    assert pick(read_lines(*lines), "department", "course", "title", "section") == [
+        ("GEO", "GEO 210", "Maps", "6001"),
+        ("ART", "ART 150", "Clay", "6002"),
+        ("Unassigned", "", "", "6003"),
+    ]

@@ -56,7 +56,7 @@ def read_section(texts: Texts, above: About | None, *, seats_first: bool) -> Abo
     term = _read_term(texts.get("term", ""), texts.get("year", ""))
     if above and not course and "course" in texts and not department:
         course, department, title, term = above.course, above.department, title or above.title, term or above.term
-    elif above and "course" not in texts:
+    elif above and above.course and "course" not in texts:
         # Only a heading can have named it.
         course, title = above.course, title or above.title
     if not section and not course:

@@ -103,7 +103,7 @@ def _keep_certain(found: dict[tuple[str, int], int], column_looks: list[Look]) -
     kept = {
         (field, number): column
         for (field, number), column in found.items()
-        if _holds_marks(column_looks[column], DAY_FIELDS.index(field))
+        if holds_marks(column_looks[column], DAY_FIELDS.index(field))
     }
     kept_looks = [column_looks[column] for column in kept.values()]
     if all(look.is_blank for look in kept_looks):
@@ -112,7 +112,7 @@ def _keep_certain(found: dict[tuple[str, int], int], column_looks: list[Look]) -
     return kept if len(kept) > 1 or is_spelt_out else {}
 
 
-def _holds_marks(look: Look, day: int) -> bool:
+def holds_marks(look: Look, day: int) -> bool:
     def is_its_mark(line: str) -> bool:
         return not says_yes(line) or line.strip().casefold() in _YES or day in _name_in_english(line)
 

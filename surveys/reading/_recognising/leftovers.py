@@ -7,7 +7,7 @@ from surveys.reading._cells.placeholders import is_no_room
 from surveys.reading._meetings.when import DAY_FIELDS
 from surveys.reading._recognising import looks
 from surveys.reading._recognising.clues import CLUES, LEAST
-from surveys.reading._recognising.day_columns import name_day, says_yes
+from surveys.reading._recognising.day_columns import holds_marks, name_day, says_yes
 from surveys.reading._recognising.looks import Look
 from surveys.reading._recognising.words import Title
 from surveys.reading.columns import _MOST_SETS, _number_field
@@ -162,7 +162,9 @@ class Leftovers:
         for column in self._list_free():
             look = self._looks[column]
             day = name_day(look.title)
-            if not day or (len(look.title) == 1 and look.mostly(looks.is_count)):
+            if not day:
+                continue
+            if len(look.title) == 1 and "days" in self._found and not holds_marks(look, DAY_FIELDS.index(day)):
                 continue
             if self._adds_day(look, DAY_FIELDS.index(day)) and (name := self._find_next(day)):
                 message = f"{quoted(look.title)} names a weekday, and was not read. Choose it if it marks meetings."
