@@ -1,8 +1,10 @@
-"""Know a section by its id alone, where a later file has it under another course."""
+"""Know a section by its id alone, where a later file has it under another course, or by its course and code."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+
+from optimizer.wording import name_key
 
 # An id this short may be a number within its course, such as 01, that small files happen not to repeat.
 _LONGEST_SECTION_NUMBER = 3
@@ -15,6 +17,35 @@ class Entry(NamedTuple):
     course: str
     section: str
     department: str
+
+
+class Coded(NamedTuple):
+    """A section, with each name as its key, and its short code within its course."""
+
+    term: str
+    course: str
+    section: str
+    code: str
+
+    @property
+    def has_id(self) -> bool:
+        return self.section not in (self.code, name_key(f"{self.course}-{self.code}"))
+
+
+def find_new_ids(history: Iterable[Coded], file: Iterable[Coded]) -> dict[tuple[str, str, str], str]:
+    """By term, course and old id. Only where one of the two has no id, and the code is no other section's."""
+    before, after = _index_codes(history), _index_codes(file)
+    shared = (key for key in before.keys() & after.keys() if len(before[key]) == len(after[key]) == 1)
+    pairs = ((before[key].pop(), after[key].pop()) for key in shared)
+    return {old[:3]: new.section for old, new in pairs if old.has_id != new.has_id}
+
+
+def _index_codes(sections: Iterable[Coded]) -> dict[tuple[str, str, str], set[Coded]]:
+    index = defaultdict(set)
+    for each in sections:
+        if each.code:
+            index[each.term, each.course, each.code].add(each)
+    return index
 
 
 def find_new_courses(history: Iterable[Entry], file: Iterable[Entry]) -> dict[tuple[str, str], str]:

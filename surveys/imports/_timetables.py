@@ -10,10 +10,11 @@ from optimizer.wording import counted, listed, name_key
 from surveys.domain._files.keeping import drop_unused_files
 from surveys.domain._instructors import know_people
 from surveys.imports._room_buildings import find_buildings
-from surveys.imports._section_ids import Entry, find_new_courses
+from surveys.imports._section_ids import Coded, Entry, find_new_courses, find_new_ids
 from surveys.imports.storing import Outcome
 from surveys.models import PastMeeting, PastTerm, TimetableFile, Weekly
 from surveys.reading._meetings.listing import Listing
+from surveys.reading._meetings.sections import About
 from surveys.reading._term_parts.weeks import weeks_label
 from surveys.reading.registrar import Meeting, term_name
 from surveys.reading.values import join_list
@@ -92,19 +93,20 @@ class MeetingMerge:
         self._term_days = listing.term_days if listing else {}
         self._one_offs = listing.one_offs if listing else {}
         self._buildings = find_buildings(listing) if listing else {}
-        cancelled = listing.rows.cancelled.values() if listing else ()
+        cancelled = list(listing.rows.cancelled.values()) if listing else []
         self._terms = find_past_terms((meeting.term for meeting in meetings), fallback)
         self._cancelled = {_key(term_name(about.term or fallback), about.course, about.section) for about in cancelled}
         self._named = {person for meeting in meetings for person in meeting.people}
         self._known = self._load_known()
         self._corrected = self._follow_ids()
+        self._new_ids = self._follow_codes(cancelled, fallback) if self._known else {}
         layouts = TimetableFile.objects.values_list("pk", "layout")
         self._wider_files = {pk for pk, layout in layouts if not set(layout["columns"]) <= set(given or ())}
         self._new: list[tuple[Meeting, Fields]] = []
         self._changed: list[tuple[Meeting, Fields]] = []
         self._unchanged: list[tuple[Meeting, Fields]] = []
         self._gone: list[int] = []
-        self._renamed: dict[int, str] = {}
+        self._renamed: dict[int, Fields] = {}
 
     def _load_known(self) -> dict[Key, Fields]:
         names = {past.name.casefold() for past in self._terms.values()} | {key[0] for key in self._cancelled}
@@ -126,6 +128,23 @@ class MeetingMerge:
                 self._known[term, new, section, number] = self._known.pop((term, course, section, number))
                 corrected[term, new, section, number] = spelt[new]
         return corrected
+
+    def _follow_codes(self, cancelled: list[About], fallback: str) -> dict[Key, str]:
+        """File a section that has gained or lost its id under its new name. Returns that, for each such meeting."""
+        sections: list[Meeting | About] = [*self._meetings, *cancelled]
+        names = {code: term_name(code or fallback) for code in {each.term for each in sections}}
+        file = {
+            Coded(*_key(names[each.term], each.course, each.section)[:3], name_key(each.code)): each.section
+            for each in sections
+        }
+        history = (Coded(*key[:3], name_key(old["code"])) for key, old in self._known.items())
+        ids, spelt, changed = find_new_ids(history, file), {each[:3]: name for each, name in file.items()}, {}
+        for term, course, section, number in list(self._known):
+            new = ids.get((term, course, section))
+            if new is not None and (term, course, new, number) not in self._known:
+                self._known[term, course, new, number] = self._known.pop((term, course, section, number))
+                changed[term, course, new, number] = spelt[term, course, new]
+        return changed
 
     def _key_of(self, meeting: Meeting) -> Key:
         return _key(self._terms[meeting.term].name, meeting.course, meeting.section, meeting.number)
@@ -153,6 +172,9 @@ class MeetingMerge:
             if key in self._corrected:
                 fields |= _correct_course(old, meeting)
                 before, after = before | {"course": old["course"]}, _to_cells(fields) | {"course": meeting.course}
+            if key in self._new_ids:
+                fields["file_id"] = None
+                before, after = before | {"section": old["section"]}, after | {"section": meeting.section}
             is_changed = outcome.compare(_label(term, fields), before, after)
             (self._changed if is_changed else self._unchanged).append((meeting, old | fields))
         self._compare_absent({key: old for key, old in self._known.items() if key not in present}, present, outcome)
@@ -166,7 +188,9 @@ class MeetingMerge:
                 if old["file_id"] and old["file_id"] not in self._wider_files:
                     self._remove(old, "no longer listed", outcome)
                 elif key in self._corrected:
-                    self._renamed[old["id"]] = self._corrected[key]
+                    self._renamed[old["id"]] = {"course": self._corrected[key]}
+                elif key in self._new_ids:
+                    self._renamed[old["id"]] = {"section": self._new_ids[key]}
             elif first in self._cancelled:
                 self._remove(old, "cancelled", outcome)
             elif old["term"] in covered:
@@ -190,8 +214,8 @@ class MeetingMerge:
         store_past_terms(self._terms.values())
         for batch in _in_batches(self._gone):
             PastMeeting.objects.filter(pk__in=batch).delete()
-        for pk, course in self._renamed.items():
-            PastMeeting.objects.filter(pk=pk).update(course=course, file=None)
+        for pk, names in self._renamed.items():
+            PastMeeting.objects.filter(pk=pk).update(**names, file=None)
         for batch in _in_batches(self._changed):
             PastMeeting.objects.filter(pk__in=[fields["id"] for _, fields in batch]).delete()
         for batch in _in_batches([*self._changed, *self._new]):
