@@ -30,8 +30,12 @@ class Difference(NamedTuple):
 
 
 def find_missing_rooms(term: Term) -> list[school.Room]:
-    present = {name_key(name) for name in term.rooms.values_list("name", flat=True)}
-    return [room for room in read_rooms(None).values() if name_key(room.name) not in present]
+    """One that the term clearly has under another name is not missing, and has that name as a part of another."""
+    rooms, of_list = read_rooms(term).values(), {name_key(room.name): room for room in read_rooms(None).values()}
+    own_names = {theirs: ours for ours, theirs in _find_listed_names(rooms, of_list).items()}
+    present = {name_key(name) for name in (*(room.name for room in rooms), *own_names)}
+    missing = (room for key, room in of_list.items() if key not in present)
+    return [structs.replace(room, parts=tuple(own_names.get(part, part) for part in room.parts)) for room in missing]
 
 
 @transaction.atomic

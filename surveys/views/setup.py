@@ -89,9 +89,7 @@ def rooms(request: SignedInRequest, term_id: int | None = None) -> HttpResponse:
     used = {field: any(getattr(row, field) for row in rows) for field in ("building", "parts", "owners")}
     context: dict[str, object] = {"term": term, "form": form, "rooms": rows, "used": used, "missing": []}
     if term and not term.stated_problem:
-        differing = find_differing_rooms(term)
-        twins = {each.listed.name for each in differing}
-        context |= {"missing": find_missing_rooms(term), "differing": differing, "twins": twins}
+        context |= {"missing": find_missing_rooms(term), "differing": find_differing_rooms(term)}
     return render(request, "surveys/rooms.html", context)
 
 

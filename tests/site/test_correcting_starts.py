@@ -53,6 +53,14 @@ def test_a_corrected_file_follows_ids_and_removes_only_when_asked(school, dean):
     assert history() == ["AB 1 (1)", "AB 4 (4)", "AB 9 (9)", "CD 22 (2)"]
 
 
+def test_a_section_that_gains_its_id_is_not_doubled(school):
+    rows = "Term,Course,CRN,Section #,Seats,Schedule,Room\nFall 2027,AB 1,40001,001,9,TR 9-9:50am,North 1\n"
+    rows += "Fall 2027,AB 1,{},002,9,MW 9-9:50am; F 1-2pm,North 1\n"
+    for crn in ("", "40002"):
+        take_in(school, rows.format(crn))
+    assert sorted(PastMeeting.objects.values_list("section", "number")) == [("40001", 1), ("40002", 1), ("40002", 2)]
+
+
 def test_the_api_removes_missing_sections_only_when_asked(school, api_of):
     take_in(school, FIRST)
     api = api_of("dean")
@@ -131,6 +139,7 @@ def test_a_later_list_corrects_drawn_rooms(school, dean):
     assert list(term.rooms.values_list("building", flat=True)) == ["North", "North", "SCI"]
     take_in(school, "Room,Seats,Features\nNorth 101,80,Projector\nNorth 108,40,\nScience 10,24,\n")
     address = f"/terms/{term.pk}/rooms/"
+    assert dean.get(address).context["missing"] == []
     dean.post(address, {"take_list": "", "differing": ["North 101", "SCI 010"]})
     assert list(term.rooms.values_list("name", "capacity")) == [
         ("North 101", 80),
