@@ -9,9 +9,11 @@ from optimizer.schedule.review import Review
 from optimizer.term.school import NO_ROOM, Section
 from optimizer.wording import listed, name_key
 from scheduler.exports.flat import Line, list_lines
+from surveys.domain._buildings import read_rooms
 from surveys.domain._files.keeping import content_of, layout_of, open_table
 from surveys.domain._files.origins import Start, starts_of
 from surveys.domain._instructors.directory import Directory
+from surveys.domain._starting.room_names import find_alike
 from surveys.domain.term_data import TermData
 from surveys.models import Origin, Term, TimetableFile
 from surveys.reading._meetings.listing import Listing
@@ -21,6 +23,7 @@ from surveys.reading.registrar import Meeting
 from surveys.writing._handing_back.cells.people import unmark
 from surveys.writing._handing_back.output import Part, write_text, write_workbook
 from surveys.writing._handing_back.returning import Return, skip_other_terms
+from surveys.writing._handing_back.room_names import name_like
 from surveys.writing._handing_back.wishes import Wish, describe_weeks, key_of
 from surveys.writing.spreadsheets import XLSX
 
@@ -43,7 +46,10 @@ def hand_back(term: Term, review: Review, data: TermData, file_type: str) -> byt
             "Import a timetable, and start a term from it under History."
         )
     if file_type not in offered:
-        raise InvalidInputError(f"{term} did not start from one text file, so it goes back as xlsx.")
+        raise InvalidInputError(
+            f"There is no CSV for the term “{term}”, because it started from a workbook, or from files with different "
+            "columns. Download the registrar's file as xlsx."
+        )
     origins = sorted(term.origins.select_related("file"), key=lambda origin: -len(origin.meetings))
     starts = [starts_of(origin) for origin in origins]
     schedule = _Schedule(review, data, starts)
@@ -146,7 +152,22 @@ class _Schedule:
         room_id = self._room_ids[slot.room] if slot and slot.room else None
         if meeting and start and (room_id, section.elsewhere) == (start.room_id, start.elsewhere):
             return meeting.room if name_key(meeting.room) == name_key(start.room) else start.room
-        return self._room_names.get(room_id, slot.room) if slot and slot.room else section.elsewhere
+        if not slot or not slot.room:
+            return section.elsewhere
+        return self._room_names.get(room_id) or self._name_new_room(slot.room)
+
+    def _name_new_room(self, name: str) -> str:
+        """With the file's word for its building, unless the file has another room of that name."""
+        alike = name_like(name, self._room_pairs)
+        return name if name_key(alike) in {name_key(theirs) for _, theirs in self._room_pairs} else alike
+
+    @cached_property
+    def _room_pairs(self) -> list[tuple[str, str]]:
+        """Each room's name in the term or in the school's list, and its name in the file."""
+        pairs = [(name, self._room_names[pk]) for name, pk in self._room_ids.items() if pk in self._room_names]
+        unmatched = [theirs for ours, theirs in pairs if ours == theirs]
+        found = find_alike(unmatched, read_rooms(None).values(), ())
+        return pairs + [(rooms[0], theirs) for theirs, (rooms, is_clear) in found.items() if is_clear]
 
     def _are_same(self, before: tuple[str, ...], now: tuple[str, ...]) -> bool:
         """A namesake who has been parted from someone since is still the person whom the file meant."""

@@ -211,3 +211,12 @@ def test_only_a_dean_gets_it_and_only_for_a_term_that_came_from_a_file(school, d
     assert "registrar." not in dean.get(f"/schedules/{other.pk}/").content.decode()
     refusal = dean.get(f"/api/v1/schedules/{other.pk}/registrar/xlsx/")
     assert (refusal.status_code, "did not start from a registrar's file" in refusal.content.decode()) == (400, True)
+
+
+def test_a_room_of_the_list_alone_is_written_with_the_files_word_for_its_building(school, dean):
+    take_in(school, b"Building,Room,Seats\nScience,10,35\nScience,101,80\n")
+    header, row = "Term,Course,CRN,Cap,Days,Begin,End,Bldg,Room", "Fall 2027,AB 1,41,20,MW,0900,0950,SCI,010"
+    take_in(school, f"{header}\n{row}".encode())
+    term = begin(school)
+    move(school, term, "41", "Science 101", "Mon/Wed 09:00-09:50")
+    assert get_lines(dean, draft_of(term)) == [header, row.replace("010", "101")]

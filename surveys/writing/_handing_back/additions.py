@@ -35,7 +35,7 @@ class Template:
     def __init__(self, listing: Listing, meetings: list[Meeting], weeks: WeeksWriter) -> None:
         self._listing, self._meetings, self._weeks = listing, meetings, weeks
         self._rows, self._table = listing.rows.rows, listing.rows.table
-        self._namer = Namer(self._table.columns, meetings)
+        self._namer = Namer(listing.rows, meetings)
         self._models: dict[str, Meeting | None] = {}
 
     def has_weeks(self, weeks: str) -> bool:

@@ -2,15 +2,21 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from itertools import count
+
+from msgspec import structs
 
 from optimizer.term.school import Section
 from surveys.reading._cells.courses import Course, split_course
+from surveys.reading._meetings.rows import RowReader
 from surveys.reading._meetings.sets import Row
 from surveys.reading.registrar import Meeting
 from surveys.reading.values import to_text
 from surveys.writing._handing_back.cells.labels import split_subject
+from surveys.writing._handing_back.cells.mirrors import list_unread
+
+_OF_A_CODE = re.compile(r"(^|[\W_])(offering|section|sect?|seq|sequence)[\W_]*(number|numb?|nbr|no|code|#)?$", re.I)
 
 
 def plain_key(text: str) -> str:
@@ -19,14 +25,30 @@ def plain_key(text: str) -> str:
 
 
 class Namer:
-    def __init__(self, columns: Mapping[str, int], meetings: Iterable[Meeting]) -> None:
-        self._columns = columns
+    def __init__(self, reader: RowReader, meetings: Sequence[Meeting]) -> None:
+        self._columns = dict(reader.table.columns)
+        if "section_code" not in self._columns and (column := _find_code_column(reader, meetings)) is not None:
+            self._columns["section_code"] = column
         self._codes: dict[str, set[str]] = defaultdict(set)
         for meeting in meetings:
-            self._codes[plain_key(meeting.course)].add(meeting.code)
+            self._codes[plain_key(meeting.course)] |= {meeting.code, self._read_code(meeting, reader.rows[meeting.row])}
+        terms = {meeting.term for meeting in meetings}
+        for about in (about for about in reader.cancelled.values() if about.term in terms):
+            self._codes[plain_key(about.course)].add(about.code)
+
+    def _read_code(self, meeting: Meeting, row: Row) -> str:
+        """From the end of its course's cell, or from a column that was not read."""
+        texts = {
+            field: to_text(row[self._columns[field]]) for field in ("course", "section_code") if field in self._columns
+        }
+        named = split_course(texts.get("course", ""))
+        if named and named.section and plain_key(named.code) == plain_key(meeting.course):
+            return named.section
+        return meeting.code or texts.get("section_code", "")
 
     def name(self, section: Section, model: Meeting, row: Row) -> dict[int, object]:
         """`model` is of the same course if the file has one, and `row` is its row."""
+        model = structs.replace(model, code=self._read_code(model, row))
         is_sibling = plain_key(model.course) == plain_key(section.course)
         subject, number = split_subject(section.course)
         code, title = self._claim_code(section, model), section.title or (model.title if is_sibling else "")
@@ -63,12 +85,22 @@ class Namer:
         code = _find_suffix(section) or (section.name if is_short else "")
         if not code and "section" not in self._columns and "section_code" in self._columns:
             code = section.name
-        if not code:
+        if not code or (has_other_id and code in taken):
             letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ" if len(model.code) == 1 and model.code.isalpha() else ""
             numbers = (str(number).zfill(len(model.code)) for number in count(1))
             code = next((c for c in letters if c not in taken), "") or next(c for c in numbers if c not in taken)
         taken.add(code)
         return code
+
+
+def _find_code_column(reader: RowReader, meetings: Sequence[Meeting]) -> int | None:
+    """One that was not read, though its title and its cells tell a course's sections apart."""
+    firsts = [meeting for meeting in meetings if meeting.number == 1]
+    for column in (column for column in list_unread(reader.table) if _OF_A_CODE.search(reader.table.header[column])):
+        codes = {(meeting.course, to_text(reader.rows[meeting.row][column])) for meeting in firsts}
+        if len(codes) == len(firsts) and all(re.fullmatch(r"\w{1,4}", code) for _, code in codes):
+            return column
+    return None
 
 
 def _find_suffix(section: Section) -> str:

@@ -17,6 +17,7 @@ from optimizer.wording import listed
 from surveys.reading.values import to_text
 from surveys.writing._handing_back.changes import Change, list_changes, tabulate
 from surveys.writing._handing_back.looks import copy_looks
+from surveys.writing._handing_back.padding import Rows, restore_padding
 from surveys.writing._handing_back.returning import Returned
 from surveys.writing._handing_back.wishes import Wish
 from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, set_widths, writable, write
@@ -32,6 +33,9 @@ class Part:
     data: bytes
     returned: Returned
     wishes: list[Wish]
+
+    def list_rows(self) -> Rows:
+        return restore_padding(self.data, self.returned.table.sheet.delimiter, self.returned.rows)
 
 
 @dataclass
@@ -72,7 +76,7 @@ def _write_notes(book: Book, notes: Sequence[str]) -> None:
 
 
 def _write_rows(page: _Page, part: Part) -> dict[int, int]:
-    table, rows = part.returned.table, part.returned.rows
+    table, rows = part.returned.table, part.list_rows()
     numbers = [number for number in rows if not page.height or not 0 < number <= table.header_row]
     places = {number: page.height + place for place, number in enumerate(numbers, 1)}
     page.height += len(numbers)
@@ -115,7 +119,7 @@ def write_text(parts: Sequence[Part]) -> bytes:
     line_end = "\r\n" if b"\r" in first.data[:100_000] else "\n"
     writer = csv.writer(text, delimiter=first.returned.table.sheet.delimiter, lineterminator=line_end)
     for part in parts:
-        rows = part.returned.rows.items()
+        rows = part.list_rows().items()
         body = (row for number, row in rows if part is first or not 0 < number <= part.returned.table.header_row)
         writer.writerows(map(safe, row) for row in body)
     if (

@@ -69,6 +69,7 @@ class Return:
         self._rewriter, self._rows = Rewriter(listing, wishes), dict(listing.rows.rows)
         self._ours = [wish.meeting for wish in wishes if wish.meeting]
         self._added: list[int] = []
+        self._doubts: dict[int, set[int]] = {}
         self._sections: dict[Key, list[Wish]] = defaultdict(list)
         # The wishes as they are written, which for a lent row are not quite those that were made.
         self._written = {wish: self._prepare(wish) for wish in wishes}
@@ -132,6 +133,10 @@ class Return:
     def _list_remarks(self, wish: Wish) -> Iterator[str]:
         if wish.has_assumed_weeks:
             yield f"Its weeks were assumed. The file has it in: {wish.file_weeks}."
+        numbers = (number for written in self._written[wish] for number in written.rows)
+        if columns := sorted({column for number in numbers for column in self._doubts.get(number, ())}):
+            titles = listed((self._table.header[column] or "a column with no title" for column in columns), 12)
+            yield f"Check what may belong to the earlier room or instructor, and was left as it was: {titles}."
         seats = find_seats(self._sections.get(self._keys[wish], ()))
         if wish.seats not in (None, seats) and seats is not None:
             yield f"The section has one figure for its seats, so it gets the largest of its meetings', {seats}."
@@ -171,6 +176,7 @@ class Return:
             if _EVERYTHING not in names:
                 self._rewriter.rewrite(grid, numbers, self._sections[key], names)
             owners |= {each: key for number in numbers for each in (number, *grid.repeats.get(number, ()))}
+        self._doubts = grid.doubts
         rows: dict[int, list[object]] = {}
         above: Row = ()
         for number in (*self._kept, *(number for number in self._added if number not in undone)):

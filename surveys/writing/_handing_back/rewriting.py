@@ -1,21 +1,32 @@
 """Make a file's rows say what is wished."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from optimizer.term.clock import MeetingTime
 from optimizer.wording import name_key
+from surveys.reading._cells.placeholders import is_no_room
 from surveys.reading._meetings.joining import find_year, read_dates
 from surveys.reading._meetings.listing import Listing
 from surveys.reading._meetings.rows import Source
 from surveys.reading._meetings.sets import ColumnSet, Piece
+from surveys.reading._people import Named
 from surveys.reading.registrar import Meeting
 from surveys.writing._handing_back.cells.clocks import shift_dates
+from surveys.writing._handing_back.cells.followers import (
+    MAYBE_OF_A_PERSON,
+    MAYBE_OF_A_ROOM,
+    OF_A_PERSON,
+    OF_A_ROOM,
+    Followers,
+    Seen,
+)
 from surveys.writing._handing_back.cells.grid import Grid
 from surveys.writing._handing_back.cells.hours import HoursWriter
 from surveys.writing._handing_back.cells.labels import LabelWriter
-from surveys.writing._handing_back.cells.mirrors import Sample, find_room_mirrors, find_time_mirrors
+from surveys.writing._handing_back.cells.mirrors import Sample, find_copies, find_time_mirrors
 from surveys.writing._handing_back.cells.rooms import RoomWriter
 from surveys.writing._handing_back.cells.seats import SeatsWriter
 from surveys.writing._handing_back.cells.weeks import DATE_FIELDS, WeeksWriter
@@ -24,6 +35,7 @@ from surveys.writing._handing_back.wishes import LABELS, Wish, find_seats
 
 # For a row and a set of its columns: each meeting's wish and its time in that row, by its place.
 _Goals = dict[tuple[int, int], dict[int, tuple[Wish, MeetingTime | None]]]
+_ROOM_SEATS = re.compile(r"^((room|facil\w*)[ _]?)?(cap|capacity|seats|size)$", re.IGNORECASE)
 
 
 class Rewriter:
@@ -36,7 +48,8 @@ class Rewriter:
         self._hours = {number: self._learn_hours(columns, columns) for number, columns in self.sets.items()}
         self._rooms, self._seats = RoomWriter(self._examples), SeatsWriter(listing)
         self._labels = LabelWriter(self._reader)
-        self.teaching, self.weeks = Teaching(self._reader), WeeksWriter(listing, wishes)
+        self.teaching, self.weeks = Teaching(self._reader, self._follow_people), WeeksWriter(listing, wishes)
+        self._of_people: dict[int, Followers] = {}
 
     def _learn_hours(self, columns: ColumnSet, read_from: ColumnSet) -> HoursWriter:
         examples = [(row, [p.hours for p in pieces]) for found, row, pieces in self._examples if found is read_from]
@@ -47,13 +60,66 @@ class Rewriter:
         return [(row, pieces[0]) for columns, row, pieces in self._examples if columns.number == len(pieces) == 1]
 
     @cached_property
-    def _time_mirrors(self) -> list[HoursWriter]:
-        mirrors = find_time_mirrors(self._reader.table, self.sets[1], self.sample)
-        return [self._learn_hours(mirror, self.sets[1]) for mirror in mirrors]
+    def _mirror_sets(self) -> list[ColumnSet]:
+        return list(find_time_mirrors(self._reader.table, self.sets[1], self.sample))
 
     @cached_property
-    def _room_mirrors(self) -> dict[int, dict[str, object]]:
-        return find_room_mirrors(self._reader.table, self.sample)
+    def _time_mirrors(self) -> list[HoursWriter]:
+        return [self._learn_hours(mirror, self.sets[1]) for mirror in self._mirror_sets]
+
+    @cached_property
+    def _meeting_in(self) -> dict[int, Meeting]:
+        """By row."""
+        return {source.row: meeting for meeting in self._listing.meetings for source in meeting.sources}
+
+    @cached_property
+    def _copies(self) -> dict[int, int]:
+        rows = [self._reader.rows[number] for number in self._meeting_in]
+        return find_copies(self._reader.table, self._reader.sets, rows)
+
+    @cached_property
+    def _repeating(self) -> set[int]:
+        return {*self._copies, *(column for mirror in self._mirror_sets for column in mirror.columns.values())}
+
+    def _list_seen(self, columns: ColumnSet) -> Iterator[Seen]:
+        """The owner is a row's one room, if it has one, and the rival is whoever these columns name."""
+        for number, meeting in self._meeting_in.items():
+            row = self._reader.rows[number]
+            first, *others = (piece.place.name for piece in self.sets[1].read(row))
+            room = "" if others or is_no_room(first) else name_key(first)
+            yield Seen(row, room, self.teaching.people.read(columns, row), meeting.course, meeting.department)
+
+    @cached_property
+    def _of_rooms(self) -> Followers:
+        seen = [each for each in self._list_seen(self.sets[1]) if each.owner]
+        return Followers(self._reader.table, seen, self._repeating, telling=OF_A_ROOM, hinting=MAYBE_OF_A_ROOM)
+
+    def _follow_room(self, grid: Grid, number: int, wish: Wish) -> None:
+        room = name_key(wish.room)
+        self._of_rooms.write(grid, number, [room])
+        for column, cells in self._of_rooms.sure.items():
+            if wish.listed and room not in cells and _ROOM_SEATS.search(self._reader.table.header[column]):
+                grid.put(number, column, wish.listed.capacity)
+
+    def _follow_people(self, grid: Grid, number: int, columns: ColumnSet, people: tuple[Named, ...]) -> None:
+        """A team that the file has never had gets the cells of its first."""
+        if columns.number not in self._of_people:
+            table = self._reader.table
+            seen = [
+                each._replace(owner=each.rival, rival=each.owner) for each in self._list_seen(columns) if each.rival
+            ]
+            skipped = self._repeating | {
+                column for column, title in enumerate(table.header) if self._find_set(title) != columns.number
+            }
+            self._of_people[columns.number] = Followers(
+                table, seen, skipped, telling=OF_A_PERSON, hinting=MAYBE_OF_A_PERSON
+            )
+        self._of_people[columns.number].write(grid, number, [people, people[:1]])
+
+    def _find_set(self, title: str) -> int:
+        """The number of the set whose instructor a column may be about."""
+        taught = [number for number, columns in self.sets.items() if "instructor" in columns.columns]
+        return next((number for number in taught if str(number) in re.findall(r"\d+", title)), taught[0])
 
     def spell(self, time: MeetingTime | None) -> tuple[str, str]:
         return self._hours[1].spell(time) if time else ("", "")
@@ -70,6 +136,13 @@ class Rewriter:
             self._labels.write(grid, numbers, wishes, field)
         if "instructor" not in left_out:
             self.teaching.write(grid, numbers, wishes)
+        self._write_copies(grid, [each for number in numbers for each in (number, *grid.repeats.get(number, ()))])
+
+    def _write_copies(self, grid: Grid, numbers: Sequence[int]) -> None:
+        """A one-off row that was never compared stays as it is."""
+        for number in (number for number in numbers if number in self._meeting_in or number not in self._reader.rows):
+            for copy, source in self._copies.items():
+                grid.put(number, copy, grid[number][source])
 
     def _drop_removed(self, grid: Grid, numbers: Sequence[int], wishes: Sequence[Wish]) -> None:
         """The rows that only removed meetings have, unless another row leaves something to them."""
@@ -150,9 +223,9 @@ class Rewriter:
                 changes[at] = wish
         if changes:
             self._rooms.write(grid, number, columns, places, changes)
-        if 0 in changes and columns.number == len(places) == 1:
-            for column, cells in self._room_mirrors.items():
-                grid.put(number, column, cells.get(name_key(changes[0].room), ""))
+        is_lent = row is not self._reader.rows.get(number)
+        if (0 in changes or (is_lent and 0 in wishes)) and columns.number == len(places) == 1:
+            self._follow_room(grid, number, wishes[0])
 
     def _shift_dates(
         self, grid: Grid, number: int, columns: ColumnSet, places: Mapping[int, tuple[Wish, MeetingTime | None]]

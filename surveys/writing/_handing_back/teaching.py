@@ -11,7 +11,7 @@ from surveys.reading._people import Named
 from surveys.reading.values import to_text
 from surveys.writing._handing_back.cells.grid import Grid
 from surveys.writing._handing_back.cells.mirrors import list_unread
-from surveys.writing._handing_back.cells.people import PeopleWriter
+from surveys.writing._handing_back.cells.people import Follow, PeopleWriter
 from surveys.writing._handing_back.wishes import Wish
 
 
@@ -25,8 +25,8 @@ def is_depended_on(reader: RowReader, grid: Grid, number: int, numbers: Iterable
 
 
 class Teaching:
-    def __init__(self, reader: RowReader) -> None:
-        self._reader, self.people = reader, PeopleWriter(reader)
+    def __init__(self, reader: RowReader, follow: Follow) -> None:
+        self._reader, self.people = reader, PeopleWriter(reader, follow)
         self._sets = [columns for columns in reader.sets if "instructor" in columns.columns]
 
     def write(self, grid: Grid, numbers: Sequence[int], wishes: Sequence[Wish]) -> None:

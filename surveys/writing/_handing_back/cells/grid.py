@@ -12,12 +12,14 @@ class Grid:
     """Changes to parts of one cell are gathered first, since each would shift the others.
 
     `repeats` has the rows that are added below each row. Their numbers are below 0.
+    `doubts` has the columns of each row that were left as they were, and may no longer be true.
     """
 
     def __init__(self, rows: Mapping[int, Row]) -> None:
         self.before = rows
         self.dropped: set[int] = set()
         self.repeats: dict[int, list[int]] = defaultdict(list)
+        self.doubts: dict[int, set[int]] = defaultdict(set)
         self._after: dict[int, list[object]] = {}
         self._pending: dict[tuple[int, int], dict[Stretch, str]] = defaultdict(dict)
 

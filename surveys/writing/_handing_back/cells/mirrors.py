@@ -1,15 +1,13 @@
-"""Columns that were not read, but repeat a meeting's days, hours or room, and would contradict a move."""
+"""Columns that were not read, but repeat a meeting's days, hours, room or instructor, and would contradict a move."""
 
-import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, product
 
 from optimizer.errors import InvalidInputError
-from optimizer.wording import name_key
+from surveys.errors import FieldError
 from surveys.reading._cells.patterns import find_patterns
-from surveys.reading._cells.placeholders import is_no_room
 from surveys.reading._meetings.sets import ColumnSet, Piece, Row
 from surveys.reading._meetings.when import DAY_FIELDS, NOT_THAT_DAY, Hours
 from surveys.reading.tables import Table
@@ -21,7 +19,7 @@ Sample = Sequence[tuple[Row, Piece]]
 
 _ROWS_TRIED = 200
 _INITIALS = (("m", "mo"), ("t", "tu"), ("w", "we"), ("r", "h", "th"), ("f", "fr"), ("s", "sa"), ("u", "su"))
-_OF_A_ROOM = re.compile(r"room|bldg|building|facil|locat|hall|raum|geb[aä]u|sala|salle|aula|edific|b[aâ]timent", re.I)
+_COPIED = ("days", "start", "end", "room", "building", "instructor", "given_name")
 
 
 def list_unread(table: Table) -> list[int]:
@@ -38,11 +36,16 @@ def find_time_mirrors(table: Table, first: ColumnSet, sample: Sample) -> Iterato
         starts = [pattern.start for pattern in find_patterns(str(cell))]
         return bool(starts and starts[0]) and is_clock(str(cell)[slice(*starts[0] or ())].zfill(3), hours.start)
 
+    def reads_alike(cell: object, hours: Hours) -> bool:
+        return [piece.hours for piece in alone.read([cell])] == [hours]
+
+    alone = ColumnSet(1, {"days": 0})
+    alone.habits = first.habits
     tests: list[tuple[str, Callable[[object, Hours], bool]]] = [
         ("start", lambda cell, hours: is_clock(cell, hours.start)),
         ("end", lambda cell, hours: is_clock(cell, hours.end)),
         ("days", lambda cell, hours: first.habits.read_days(to_text(cell)) == hours.days),
-        ("days", is_pattern),
+        ("days", lambda cell, hours: is_pattern(cell, hours) or reads_alike(cell, hours)),
     ]
     found = [dict(_find_day_columns(table, timed))]
     for column in list_unread(table):
@@ -68,19 +71,14 @@ def mostly(verdicts: Iterable[bool]) -> bool:
 
 
 def _passes(test: Callable[[object, Hours], bool], cell: object, hours: Hours) -> bool:
-    with suppress(InvalidInputError):
+    with suppress(InvalidInputError, FieldError):
         return bool(to_text(cell)) and test(cell, hours)
     return False
 
 
-def find_room_mirrors(table: Table, sample: Sample) -> dict[int, dict[str, object]]:
-    """Columns such as a building's full name, with their cell for each room."""
-    mirrors = {}
-    for column in (column for column in list_unread(table) if _OF_A_ROOM.search(table.header[column])):
-        cells: dict[str, set[object]] = defaultdict(set)
-        for row, piece in sample:
-            if not is_no_room(piece.place.name):
-                cells[name_key(piece.place.name)].add(row[column])
-        if all(len(found) == 1 for found in cells.values()) and len(set[object]().union(*cells.values())) > 1:
-            mirrors[column] = {room: found.pop() for room, found in cells.items()}
-    return mirrors
+def find_copies(table: Table, sets: Sequence[ColumnSet], rows: Sequence[Row]) -> dict[int, int]:
+    """Each unread column that equals one of a meeting's in every row, with that one."""
+    read = [columns.columns[field] for columns in sets for field in _COPIED if field in columns.columns]
+    filled = [column for column in read if any(to_text(row[column]) for row in rows)]
+    pairs = product(list_unread(table), reversed(filled))
+    return {copy: source for copy, source in pairs if all(row[copy] == row[source] for row in rows)}

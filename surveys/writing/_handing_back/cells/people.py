@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 
 from optimizer._people import SUFFIXES, person_key
 from surveys.reading._meetings.rows import RowReader
@@ -13,12 +14,17 @@ from surveys.reading._people.identities import id_key
 from surveys.reading.values import to_text
 from surveys.writing._handing_back.cells.grid import Grid
 from surveys.writing._handing_back.cells.mirrors import mostly
+from surveys.writing._handing_back.cells.teams import Team, split_team
 
 _FIELDS = ("instructor", "given_name", "instructor_id", "instructor_email")
 _NAMESAKE_MARK = re.compile(r" \(#[\w@.-]*\)")
 _GIVEN_AND_SURNAME = re.compile(r"([^\s\d,]+(?: \w\.)*) ([^\s\d,]+)")
+# So many of the file's cells show how its commas are read.
+_CELLS_TRIED = 200
 
 Cells = dict[str, object]
+# Called with a row's number and a set of its columns, once those name other people.
+Follow = Callable[[Grid, int, ColumnSet, tuple[Named, ...]], None]
 
 
 def unmark(name: str) -> str:
@@ -29,8 +35,8 @@ def unmark(name: str) -> str:
 class PeopleWriter:
     """Someone whom the file names elsewhere is written as there, with their id."""
 
-    def __init__(self, reader: RowReader) -> None:
-        self._reader = reader
+    def __init__(self, reader: RowReader, follow: Follow) -> None:
+        self._reader, self._follow = reader, follow
 
     def find(self, person: Named) -> Named:
         """As the file has them, if it does."""
@@ -41,25 +47,47 @@ class PeopleWriter:
         return tuple(map(self.find, self._entries[entry][1])) if entry in self._entries else ()
 
     def write(self, grid: Grid, number: int, sets: Sequence[ColumnSet], people: Sequence[Named]) -> None:
-        """Each of the `sets` takes one person, and the last takes the rest."""
+        """Someone who stays in the row keeps its spelling."""
         sets = [columns for columns in sets if "instructor" in columns.columns]
-        for index, columns in enumerate(sets):
-            taken = people[index:] if columns is sets[-1] else people[index : index + 1]
-            each = [self._spell(person, columns) for person in taken]
+        entries = {columns: columns.read_entry(grid[number]) for columns in sets}
+        here = dict(pair for entry in entries.values() if entry for pair in self._list_spellings(entry))
+        for columns, taken in zip(sets, _share_out(sets, list(map(self.find, people))), strict=True):
+            before = self.read(columns, grid[number])
+            if taken and taken == before:
+                continue
+            each = [self._spell(person, columns, here) for person in taken]
+            separator = self._choose_separator(entries[columns], each)
             for field in _FIELDS:
                 cells = [person.get(field, "") for person in each]
                 while cells and not to_text(cells[-1]):
                     cells.pop()
-                joined = self._separator.join(map(to_text, cells))
+                mark = "; " if field != "instructor" and "and" in separator else separator
+                joined = mark.join(map(to_text, cells))
                 grid.put(number, columns.columns.get(field), cells[0] if len(cells) == 1 else joined)
+            if taken != before and not (before and taken[: len(before)] == before):
+                self._follow(grid, number, columns, taken)
 
-    def _spell(self, person: Named, columns: ColumnSet) -> Cells:
-        person = self.find(person)
-        if known := self._known.get(person):
-            return known
+    def _choose_separator(self, entry: Entry | None, people: Sequence[Cells]) -> str:
+        """The cell's own, or else the file's. Commas only if they are read as parting these people."""
+        team = self._teams.get(entry) if entry else None
+        separator = team.separator if team else self._separator
+        if len(people) < 2 or "," not in separator:
+            return separator
+        names = [to_text(cells["instructor"]) for cells in people]
+        tried = separator.join(names), "", ""
+        read = read_people([*islice(self._entries, _CELLS_TRIED), tried])
+        is_clear = len(read.of[tried]) == len(names) and tried not in read.doubts
+        return separator if is_clear and not any("," in name for name in names) else "; "
+
+    def _spell(self, person: Named, columns: ColumnSet, here: dict[Named, Cells]) -> Cells:
+        """A whole name does not fit columns for a surname and a given name, nor the other way round."""
+        is_split = "given_name" in columns.columns
+        for known in (here.get(person), self._known.get((person, is_split))):
+            if known and ("given_name" in known) == is_split:
+                return {"instructor_id": person.id, "instructor_email": person.email} | known
         name = unmark(person.name)
         cells: Cells = {"instructor": self._order(name), "instructor_id": person.id, "instructor_email": person.email}
-        if "given_name" in columns.columns:
+        if is_split:
             surname, comma, given = name.partition(", ")
             if not comma:
                 given, _, surname = name.rpartition(" ")
@@ -93,13 +121,35 @@ class PeopleWriter:
         people = (person for _, named in self._entries.values() for person in named)
         return {key: person for person in people for key in (person_key(person.name), id_key(person.id)) if key}
 
+    def _list_spellings(self, entry: Entry) -> Iterator[tuple[Named, Cells]]:
+        cells, people = self._entries.get(entry, ({}, ()))
+        if len(people) == 1:
+            yield self.find(people[0]), cells
+        elif team := self._teams.get(entry):
+            for person, name in zip(people, team.names, strict=True):
+                yield self.find(person), {"instructor": name}
+
     @cached_property
-    def _known(self) -> dict[Named, Cells]:
-        """Of those who have a cell to themselves."""
-        return {people[0]: cells for cells, people in self._entries.values() if len(people) == 1}
+    def _known(self) -> dict[tuple[Named, bool], Cells]:
+        """Of those who have a cell to themselves, by whether their given name has its own. Their usual name wins."""
+        alone = [(entry[0], cells, people[0]) for entry, (cells, people) in self._entries.items() if len(people) == 1]
+        alone.sort(key=lambda each: each[0] == each[2].name)
+        return {(person, "given_name" in cells): cells for _, cells, person in alone}
+
+    @cached_property
+    def _teams(self) -> dict[Entry, Team]:
+        found = ((entry, split_team(entry[0], len(people))) for entry, (_, people) in self._entries.items())
+        return {entry: team for entry, team in found if team}
 
     @cached_property
     def _separator(self) -> str:
-        texts = [str(cells["instructor"]) for cells, people in self._entries.values() if len(people) > 1]
-        used = Counter(mark for text in texts for mark in ("\n", "; ", " / ", " | ") if mark in text)
+        used = Counter(team.separator for team in self._teams.values())
         return used.most_common(1)[0][0] if used else "; "
+
+
+def _share_out(sets: Sequence[ColumnSet], people: Sequence[Named]) -> Iterator[tuple[Named, ...]]:
+    """Each set takes one person. The last that has room for a list takes any more."""
+    roomy = [columns for columns in sets if "given_name" not in columns.columns] or sets
+    waiting, extra = iter(people), max(0, len(people) - len(sets))
+    for columns in sets:
+        yield tuple(islice(waiting, 1 + extra if columns is roomy[-1] else 1))
