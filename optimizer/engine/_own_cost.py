@@ -1,31 +1,36 @@
 """Place sections so that a department's unapproved restrictions cost no other department anything.
 
 The slots are first shared out without them. The sections that then break one look for other places, for which the rest
-may move only where they are no worse off. Last, each department that has lost by this rearranges its own.
+may move only where they are no worse off. Each department that has lost by this then rearranges its own, and last of
+all anyone may move up into a slot that is left empty.
 """
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
 from optimizer.engine.placement._plan import place
-from optimizer.engine.placement.incumbent import bound_without_rivals
+from optimizer.engine.placement.greedy import seat_greedily
+from optimizer.engine.placement.incumbent import Incumbent, bound_without_rivals
 from optimizer.engine.placement.options import Options
+from optimizer.engine.placement.polish import polish
 from optimizer.engine.search import Search
 from optimizer.schedule._students.enrolling import enrol
 from optimizer.schedule.aims import Aims, Value
 from optimizer.schedule.job import Job
 from optimizer.schedule.rules import Board, Rule
 from optimizer.schedule.timetable import Enrolment, Seating, Slot
-from optimizer.term._restrictions import list_restrictions, without
+from optimizer.term._restrictions import Restrictions, find_cause, list_restrictions, without
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
+from optimizer.term.school import MAX_CHOICES
 
-# The shares of the time for all that follows the first search, and of that for the departments' own turns.
-MENDING_SHARE, TURNS_SHARE = 0.13, 0.5
+# The share of the time for all that follows the first search. Of that, rehousing has a share, and moving up has one
+# of the rest.
+MENDING_SHARE, REHOUSING_SHARE, LAST_SHARE = 0.13, 0.4, 0.35
 # Students' clashes take the annealer longer to mend.
 MENDING_SHARE_WITH_STUDENTS = 0.35
 
@@ -50,21 +55,25 @@ class Brief:
 
 
 class Placed(NamedTuple):
-    """`ousted` are the bundles that a restriction kept from their place, with that place."""
+    """`ousted` has, for each department, the bundles that its restrictions kept from their place, with that place."""
 
     seating: Seating
     enrolments: tuple[Enrolment, ...]
     value: Value
     bound: Value
-    ousted: Seating
+    ousted: dict[str, Seating]
 
 
 def relax(job: Job) -> Problem:
     """The term as its slots are shared out. It is the job's own unless some restriction is at its department's cost."""
-    if not job.settings.own_cost:
-        return job.problem
-    restrictions = list_restrictions(job.problem) if job.unapproved is None else job.unapproved
+    restrictions = _find_unapproved(job)
     return without(job.problem, restrictions) if restrictions else job.problem
+
+
+def _find_unapproved(job: Job) -> Restrictions:
+    if not job.settings.own_cost:
+        return Restrictions()
+    return list_restrictions(job.problem) if job.unapproved is None else job.unapproved
 
 
 def place_sections(job: Job, aims: Aims, brief: Brief, search: Search) -> Placed:
@@ -86,7 +95,7 @@ def place_sections(job: Job, aims: Aims, brief: Brief, search: Search) -> Placed
     enrolments = enrol(problem, brief.obstacles | mending.seating, mending.enrolments)
     value = aims.value(mending.seating, enrolments, brief.obstacles)
     search.report(aims.objective(value), aims.objective(bound))
-    return Placed(mending.seating, enrolments, value, bound, mending.ousted)
+    return Placed(mending.seating, enrolments, value, bound, mending.group_by_cause())
 
 
 def _translate(seating: Seating, problem: Problem) -> Seating:
@@ -100,14 +109,21 @@ class _Mending:
     ) -> None:
         self._problem, self._settings, self._aims = job.problem, job.settings, aims
         self._brief, self._search, self.enrolments = brief, search, enrolments
+        self._unapproved = _find_unapproved(job)
         self.seating = self._keep_sound(shared)
         self.ousted = {bundle: slot for bundle, slot in shared.items() if bundle not in self.seating}
 
     def _keep_sound(self, shared: Seating) -> Seating:
-        """Of two that break a rule together, the one that has to stay does, or else the one with more to lose."""
+        """Of two that break a rule together, the one with the restriction gives way, or else that with less to lose."""
         board, brief = Board(self._problem, self._brief.obstacles), self._brief
         board.excuse_breaches()
-        for bundle in sorted(shared, key=lambda b: (b not in brief.fixed, -b.time_points(shared[b].time), b.name)):
+        joined = {limit.section for limit in self._unapproved.limits if limit.field == "no_overlap"}
+
+        def rank(bundle: Bundle) -> tuple[bool, bool, int, str]:
+            has_joined = any(section.name in joined for section in bundle.sections)
+            return bundle not in brief.fixed, has_joined, -bundle.time_points(shared[bundle].time), bundle.name
+
+        for bundle in sorted(shared, key=rank):
             if all(fault.rule is Rule.BACK_TO_BACK for fault in board.check(bundle, shared[bundle])):
                 board.add(bundle, shared[bundle])
         while fault := next(board.check_runs([bundle for bundle in board.seating if bundle in shared]), None):
@@ -115,11 +131,24 @@ class _Mending:
             board.remove(next(member for member in members if member in shared))
         return {bundle: slot for bundle, slot in board.seating.items() if bundle in shared}
 
+    def group_by_cause(self) -> dict[str, Seating]:
+        groups: dict[str, Seating] = {}
+        for bundle, slot in self.ousted.items():
+            groups.setdefault(find_cause(self._problem, self._unapproved, bundle, slot.time), {})[bundle] = slot
+        return groups
+
     def run(self) -> None:
         if not self.ousted:
             return
-        with self._search.reserving(TURNS_SHARE * self._search.remaining):
-            self._rehouse()
+        self._search.begin("Fitting in restrictions")
+        with self._search.reserving((1 - REHOUSING_SHARE) * self._search.remaining):
+            self._let_move(lambda bundle, slot: not _has_its_room(bundle, slot))
+        with self._search.reserving(LAST_SHARE * self._search.remaining):
+            self._take_turns()
+        if not self._aims.earlier:
+            self._let_move(self._may_move_up, self.ousted)
+
+    def _take_turns(self) -> None:
         losers = self._list_losers()
         for done, department in enumerate(losers):
             if not self._search.remaining:
@@ -127,17 +156,30 @@ class _Mending:
             with self._search.reserving(self._search.remaining * (1 - 1 / (len(losers) - done))):
                 self._rearrange(department)
 
-    def _rehouse(self) -> None:
-        """One that is in a room which it asked for stays there."""
-        kept, settings = self.seating, self._settings
-        content = {bundle: slot for bundle, slot in kept.items() if _has_its_room(bundle, slot)}
-        options = replace(self._brief, fixed=self._brief.fixed | content).make_options(self._problem, settings.seed)
-        aims = Aims(self._problem, settings, kept)
-        for bundle, slot in kept.items():
-            options._protect(bundle, partial(_is_no_worse, aims, bundle, slot.time))
-        best = place(options, aims, settings, self._search, kept, None, self.enrolments)
-        if kept.keys() <= best.seating.keys():
+    def _may_move_up(self, bundle: Bundle, slot: Slot) -> bool:
+        """Into a slot that a restriction has left empty. Restricted ones stay, or they could take another's room."""
+        is_let_down = any(section.times and section.time_weight(slot.time) < MAX_CHOICES for section in bundle.sections)
+        return is_let_down and bundle not in self.ousted
+
+    def _let_move(self, may_move: Callable[[Bundle, Slot], bool], leave_out: Collection[Bundle] = ()) -> None:
+        """Whoever moves is no worse off for it."""
+        staying = {bundle: slot for bundle, slot in self.seating.items() if not may_move(bundle, slot)}
+        brief = replace(self._brief, fixed=self._brief.fixed | staying, leave_out={*self._brief.leave_out, *leave_out})
+        options = brief.make_options(self._problem, self._settings.seed)
+        for bundle, slot in self.seating.items():
+            options._protect(bundle, partial(_is_no_worse, self._aims, bundle, slot.time))
+        best = self._improve(options)
+        if self.seating.keys() <= best.seating.keys():
             self.seating, self.enrolments = best.seating, best.enrolments
+
+    def _improve(self, options: Options) -> Incumbent:
+        """A plain term is only polished, as there is no time to load the annealer."""
+        aims, settings, search = self._aims, self._settings, self._search
+        if not options.plain:
+            return place(options, aims, settings, search, self.seating, None, self.enrolments)
+        best = Incumbent(options, aims, search, seat_greedily(options, aims, settings, self.seating))
+        polish(options, aims, settings, search, best)
+        return best
 
     def _list_losers(self) -> list[str]:
         """Those with sections unplaced first, and then those that have lost the most points."""
@@ -158,7 +200,7 @@ class _Mending:
         staying = {bundle: self.seating[bundle] for bundle in others if bundle in self.seating}
         turn = replace(brief, fixed=brief.fixed | staying, leave_out={*brief.leave_out, *others})
         options = turn.make_options(self._problem, settings.seed)
-        best = place(options, self._aims, settings, self._search, self.seating, None, self.enrolments)
+        best = self._improve(options)
         is_whole = staying.keys() <= best.seating.keys() and len(best.seating) >= len(self.seating)
         if is_whole:
             self.seating, self.enrolments = best.seating, best.enrolments

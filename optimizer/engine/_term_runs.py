@@ -1,6 +1,6 @@
 """The five kinds of run that place a term's sections. Each says what may move and who holds what, then concludes."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 from optimizer.engine._own_cost import Brief, place_sections, relax
 from optimizer.engine._verifying import verify
@@ -152,7 +152,7 @@ class _Ending:
         *,
         fixed: Seating | None = None,
         notes: Iterable[str] = (),
-        ousted: Seating | None = None,
+        ousted: Mapping[str, Seating] | None = None,
     ) -> Result:
         """`fixed` is what was to stay, so that a section that could not is told so."""
         problem, settings, search = self._job.problem, self._job.settings, self._search

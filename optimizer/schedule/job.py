@@ -72,7 +72,8 @@ class _Burden(Struct, frozen=True):
 
     `sections` are those that could not stay where they would have been without. The department pays `own_points` and
     `own_unplaced` now. The others would pay about `others_points` and `others_unplaced` if a dean approved, which is
-    None if there was no time to try that.
+    None if there was no time to try that. `imposed` are other departments' sections that are worse off all the same,
+    because they share an instructor or a cross-listing with it.
     """
 
     department: str
@@ -81,6 +82,7 @@ class _Burden(Struct, frozen=True):
     own_unplaced: int
     others_points: int | None = None
     others_unplaced: int | None = None
+    imposed: tuple[str, ...] = ()
 
 
 class Result(Struct, frozen=True):

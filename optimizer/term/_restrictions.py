@@ -7,6 +7,7 @@ from typing import Literal, TypeVar
 from msgspec import Struct, structs
 
 from optimizer.term.bundles import Bundle
+from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
 from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
 from optimizer.term.school import NO_ROOM, Block, Section
@@ -25,14 +26,30 @@ class Limit(Struct, frozen=True):
 
 
 class Restrictions(Struct, frozen=True, omit_defaults=True):
-    """`blocks` are on departments and instructors, and `rules` are required ones."""
+    """`blocks` are on departments and instructors, and `rules` are required ones.
+
+    `block_owners` has the department that set each block. With none, a block is that of whoever it keeps out.
+    """
 
     limits: tuple[Limit, ...] = ()
     blocks: tuple[Block, ...] = ()
     rules: tuple[Relation, ...] = ()
+    block_owners: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.limits or self.blocks or self.rules)
+
+
+def find_cause(problem: Problem, restrictions: Restrictions, bundle: Bundle, time: MeetingTime) -> str:
+    """The department whose restriction kept a bundle from a time. It may be a partner, or share an instructor."""
+    own = [block for block in problem.blocks_of(bundle) if block.time.overlaps(time)]
+    owners = [
+        owner for block, owner in zip(restrictions.blocks, restrictions.block_owners, strict=False) if block in own
+    ]
+    limited = {limit.section for limit in restrictions.limits}
+    owners += [block.name for block in own if block.kind == "department" and block.name in bundle.departments]
+    owners += [section.department for section in bundle.sections if section.name in limited]
+    return next(filter(None, owners), bundle.department)
 
 
 def list_limits(section: Section) -> Iterator[Limit]:

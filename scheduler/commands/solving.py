@@ -18,7 +18,7 @@ from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Timetable
 from optimizer.term.problem import Problem
 from optimizer.term.settings import CapScope, Method, Settings
-from optimizer.wording import counted
+from optimizer.wording import counted, listed, name_key
 from scheduler.commands.output import check_outputs, write_output
 from scheduler.domain._run_settings import Origin, build_settings
 from scheduler.exports._demands import describe_demands, describe_pair
@@ -79,13 +79,18 @@ def run_solve(options: argparse.Namespace) -> None:
         raise InvalidInputError("The workbook has no sections, so there is nothing to solve.")
     if problem.sections:
         problem = with_scores(problem, workbook.details.scoring if workbook.details else None)
-    asked = vars(options) | {"fairness_weight": options.weight, "favoured": tuple(options.favoured)}
-    if unknown := set(options.favoured) - set(problem.departments):
-        raise InvalidInputError(f"Cannot favour {min(unknown)}: it is not a department of this workbook.")
+    asked = vars(options) | {"fairness_weight": options.weight, "favoured": _find_favoured(options, problem)}
     if options.cap_scope is None:
         del asked["cap_scope"]
     settings = build_settings(Origin.COMMAND, problem, asked)
     _solve(Job(problem, settings, _read_earlier(options, problem)), options, options.workbook.stem, workbook.details)
+
+
+def _find_favoured(options: argparse.Namespace, problem: Problem) -> tuple[str, ...]:
+    codes = {name_key(code): code for code in problem.departments}
+    if unknown := [name for name in options.favoured if name_key(name) not in codes]:
+        raise InvalidInputError(f"Cannot favour {unknown[0]}: it is not a department of this workbook.")
+    return tuple(codes[name_key(name)] for name in options.favoured)
 
 
 def _print_notes(notes: list[Remark]) -> None:
@@ -167,6 +172,8 @@ def _summarise_demands(figures: Figures) -> list[str]:
 def _describe_burden(burden: _Burden) -> str:
     own = f"{counted(burden.own_points, 'time point')} and {counted(burden.own_unplaced, 'unplaced section')}"
     text = f"The restrictions of {burden.department} cost it {own}."
+    if burden.imposed:
+        text += f" They also bind these sections of others: {listed(burden.imposed)}."
     if burden.others_points is None:
         return text
     return f"{text} Without --own-cost they would cost the others about {counted(burden.others_points, 'point')}."

@@ -111,7 +111,7 @@ def test_a_restriction_costs_others_only_once_it_is_approved(restriction):
     assert places(result) == {"b": ("R1", NINE), "c": ("R1", ELEVEN)}
     assert restriction in result.unplaced[0].reason
     [burden] = result.burdens
-    assert structs.astuple(burden) == ("A", ("a",), 3, 1, 3, 0)
+    assert structs.astuple(burden) == ("A", ("a",), 3, 1, 3, 0, ())
     for approved in (Job(problem, own_cost, unapproved=Restrictions()), Job(problem, Settings(gap=0))):
         assert places(solve(approved)) == {"a": ("R1", NINE), "b": ("R1", TEN), "c": ("R1", ELEVEN)}
 
@@ -127,6 +127,39 @@ def test_another_section_changes_rooms_for_a_restriction_unless_it_asked_for_its
     sections = section("a", seats=5, times=[NINE], features=("sink",)), section("b", "B", 30, times=[NINE], rooms=asked)
     result = solved(term(*sections, rooms=[Room("Lab", 30, ("sink",)), Room("Hall", 90)], times=[NINE]), own_cost=True)
     assert (places(result).get("a", (None,))[0], places(result)["b"][1]) == (room, NINE)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_room_swap_that_costs_nobody_anything_keeps_a_restricted_section_its_time(seed):
+    sections = section("a", times=[NINE], features=("sink",)), section("b", "B", times=[NINE])
+    result = solved(term(*sections, rooms=[Room("Lab", 30, ("sink",)), ("R2", 30)]), own_cost=True, seed=seed)
+    assert places(result) == {"a": ("Lab", NINE), "b": ("R2", NINE)}
+
+
+def test_another_department_moves_up_into_the_slot_that_a_restriction_leaves():
+    sections = section("a", times=[NINE], not_at=(NINE,)), section("b", "B", times=[NINE, TEN], rooms=("R1",))
+    assert places(solved(term(*sections, times=[NINE, TEN, ELEVEN]), own_cost=True))["b"] == ("R1", NINE)
+
+
+def test_whoever_joins_a_group_without_approval_gives_way_to_it():
+    sections = (section(name, name.upper(), times=[NINE], no_overlap=("core",)) for name in "ab")
+    joined = Restrictions((Limit("a", "no_overlap", "core"),))
+    result = solve(Job(term(*sections, rooms=rooms(2)), Settings(own_cost=True), unapproved=joined))
+    assert (count_at(result, NINE), [burden.department for burden in result.burdens]) == ({"b": 1}, ["A"])
+
+
+def test_what_a_restriction_does_to_a_partner_or_a_shared_instructor_is_laid_to_its_owner():
+    block = Block("instructor", "Instructor 001", TEN)
+    sections = [
+        section("a", seats=25, times=[NINE], meets_with=("b",)),
+        section("b", "B", 5, times=[NINE], not_at=(NINE,)),
+        section("c", "C", times=[TEN], instructors=("Instructor 001",)),
+        section("d", "D"),
+    ]
+    problem = term(*sections, rooms=rooms(3), blocks=(block,))
+    unapproved = structs.replace(list_restrictions(problem), block_owners=("D",))
+    burdens = solve(Job(problem, Settings(own_cost=True), unapproved=unapproved)).burdens
+    assert [(b.department, b.own_points, b.imposed) for b in burdens] == [("B", 3, ("a",)), ("D", 0, ("c",))]
 
 
 def test_a_repair_makes_nobody_else_pay_for_a_new_restriction():

@@ -1,7 +1,6 @@
 """What a department's unapproved restrictions cost it, and an estimate of what approving them would cost the others."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from statistics import median
 
 from optimizer.schedule._fairness.alone import find_best_alone
@@ -16,22 +15,30 @@ _ALWAYS_TRIED = 30
 
 
 def list_burdens(
-    openings: Openings, figures: Figures, ousted: Seating, has_time: Callable[[], bool]
+    openings: Openings, figures: Figures, ousted: Mapping[str, Seating], has_time: Callable[[], bool]
 ) -> Iterator[_Burden]:
-    """`ousted` has where each bundle would have been without its restrictions."""
-    seating, by_department = openings.board.seating, defaultdict(list)
-    for bundle in ousted:
-        by_department[bundle.department].append(bundle)
-    tried = 0
-    for department, bundles in sorted(by_department.items()):
-        unplaced = [bundle for bundle in bundles if bundle not in seating]
-        had = sum(bundle.time_points(ousted[bundle].time) for bundle in bundles)
-        has = sum(bundle.time_points(seating[bundle].time) for bundle in bundles if bundle in seating)
+    """`ousted` has, for the department that caused it, where each bundle would have been without restrictions."""
+    seating, tried = openings.board.seating, 0
+    for department, were in sorted(ousted.items()):
+        lost = {
+            section: section.time_weight(was.time) - (section.time_weight(seating[b].time) if b in seating else 0)
+            for b, was in were.items()
+            for section in b.sections
+        }
+        unplaced = [bundle for bundle in were if bundle not in seating]
+        homeless = {section for bundle in unplaced for section in bundle.sections}
+        own = {section for section in lost if section.department == department}
         tried += len(unplaced)
-        is_quick = tried <= _ALWAYS_TRIED or not unplaced
-        others = _estimate(openings, figures, department, unplaced) if is_quick or has_time() else (None, None)
-        sections = sorted(section.name for bundle in bundles for section in bundle.sections)
-        yield _Burden(department, tuple(sections), max(0, had - has), _count(unplaced), *others)
+        is_in_time = tried <= _ALWAYS_TRIED or not unplaced or has_time()
+        others = _estimate(openings, figures, department, unplaced) if is_in_time else (None, None)
+        yield _Burden(
+            department,
+            tuple(sorted(section.name for section in own)),
+            max(0, sum(lost[section] for section in own)),
+            len(own & homeless),
+            *others,
+            imposed=tuple(sorted(s.name for s in lost if s not in own and (lost[s] > 0 or s in homeless))),
+        )
 
 
 def _count(bundles: list[Bundle]) -> int:
