@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import product
+from unittest.mock import patch
 
 import msgspec
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec import structs
 
+from optimizer.engine import _own_cost
 from optimizer.engine.placement._rule_rows import RuleRows
 from optimizer.engine.solve import solve
 from optimizer.schedule._fairness.alone import find_best_alone
@@ -16,7 +18,7 @@ from optimizer.schedule._fairness.shares import Shares
 from optimizer.schedule.job import Job
 from optimizer.schedule.review import Review
 from optimizer.schedule.rules import Board, find_broken_rules
-from optimizer.schedule.timetable import Slot
+from optimizer.schedule.timetable import Slot, find_seating
 from optimizer.term._restrictions import Limit, Restrictions, list_restrictions, without
 from optimizer.term.clock import TimeSet
 from optimizer.term.relations import Relation
@@ -181,17 +183,17 @@ def test_only_what_is_unapproved_is_lifted_and_a_job_keeps_that():
 @settings(max_examples=40)
 @given(rich_terms(most_sections=5), st.sampled_from(Method))
 def test_at_own_cost_no_rule_is_broken_and_those_with_no_restriction_lose_nothing(problem, method):
-    chosen = Settings(own_cost=True, gap=0, method=method, time_limit=20)
-    result = solve(Job(problem, chosen))
+    with patch.object(_own_cost, "_Mending", wraps=_own_cost._Mending) as mending:
+        result = solve(Job(problem, Settings(own_cost=True, gap=0, method=method, time_limit=20)))
     assert not find_broken_rules(problem, result.timetable)
     assert result.objective <= result.bound
-    if method is Method.SECTIONS_FIRST:
-        free = solve(Job(without(problem, list_restrictions(problem)), chosen)).figures.departments
-        paying = {problem.section_named[name].department for burden in result.burdens for name in burden.sections}
-        for name in set(problem.departments) - paying:
-            tally = result.figures.departments[name]
-            assert tally.placed >= free[name].placed
-            assert (tally.satisfaction or 0) >= (free[name].satisfaction or 0)
+    bound = [name for burden in result.burdens for name in (*burden.sections, *burden.imposed)]
+    paying = {code for name in bound for code in problem.bundle_of[name].departments}
+    final = find_seating(problem, result.timetable)
+    shared_out = mending.call_args.args[4] if mending.called else {}
+    for bundle, slot in shared_out.items():
+        if bundle.departments.isdisjoint(paying):
+            assert bundle.time_points(final[bundle].time) >= bundle.time_points(slot.time)
 
 
 @pytest.mark.parametrize("favoured", "AB")

@@ -30,13 +30,14 @@ def list_burdens(
         own = {section for section in lost if section.department == department}
         tried += len(unplaced)
         is_in_time = tried <= _ALWAYS_TRIED or not unplaced or has_time()
-        others = _estimate(openings, figures, department, unplaced) if is_in_time else (None, None)
+        points, left_out = _estimate(openings, figures, department, unplaced) if is_in_time else (None, None)
         yield _Burden(
             department,
             tuple(sorted(section.name for section in own)),
             max(0, sum(lost[section] for section in own)),
             len(own & homeless),
-            *others,
+            points,
+            left_out,
             imposed=tuple(sorted(s.name for s in lost if s not in own and (lost[s] > 0 or s in homeless))),
         )
 
