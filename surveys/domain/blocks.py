@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.urls import reverse
 from msgspec import structs
 
 from optimizer._people import people_among, person_key
@@ -16,6 +17,7 @@ from optimizer.wording import name_key
 from surveys.access import departments_of, is_dean
 from surveys.domain._instructors.spelling import read_typed
 from surveys.domain.log import record
+from surveys.domain.notices import coordinators_of, notify
 from surveys.domain.revisions import begin_change, lock_term
 from surveys.domain.submissions import require_open
 from surveys.domain.term_data import _to_block_or_closure, _why_never, catalogue_of
@@ -106,7 +108,34 @@ def _add_one_block(actor: User, term: Term, cells: Cells, acting_for: Department
     if entry in map(_to_block_or_closure, term.blocks.filter(owner=owner).select_related("room", "department")):
         raise InvalidInputError("That time is blocked already.")
     record(actor, term, f"Blocked {block.name}", after=f"{_describe_when(entry)} {block.reason}".strip())
+    if owner and block.kind == "instructor":
+        _tell_other_departments(actor, term, owner, block.name, _describe_when(entry))
     return store_block(term, entry, owner)
+
+
+def _find_teaching(term: Term, instructor: str) -> dict[str, bool]:
+    """For each department that they teach for, whether any of their sections there has a set time."""
+    key, teaching = person_key(instructor), dict[str, bool]()
+    for code, text, meetings in set(term.sections.values_list("department__code", "instructor", "meetings")):
+        if key in map(person_key, load_people(text)):
+            teaching[code] = teaching.get(code, False) or meetings > 0
+    return teaching
+
+
+def _may_block(term: Term, instructor: str) -> set[str]:
+    """The departments that may. A section with no set time counts only if the instructor has no other kind."""
+    teaching = _find_teaching(term, instructor)
+    return {code for code, is_timed in teaching.items() if is_timed} or set(teaching)
+
+
+def _tell_other_departments(actor: User, term: Term, owner: Department, instructor: str, when: str) -> None:
+    """The reason is the owner's secret."""
+    others = _find_teaching(term, instructor).keys() - {owner.code}
+    subject = f"{term}: {owner} blocked a time of {instructor}"
+    for survey in term.surveys.filter(department__code__in=others).select_related("department"):
+        text = f"{instructor} is blocked {when}. That binds their sections in {survey.department} too."
+        path = reverse("survey-blocked", args=[term.pk, survey.department_id])
+        notify(coordinators_of([survey.department.code]).exclude(pk=actor.pk), subject, text, path)
 
 
 def _narrow(block: school.Block, cells: Cells, term: Term) -> school.Block | Closure:
@@ -140,13 +169,15 @@ def delete_block(actor: User, block: BlockedTime) -> None:
 
 def _find_owner(actor: User, term: Term, block: school.Block, acting_for: Department | None) -> Department:
     """A coordinator speaks for their departments and for those who teach in them, while the survey is open."""
+    employers = _may_block(term, block.name) if block.kind == "instructor" else set()
     surveys = [
         survey
         for survey in term.surveys.filter(department__in=departments_of(actor))
-        if (block.kind, block.name) == ("department", survey.department.code)
-        or (block.kind == "instructor" and person_key(block.name) in instructors_of(term, [survey.department]))
+        if (block.kind, block.name) == ("department", survey.department.code) or survey.department.code in employers
     ]
     if not surveys:
+        if block.kind == "instructor" and person_key(block.name) in instructors_of(term, departments_of(actor)):
+            raise PermissionDenied(f"Only other departments have sections of {block.name} with a set time. Ask them.")
         raise PermissionDenied("You can block times only for your own department and its instructors.")
     survey = max(surveys, key=lambda survey: (survey.is_open, survey.department == acting_for))
     require_open(actor, survey)
