@@ -1,7 +1,7 @@
 """Each department's share in the terms that were published, and the sections that it cancelled after winning."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 from uuid import UUID
@@ -17,7 +17,7 @@ from optimizer.term.settings import Settings
 from scheduler.domain._fairness.costs import read_burdens
 from scheduler.domain.snapshots import open_schedule
 from scheduler.models import Schedule, Snapshot, to_json
-from surveys.models import Removal, Term
+from surveys.models import Removal, Section, Term
 
 # How far below the median of the others' shares a department must be to have lost out.
 CLEARLY_BELOW = 0.05
@@ -63,10 +63,23 @@ def find_standings(terms: Sequence[Term]) -> dict[Term, dict[str, Standing]]:
     versions = Schedule.objects.filter(pk__in=in_force).only("term", "number", "summary_json")
     summaries = {version.term_id: _summarise(version) for version in versions}
     cancelled: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for gone in Removal.objects.filter(term__in=list(summaries), successor=None).exclude(department=""):
-        if gone.identity in summaries[gone.term_id].winners:
-            cancelled[gone.term_id][gone.department].append(gone.name)
+    for term_id, identity, department, name in _list_dropped(list(summaries)):
+        if identity in summaries[term_id].winners:
+            cancelled[term_id][department].append(name)
     return {term: _rank(summaries[term.pk], cancelled[term.pk]) for term in terms if term.pk in summaries}
+
+
+def _list_dropped(term_ids: Sequence[int]) -> Iterator[tuple[int, int, str, str]]:
+    """The term, identity, department and name of each section that was removed, or has no set time."""
+    inherited: dict[int, int] = {}
+    for gone in Removal.objects.filter(term__in=term_ids).exclude(department=""):
+        if gone.successor is None:
+            yield gone.term_id, gone.identity, gone.department, gone.name
+        else:
+            inherited[gone.successor] = gone.identity
+    untimed = Section.objects.filter(term__in=term_ids, meetings=0)
+    for term_id, pk, department, name in untimed.values_list("term", "pk", "department__code", "name"):
+        yield term_id, inherited.get(pk, pk), department, name
 
 
 def _rank(summary: _Summary, cancelled: Mapping[str, list[str]]) -> dict[str, Standing]:
