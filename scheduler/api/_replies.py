@@ -124,6 +124,10 @@ class BurdenSerializer(Reply):
         s.IntegerField(allow_null=True, help_text="If they were approved. Null if the run had no time to try.")
         for _ in range(2)
     )
+    imposed = _texts(
+        required=False,
+        help_text="Other departments' sections that are worse off, through a shared instructor or a cross-listing.",
+    )
 
 
 class _SeatingSerializer(Reply):

@@ -4,6 +4,7 @@ from collections import Counter
 
 import msgspec
 import pytest
+from django.core.exceptions import PermissionDenied
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils.html import escape
@@ -203,6 +204,7 @@ def test_costs_name_their_run_and_reach_the_departments_own_page(school, dean, a
     fair = acct.get(f"/schedules/{published.pk}/fair-share/ACCT/").text
     assert "cost you 2 time points and 1 unplaced section" in fair
     assert "its share is <strong>100.0%" in fair
+    assert "and its restrictions as they stand, ACCT could reach" in fair
     approve(school)
     assert "out of date" in dean.get(overview).text
 
@@ -243,3 +245,66 @@ def test_what_a_departments_own_restrictions_cost_it_is_not_made_up_later(school
     school.publish(draft)
     school.publish(copy_schedule(school.dean, school.term.schedules.get(number=1)))
     assert find_standings([school.term])[school.term]["DSO"].lost_out is has_lost_out
+
+
+def test_a_block_on_a_shared_instructor_is_laid_to_the_department_that_set_it(db, client):
+    shared = ("Instructor 017",)
+    ours = section("a1", "ACCT", times=[TEN], instructors=shared)
+    school = School([ours, section("d1", "DSO", times=[NINE], instructors=shared)])
+    block = {"instructor": shared[0], "days": "Mon", "start": "09:00", "end": "09:30", "reason": "Surgery"}
+    add_block(school.coordinators["ACCT"], school.term, block)
+    assert load_unapproved(school.term).block_owners == ("ACCT",)
+    run = school.work(runs.launch_solve(school.dean, school.term, Settings(own_cost=True, omega=1)))
+    client.force_login(school.dean)
+    for path in (f"/terms/{school.term_id}/restrictions/", f"/runs/{run.pk}/"):
+        page = " ".join(client.get(path).text.split())
+        assert "The restrictions of ACCT also left 1 section of other departments worse off" in page
+        assert "cross-listing: d1." in page
+    published = school.publish(run.schedule)
+    client.force_login(school.coordinators["DSO"])
+    fair = client.get(f"/schedules/{published.pk}/fair-share/DSO/").text
+    assert "restriction of another department, ACCT, bound d1." in fair
+    assert "cost you" not in fair
+    assert "Surgery" not in fair
+
+
+def test_a_section_with_no_set_time_gives_no_right_to_block_another_departments_instructor(school):
+    def block(name):
+        return add_block(school.coordinators["MKT"], school.term, {"instructor": name, "days": "Mon"})
+
+    change(school, "m1", meetings=0, minutes=0, instructor="Instructor 002; Instructor 017")
+    with pytest.raises(PermissionDenied, match="Only other departments"):
+        block("Instructor 002")
+    assert block("Instructor 017").owner.code == "MKT"
+
+
+def test_other_departments_are_told_of_a_block_on_their_instructor_but_not_why(school, acct):
+    change(school, "m1", instructor="Instructor 001")
+    add_block(school.coordinators["MKT"], school.term, {"instructor": "Instructor 001", "days": "Mon", "reason": "Ill"})
+    [notice] = Notice.objects.filter(subject="Spring: MKT blocked a time of Instructor 001")
+    assert notice.user == school.coordinators["ACCT"]
+    assert "Mon" in notice.text
+    assert "Ill" not in notice.text
+    assert "Instructor 001" in acct.get(notice.path).text
+
+
+def test_a_winner_that_now_has_no_set_time_counts_as_cancelled(school):
+    school.publish(school.draft({name: SEATS[name] for name in ("a1", "a2", "d1")}, ()))
+    for name in ("a1", "m1"):
+        change(school, name, school.dean, meetings=0, minutes=0, time_1="", time_2="", room_1="")
+    delete_section(school.dean, school.survey("DSO"), school.section("d1"))
+    file = b"Department,Section,Seats,Meetings,Minutes\nDSO,d1,20,0,0\n"
+    apply_import(school.dean, read(file), Target(school.term))
+    standings = find_standings([school.term])[school.term]
+    cancelled = {code: standing.cancelled for code, standing in standings.items() if standing.cancelled}
+    assert cancelled == {"ACCT": ["a1"], "DSO": ["d1"]}
+
+
+def test_a_short_warning_is_open_and_the_note_on_reasons_comes_first(school, acct):
+    change(school, "a1", not_at="Mon 09:00-10:00")
+    change(school, "a2", seats=500)
+    submit, listing = acct.post(school.url("ACCT", "submit/")), acct.get(school.url("ACCT", "restrictions/"))
+    assert submit.context["concerns"]
+    for page in (submit, listing):
+        assert '<details class="note warning" open>' in page.text
+    assert listing.text.index("A section has one reason") < listing.text.index("<table")

@@ -1,14 +1,17 @@
 """Each department's share over the terms, and in one schedule."""
 
+from collections.abc import Iterable
 from statistics import median
 
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from optimizer.schedule.figures import Figures, Tally
+from optimizer.schedule.job import _Burden
 from scheduler.domain._fairness.costs import measures_costs, read_burdens
 from scheduler.domain._fairness.memory import CLEARLY_BELOW, find_standings, list_published_terms
-from scheduler.models import Schedule
+from scheduler.domain.snapshots import thaw
+from scheduler.models import Run, Schedule
 from surveys.access import DEANS, SignedInRequest, allow
 from surveys.models import Department
 from surveys.views.pages import page_of
@@ -37,13 +40,26 @@ def describe_share(schedule: Schedule, figures: Figures, code: str) -> dict[str,
     """For “Is this fair?”. `solve` is set only if it measured what restrictions cost."""
     shares = [tally.share for tally in figures.departments.values() if tally.share is not None]
     solve = schedule.solved_by if measures_costs(schedule.settings) else None
+    burdens = read_burdens(solve) if solve else {}
     return {
         "usual_share": median(shares) if shares else None,
         "spares_each": _count_spares_each(figures.departments[code]),
         "school_spares_each": _count_spares_each(figures.school),
         "solve": solve,
-        "burden": read_burdens(solve).get(code) if solve else None,
+        "burden": burdens.get(code),
+        "bound_by": _find_bound(solve, burdens.values(), code) if solve else [],
     }
+
+
+def _find_bound(solve: Run, burdens: Iterable[_Burden], code: str) -> list[tuple[str, list[str]]]:
+    """Each other department whose restrictions left sections of this one worse off, with those sections."""
+    imposing = [burden for burden in burdens if burden.imposed]
+    if not imposing:
+        return []
+    sections = thaw(solve.snapshot_id).problem.sections
+    ours = {section.name: section.label for section in sections if section.department == code}
+    bound = ((burden.department, [ours[name] for name in burden.imposed if name in ours]) for burden in imposing)
+    return [(department, labels) for department, labels in bound if labels]
 
 
 def _count_spares_each(tally: Tally) -> float | None:

@@ -34,7 +34,10 @@ class RunForm(forms.Form):
     own_cost = forms.BooleanField(
         label="Each department pays for its own restrictions",
         required=False,
-        help_text="Unless you have approved them, they cost no other department a time that it asked for.",
+        help_text=(
+            "Unless you have approved them, they cost no other department a time that it asked for, "
+            "except through a shared instructor or a cross-listing."
+        ),
     )
     favour_lost_out = forms.BooleanField(
         label="Departments that lost out last term win ties",

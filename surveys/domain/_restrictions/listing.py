@@ -82,11 +82,16 @@ def _employer_of(subject: str, employers: dict[str, str]) -> str:
     return next((employers[key] for key in keys if key in employers), "")
 
 
+def _payer_of(row: BlockedTime, employers: dict[str, str]) -> str:
+    """The department that set a block. A dean's is laid to one that it binds."""
+    department = row.owner or row.department
+    return department.code if department else _employer_of(row.instructor, employers)
+
+
 def _of_blocks(term: Term, problem: Problem) -> Iterator[Restriction]:
     employers = _find_employers(problem)
     for row in term.blocks.filter(room=None).select_related("department", "owner"):
-        department = row.owner or row.department
-        if code := department.code if department else _employer_of(row.instructor, employers):
+        if code := _payer_of(row, employers):
             text = f"{row.subject}: blocked {to_block(row).when}"
             yield Restriction(f"block-{row.pk}", code, text, row.approved, row)
 
@@ -114,13 +119,17 @@ def count_unapproved(term: Term, department: Department | None = None) -> int:
 
 def load_unapproved(term: Term) -> Restrictions:
     """As the term's `Problem` has them."""
-    named = load_unscored(term).section_named
+    problem = load_unscored(term)
+    named = problem.section_named
     rows = [row for row in term.sections.values_list("pk", "name", "unapproved") if row[1] in named]
     limits = (limit for _, name, keys in rows if keys for limit in list_limits(named[name]) if key_of(limit) in keys)
-    blocks = term.blocks.filter(approved=False).select_related("department")
+    block_rows = term.blocks.filter(approved=False).select_related("department", "owner")
+    employers = _find_employers(problem) if block_rows else {}
+    owned = [(block, _payer_of(row, employers)) for row in block_rows for block in _for_each_person(to_block(row))]
     sections = {pk: named[name] for pk, name, _ in rows}
     return Restrictions(
         limits=tuple(limits),
-        blocks=tuple(block for row in blocks for block in _for_each_person(to_block(row))),
+        blocks=tuple(block for block, _ in owned),
+        block_owners=tuple(owner for _, owner in owned),
         rules=tuple(load_rules(term, sections, term.rules.filter(approved=False))),
     )
