@@ -75,7 +75,7 @@ def on_files(command, request, folder):
     for name in ("term.xlsx", "WORKBOOK"):
         (folder / name).write_bytes(write_template("term"))
     for name in ("registrar.csv", "FILE"):
-        (folder / name).write_text("Course,Section,Days,Time\nA-1,1,MW,10:00-11:00\n")
+        (folder / name).write_text("Course,Section,Days,Time,Quota\nA-1,1,MW,10:00-11:00,30\n")
     shutil.copy(ROOT / "tests/release/stored/1.0.0/run-input.json", folder / "INPUT.json")
     request.getfixturevalue("monkeypatch").chdir(folder)
     assert main.main(shlex.split(command)[1:]) == 0
