@@ -9,9 +9,10 @@ CHECK_PYTHON := import sys; found = sys.version_info[:2]; sys.exit(not (3, 11) <
 demo: .venv/installed
 	exec $(BIN)/fairslot demo $(ARGS)
 
-# In the folders' own order, the slow journeys and operations start first, and neither process waits at the end.
+# In the folders' own order, the slow journeys and operations start first, and no process waits at the end.
+# Those often wait for a server or a clock, so three processes keep two cores busy.
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -28,11 +28,12 @@ from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
 from optimizer.term.school import MAX_CHOICES
 
-# The share of the time for all that follows the first search. Of that, rehousing has a share, and moving up has one
-# of the rest.
-MENDING_SHARE, REHOUSING_SHARE, LAST_SHARE = 0.13, 0.4, 0.35
-# Students' clashes take the annealer longer to mend.
-MENDING_SHARE_WITH_STUDENTS = 0.35
+# The share of the time for all that follows the first search, and the share of that for rehousing.
+MENDING_SHARE, REHOUSING_SHARE = 0.13, 0.4
+# The same where rules or students need the annealer, which does nothing with a fraction of a second.
+ANNEALED_MENDING_SHARE, ANNEALED_REHOUSING_SHARE = 0.4, 0.75
+# Of the time that is left after rehousing, for moving up.
+LAST_SHARE = 0.35
 
 
 @dataclass(frozen=True)
@@ -83,15 +84,16 @@ def place_sections(job: Job, aims: Aims, brief: Brief, search: Search) -> Placed
             brief.make_options(problem, settings.seed), aims, settings, search, brief.before, None, brief.enrolments
         )
         return Placed(best.seating, best.enrolments, best.value, best.bound, {})
-    bound = bound_without_rivals(brief.make_options(problem, settings.seed), aims)
-    share = MENDING_SHARE_WITH_STUDENTS if problem.students else MENDING_SHARE
+    whole = brief.make_options(problem, settings.seed)
+    bound = bound_without_rivals(whole, aims)
+    share = MENDING_SHARE if whole.plain else ANNEALED_MENDING_SHARE
     with search.reserving(share * search.remaining):
         free = brief.translate(relaxed)
         free_aims, options = Aims(relaxed, settings, free.before), free.make_options(relaxed, settings.seed)
         first = place(options, free_aims, settings, search, free.before, None, brief.enrolments)
     mending = _Mending(job, aims, brief, search, _translate(first.seating, problem), first.enrolments)
     with search._muting():
-        mending.run()
+        mending.run(REHOUSING_SHARE if whole.plain else ANNEALED_REHOUSING_SHARE)
     enrolments = enrol(problem, brief.obstacles | mending.seating, mending.enrolments)
     value = aims.value(mending.seating, enrolments, brief.obstacles)
     search.report(aims.objective(value), aims.objective(bound))
@@ -137,11 +139,11 @@ class _Mending:
             groups.setdefault(find_cause(self._problem, self._unapproved, bundle, slot.time), {})[bundle] = slot
         return groups
 
-    def run(self) -> None:
+    def run(self, rehousing_share: float) -> None:
         if not self.ousted:
             return
         self._search.begin("Fitting in restrictions")
-        with self._search.reserving((1 - REHOUSING_SHARE) * self._search.remaining):
+        with self._search.reserving((1 - rehousing_share) * self._search.remaining):
             self._let_move(lambda bundle, slot: not _has_its_room(bundle, slot))
         with self._search.reserving(LAST_SHARE * self._search.remaining):
             self._take_turns()
