@@ -12,6 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from optimizer.engine.placement._plan import place
+from optimizer.engine.placement._settling import settle
 from optimizer.engine.placement.greedy import seat_greedily
 from optimizer.engine.placement.incumbent import Incumbent, bound_without_rivals
 from optimizer.engine.placement.options import Options
@@ -149,6 +150,19 @@ class _Mending:
             self._take_turns()
         if not self._aims.earlier:
             self._let_move(self._may_move_up, self.ousted)
+        if self._problem.students or self._problem.ties.wishes:
+            self._settle()
+
+    def _settle(self) -> None:
+        obstacles = self._brief.obstacles
+        movable = [bundle for bundle in self.ousted if bundle not in self._brief.fixed]
+        whole = settle(
+            self._problem, self._settings, obstacles | self.seating, self.enrolments, movable, self._has_time
+        )
+        self.seating = {bundle: whole[bundle] for bundle in self.seating}
+
+    def _has_time(self) -> bool:
+        return self._search.remaining > 0
 
     def _take_turns(self) -> None:
         losers = self._list_losers()

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from msgspec import structs
 
 from optimizer.engine import _own_cost
+from optimizer.engine.placement import _plan
 from optimizer.engine.placement._rule_rows import RuleRows
 from optimizer.engine.solve import solve
 from optimizer.schedule._fairness.alone import find_best_alone
@@ -224,3 +225,11 @@ def test_at_own_cost_a_term_with_many_students_is_never_written_out_for_cp_sat(m
     group = StudentGroup("Year 1", 10, tuple(f"C{n}" for n in range(8)))
     result = solved(term(*sections, rooms=rooms(10), times=HOURS, students=(group,)), own_cost=True, time_limit=1)
     assert (len(result.timetable.placements), len(result.burdens)) == (80, 1)
+
+
+def test_a_section_that_a_restriction_moves_keeps_out_of_clashes_with_no_time_to_search(monkeypatch):
+    monkeypatch.setattr(_plan._Plan, "run", lambda _: None)
+    sections = section("a", course="C1", times=[NINE], not_at=(NINE,)), section("b", "B", course="C2", times=[TEN])
+    students = (StudentGroup("Year 1", 10, ("C1", "C2")),)
+    problem = term(*sections, rooms=rooms(2), times=[NINE, TEN, ELEVEN], students=students)
+    assert places(solved(problem, own_cost=True))["a"][1] == ELEVEN

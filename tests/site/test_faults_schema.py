@@ -206,6 +206,10 @@ def spoil(api, shape, good):
         yield from ("0001-01-01", "9999-12-31")
 
 
+@pytest.mark.skipif(
+    os.environ.get("CI") == "true" and "TEST_DATABASE_URL" not in os.environ,
+    reason="CI runs it on PostgreSQL, which refuses more values",
+)
 def test_o10_no_odd_value_in_any_field_gives_a_500(api):
     for name, operation in api.operations.items():
         if content := operation.definition.raw.get("requestBody", {}).get("content"):
