@@ -4,7 +4,6 @@ import re
 
 from playwright.sync_api import expect
 
-from scheduler.domain._uploads.keeping import LARGE_LINES
 from tests.journeys.browsing import follow, open_page, press, sign_in, solve
 from tests.processes import Visitor
 
@@ -154,7 +153,7 @@ def _import_a_large_file(dean, folder):
         if "hx-request" not in route.request.headers:
             route.continue_()
 
-    (folder / "large.csv").write_text("Room,Xa\nAnnex 1,30\n" + "\n" * LARGE_LINES)
+    (folder / "large.csv").write_text("Room,Xa\nAnnex 1,30\n" + "\n" * 10_000)
     dean.route("**/import/*/*", hold_polls)
     dean.goto("/import/")
     dean.set_input_files("#file", folder / "large.csv")
