@@ -12,7 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from optimizer.engine.placement._plan import place
-from optimizer.engine.placement._settling import settle
+from optimizer.engine.placement._settling import find_clashing, settle
 from optimizer.engine.placement.greedy import seat_greedily
 from optimizer.engine.placement.incumbent import Incumbent, bound_without_rivals
 from optimizer.engine.placement.options import Options
@@ -28,6 +28,7 @@ from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
 from optimizer.term.school import MAX_CHOICES
+from optimizer.term.settings import Settings
 
 # The share of the time for all that follows the first search, and the share of that for rehousing.
 MENDING_SHARE, REHOUSING_SHARE = 0.13, 0.4
@@ -38,8 +39,8 @@ LAST_SHARE = 0.35
 
 
 @dataclass(frozen=True)
-class Brief:
-    """`before` is the seating of a re-solve. The rest is as `Options` has it."""
+class Scope:
+    """What a search may move. `before` is the seating of a re-solve, and the rest is as `Options` has it."""
 
     before: Seating = field(default_factory=dict)
     fixed: Seating = field(default_factory=dict)
@@ -50,10 +51,10 @@ class Brief:
     def make_options(self, problem: Problem, seed: int) -> Options:
         return Options(problem, seed, self.fixed, leave_out=self.leave_out, obstacles=self.obstacles)
 
-    def translate(self, problem: Problem) -> "Brief":
+    def translate(self, problem: Problem) -> "Scope":
         before, fixed, obstacles = (_translate(each, problem) for each in (self.before, self.fixed, self.obstacles))
         leave_out = {problem.bundle_of[bundle.name] for bundle in self.leave_out}
-        return Brief(before, fixed, leave_out, obstacles, self.enrolments)
+        return Scope(before, fixed, leave_out, obstacles, self.enrolments)
 
 
 class Placed(NamedTuple):
@@ -78,27 +79,35 @@ def _find_unapproved(job: Job) -> Restrictions:
     return list_restrictions(job.problem) if job.unapproved is None else job.unapproved
 
 
-def place_sections(job: Job, aims: Aims, brief: Brief, search: Search) -> Placed:
-    problem, settings, relaxed = job.problem, job.settings, relax(job)
-    if relaxed is problem:
-        best = place(
-            brief.make_options(problem, settings.seed), aims, settings, search, brief.before, None, brief.enrolments
-        )
-        return Placed(best.seating, best.enrolments, best.value, best.bound, {})
-    whole = brief.make_options(problem, settings.seed)
+def place_sections(job: Job, aims: Aims, scope: Scope, search: Search) -> Placed:
+    problem, settings, unapproved = job.problem, job.settings, _find_unapproved(job)
+    whole = scope.make_options(problem, settings.seed)
+    if not unapproved:
+        return _as_placed(place(whole, aims, settings, search, scope.before, None, scope.enrolments))
     bound = bound_without_rivals(whole, aims)
     share = MENDING_SHARE if whole.plain else ANNEALED_MENDING_SHARE
     with search.reserving(share * search.remaining):
-        free = brief.translate(relaxed)
-        free_aims, options = Aims(relaxed, settings, free.before), free.make_options(relaxed, settings.seed)
-        first = place(options, free_aims, settings, search, free.before, None, brief.enrolments)
-    mending = _Mending(job, aims, brief, search, _translate(first.seating, problem), first.enrolments)
+        first = _share_out(without(problem, unapproved), settings, scope, search)
+    mending = _Mending(job, aims, scope, search, _translate(first.seating, problem), first.enrolments, unapproved)
+    if not mending.ousted and not first.is_within(settings.gap):
+        # The restrictions are in nobody's way, so the time that was kept for them goes back to the search.
+        return _as_placed(place(whole, aims, settings, search, mending.seating, None, first.enrolments))
     with search._muting():
         mending.run(REHOUSING_SHARE if whole.plain else ANNEALED_REHOUSING_SHARE)
-    enrolments = enrol(problem, brief.obstacles | mending.seating, mending.enrolments)
-    value = aims.value(mending.seating, enrolments, brief.obstacles)
+    enrolments = enrol(problem, scope.obstacles | mending.seating, mending.enrolments)
+    value = aims.value(mending.seating, enrolments, scope.obstacles)
     search.report(aims.objective(value), aims.objective(bound))
     return Placed(mending.seating, enrolments, value, bound, mending.group_by_cause())
+
+
+def _share_out(relaxed: Problem, settings: Settings, scope: Scope, search: Search) -> Incumbent:
+    free = scope.translate(relaxed)
+    aims, options = Aims(relaxed, settings, free.before), free.make_options(relaxed, settings.seed)
+    return place(options, aims, settings, search, free.before, None, free.enrolments)
+
+
+def _as_placed(best: Incumbent) -> Placed:
+    return Placed(best.seating, best.enrolments, best.value, best.bound, {})
 
 
 def _translate(seating: Seating, problem: Problem) -> Seating:
@@ -108,23 +117,30 @@ def _translate(seating: Seating, problem: Problem) -> Seating:
 
 class _Mending:
     def __init__(
-        self, job: Job, aims: Aims, brief: Brief, search: Search, shared: Seating, enrolments: tuple[Enrolment, ...]
+        self,
+        job: Job,
+        aims: Aims,
+        scope: Scope,
+        search: Search,
+        shared: Seating,
+        enrolments: tuple[Enrolment, ...],
+        unapproved: Restrictions,
     ) -> None:
         self._problem, self._settings, self._aims = job.problem, job.settings, aims
-        self._brief, self._search, self.enrolments = brief, search, enrolments
-        self._unapproved = _find_unapproved(job)
+        self._scope, self._search, self.enrolments = scope, search, enrolments
+        self._unapproved = unapproved
         self.seating = self._keep_sound(shared)
         self.ousted = {bundle: slot for bundle, slot in shared.items() if bundle not in self.seating}
 
     def _keep_sound(self, shared: Seating) -> Seating:
         """Of two that break a rule together, the one with the restriction gives way, or else that with less to lose."""
-        board, brief = Board(self._problem, self._brief.obstacles), self._brief
+        board, scope = Board(self._problem, self._scope.obstacles), self._scope
         board.excuse_breaches()
         joined = {limit.section for limit in self._unapproved.limits if limit.field == "no_overlap"}
 
         def rank(bundle: Bundle) -> tuple[bool, bool, int, str]:
             has_joined = any(section.name in joined for section in bundle.sections)
-            return bundle not in brief.fixed, has_joined, -bundle.time_points(shared[bundle].time), bundle.name
+            return bundle not in scope.fixed, has_joined, -bundle.time_points(shared[bundle].time), bundle.name
 
         for bundle in sorted(shared, key=rank):
             if all(fault.rule is Rule.BACK_TO_BACK for fault in board.check(bundle, shared[bundle])):
@@ -154,11 +170,16 @@ class _Mending:
             self._settle()
 
     def _settle(self) -> None:
-        obstacles = self._brief.obstacles
-        movable = [bundle for bundle in self.ousted if bundle not in self._brief.fixed]
-        whole = settle(
-            self._problem, self._settings, obstacles | self.seating, self.enrolments, movable, self._has_time
-        )
+        """A search that was short of time leaves clashes. Only the ousted may give up a time to end one."""
+
+        def may_take(bundle: Bundle, time: MeetingTime) -> bool:
+            return bundle in self.ousted or _is_no_worse(self._aims, bundle, self.seating[bundle].time, time)
+
+        problem, whole = self._problem, self._scope.obstacles | self.seating
+        enrolments = enrol(problem, whole, self.enrolments)
+        troubled = dict.fromkeys([*self.ousted, *find_clashing(problem, whole, enrolments)])
+        movable = [bundle for bundle in troubled if bundle in self.seating and bundle not in self._scope.fixed]
+        whole = settle(problem, self._settings, whole, enrolments, movable, may_take, self._has_time)
         self.seating = {bundle: whole[bundle] for bundle in self.seating}
 
     def _has_time(self) -> bool:
@@ -180,13 +201,16 @@ class _Mending:
     def _let_move(self, may_move: Callable[[Bundle, Slot], bool], leave_out: Collection[Bundle] = ()) -> None:
         """Whoever moves is no worse off for it."""
         staying = {bundle: slot for bundle, slot in self.seating.items() if not may_move(bundle, slot)}
-        brief = replace(self._brief, fixed=self._brief.fixed | staying, leave_out={*self._brief.leave_out, *leave_out})
-        options = brief.make_options(self._problem, self._settings.seed)
+        options = self._make_options(staying, leave_out)
         for bundle, slot in self.seating.items():
             options._protect(bundle, partial(_is_no_worse, self._aims, bundle, slot.time))
         best = self._improve(options)
         if self.seating.keys() <= best.seating.keys():
             self.seating, self.enrolments = best.seating, best.enrolments
+
+    def _make_options(self, staying: Seating, leave_out: Collection[Bundle]) -> Options:
+        scope = replace(self._scope, fixed=self._scope.fixed | staying, leave_out={*self._scope.leave_out, *leave_out})
+        return scope.make_options(self._problem, self._settings.seed)
 
     def _improve(self, options: Options) -> Incumbent:
         """A plain term is only polished, as there is no time to load the annealer."""
@@ -211,12 +235,9 @@ class _Mending:
         def is_movable(bundle: Bundle) -> bool:
             return bundle.department == department and (len(bundle.departments) == 1 or bundle not in self.seating)
 
-        brief, settings = self._brief, self._settings
         others = [bundle for bundle in self._problem.bundles if not is_movable(bundle)]
         staying = {bundle: self.seating[bundle] for bundle in others if bundle in self.seating}
-        turn = replace(brief, fixed=brief.fixed | staying, leave_out={*brief.leave_out, *others})
-        options = turn.make_options(self._problem, settings.seed)
-        best = self._improve(options)
+        best = self._improve(self._make_options(staying, others))
         is_whole = staying.keys() <= best.seating.keys() and len(best.seating) >= len(self.seating)
         if is_whole:
             self.seating, self.enrolments = best.seating, best.enrolments

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator, Mapping
 
-from optimizer.engine._own_cost import Brief, place_sections, relax
+from optimizer.engine._own_cost import Scope, place_sections, relax
 from optimizer.engine._verifying import verify
 from optimizer.engine.allocation._spares import hand_out_spares
 from optimizer.engine.allocation._stages import allocate, as_allocations
@@ -47,7 +47,7 @@ def solve_sections_first(job: Job, search: Search) -> Result:
     aims, ending = Aims(problem, settings), _Ending(job, search)
     with search.reserving(ending.seconds):
         with search.reserving(min(search.remaining / 10, len(problem.sections) / SPARE_SECTIONS_PER_SECOND)):
-            best = place_sections(job, aims, Brief(), search)
+            best = place_sections(job, aims, Scope(), search)
         search.begin("Adding spare slots")
         used = _slots_in_use(problem, best.seating)
         spares = hand_out_spares(problem, settings, best.seating, used)
@@ -94,7 +94,7 @@ def _solve_around(job: Job, earlier: Timetable, held_fast: Container[Bundle], se
     }
     aims, ending = Aims(problem, settings, before), _Ending(job, search)
     with search.reserving(ending.seconds):
-        best = place_sections(job, aims, Brief(before, fixed, pins | left_alone, untouched, earlier.enrolments), search)
+        best = place_sections(job, aims, Scope(before, fixed, pins | left_alone, untouched, earlier.enrolments), search)
     seating = best.seating | untouched
     used = _slots_in_use(problem, seating)
     held = used + _keep_spares(problem, earlier, used)

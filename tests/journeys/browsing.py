@@ -73,12 +73,10 @@ def upload(page, path):
     expect(page.get_by_role("status")).to_contain_text("Imported")
 
 
-def solve(page, seconds, *, own_cost=True):
+def solve(page, seconds):
     """From any page of a term, as a dean, to the finished run's page."""
     follow(page, "Solve")
     page.get_by_label("Time limit").fill(str(seconds))
-    if not own_cost:
-        page.uncheck("[name=own_cost]")
     press(page, "Solve")
     expect(page.get_by_role("link", name="Open the grid")).to_be_visible()
 

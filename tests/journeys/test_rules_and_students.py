@@ -83,7 +83,7 @@ def test_from_linked_sections_to_a_calendar_with_an_exception(demo, tmp_path):
     mkt, dean = (sign_in(demo.open(), name) for name in ("mkt", "dean"))
     link_a_lecture_and_its_labs_and_add_an_online_section(mkt)
     add_a_programme(dean)
-    solve(dean, 6, own_cost=False)
+    solve(dean, 6)
     expect(dean.get_by_text("504 of 504")).to_be_visible()
     follow(dean, "Open the grid")
     follow(dean, "Students")

@@ -233,3 +233,28 @@ def test_a_section_that_a_restriction_moves_keeps_out_of_clashes_with_no_time_to
     students = (StudentGroup("Year 1", 10, ("C1", "C2")),)
     problem = term(*sections, rooms=rooms(2), times=[NINE, TEN, ELEVEN], students=students)
     assert places(solved(problem, own_cost=True))["a"][1] == ELEVEN
+
+
+@pytest.mark.parametrize(("asked", "clashes"), [([], 0), ([NINE], 10)])
+def test_with_no_time_to_search_others_leave_a_clash_only_for_a_time_that_they_like_as_well(
+    monkeypatch, asked, clashes
+):
+    monkeypatch.setattr(_plan._Plan, "run", lambda _: None)
+    sections = [
+        section("a", times=[TEN], not_at=(TEN,)),
+        section("b", "B", course="C1", times=[NINE]),
+        section("c", "C", course="C2", times=asked),
+    ]
+    students = (StudentGroup("Year 1", 10, ("C1", "C2")),)
+    problem = term(*sections, rooms=rooms(3), times=[NINE, TEN, ELEVEN], students=students)
+    result = solved(problem, own_cost=True)
+    assert (places(result)["b"][1], result.figures.students.clashes) == (NINE, clashes)
+
+
+def test_time_that_no_restriction_needs_goes_back_to_a_search_that_was_cut_short(monkeypatch):
+    search = _plan._Plan.run
+    turns = iter([lambda _: None])
+    monkeypatch.setattr(_plan._Plan, "run", lambda plan: next(turns, search)(plan))
+    sections = section("a", course="C1", times=[NINE], not_at=(TEN,)), section("b", "B", course="C2", times=[NINE])
+    problem = term(*sections, rooms=rooms(2), students=(StudentGroup("Year 1", 10, ("C1", "C2")),))
+    assert solved(problem, own_cost=True).figures.students.clashes == 0
