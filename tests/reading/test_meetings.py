@@ -115,6 +115,12 @@ def test_several_figures_for_the_seats(cell, seats):
     assert topics(reading) == ([] if seats else [(2, "The seats are not a number")])
 
 
+@pytest.mark.parametrize(("room", "is_kept"), [("CANC 101", True), ("CANC", False), ("East 12 (cancelled)", False)])
+def test_a_building_may_have_the_letters_of_a_cancellation(room, is_kept):
+    reading = read_lines(HEADER, f"{GEO},M 9am-10am,{room}", f"{ROCKS},M 9am-10am,East 12")
+    assert ("70001" in pick(reading, "section")) == is_kept
+
+
 @pytest.mark.parametrize(("kept", "dropped"), [("Open", "Cancelled"), ("A", "X"), ("A", "C")])
 def test_a_cancelled_section_is_reported_and_left_out(kept, dropped):
     reading = read_lines(

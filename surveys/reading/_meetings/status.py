@@ -34,6 +34,9 @@ class CancelTest:
         text = to_text(cell)
         if field == "title":
             return bool(_IN_TITLE.search(text) or _IN_TITLE.search(text.casefold()))
+        if field == "room" and re.search(r"[1-9]", text):
+            # CANC 101 is in the cancer centre.
+            return says_cancelled(text) and "cancel" in text.casefold()
         if field != "status":
             return says_cancelled(text)
         if self._is_flag:
