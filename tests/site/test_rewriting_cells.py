@@ -55,6 +55,11 @@ def test_a_copy_of_the_pattern_follows_it():
     assert ["2:50pm" in row[4] for row in rows] == [True] * 3
 
 
+def test_a_file_with_only_morning_starts_gets_one_clock_in_a_range():
+    lines = ["Course,CRN,Seats,Meeting Pattern,Room", "AB 1,41,9,MW 11-12:15pm,N 1", "AB 2,42,9,TR 10-11:15am,N 1"]
+    assert lines_of(rewrite(lines, {"41": {"time": AT_TWO}}))[0] == "AB 1,41,9,TR 2-2:50pm,N 1"
+
+
 TWO_COLUMNS = [
     "COURSE,CRN,OFFERING_NUMBER,SEATS,DAYS,TIME,ROOM,PRIMARY_INSTRUCTOR_NAME,INSTRUCTOR_LAST_NAME2,INSTRUCTOR_FIRST_NAME2",
     'AB 1,30001,01,9,MW,09:00-09:50,North 1,"Alpha, Ann",,',

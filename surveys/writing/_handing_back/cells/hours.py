@@ -1,5 +1,6 @@
 """Rewrite the days and hours in one set of a file's columns."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -31,6 +32,11 @@ def put_shares(grid: Grid, number: int, columns: Mapping[str, int], shares: Shar
 
 def find_separator(cells: Cells) -> str:
     return "\n" if any("\n" in str(cell) for cell in cells.values()) else "; "
+
+
+def _mixes_clocks(start: object, end: object) -> bool:
+    """As 14-2:50pm does. A file whose sections all start before one o'clock does not show which clock it has."""
+    return bool(re.match(r"(1[3-9]|2\d)\b", str(start)) and re.search(r"[ap]\.? ?m?\.?$", str(end), re.IGNORECASE))
 
 
 class HoursWriter:
@@ -94,7 +100,7 @@ class HoursWriter:
         ends = self._clocks[1].list_ways(time.end, like_end)
         for end, start in product(ends, starts):
             with suppress(InvalidInputError):
-                if self._set.habits.read_hours(start, end) == (time.start, time.end):
+                if self._set.habits.read_hours(start, end) == (time.start, time.end) and not _mixes_clocks(start, end):
                     return start, end
         return starts[-1], ends[-1]
 
