@@ -19,8 +19,8 @@ from surveys.models import Origin, Term, TimetableFile
 from surveys.reading._meetings.listing import Listing
 from surveys.reading._meetings.rows import RowReader
 from surveys.reading._people import Named
+from surveys.reading._people.tags import unmark
 from surveys.reading.registrar import Meeting
-from surveys.writing._handing_back.cells.people import unmark
 from surveys.writing._handing_back.output import Part, write_text, write_workbook
 from surveys.writing._handing_back.returning import Return, skip_other_terms
 from surveys.writing._handing_back.room_names import name_like

@@ -12,10 +12,7 @@ from surveys.access import codes_of, is_dean
 from surveys.domain._ties.cross_listing import find_partners
 from surveys.models import Department, LogEntry, Member, PastTerm, Role, Room, Section, Survey, Term, Weekly
 from surveys.presets import PRESETS
-from surveys.reading._section_fields import (
-    SECTION_FIELDS,
-    SectionField,
-)
+from surveys.reading._section_fields import SECTION_FIELDS, SectionField
 from surveys.reading.values import join_list
 
 

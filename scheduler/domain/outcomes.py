@@ -9,10 +9,7 @@ from optimizer.schedule.timetable import Timetable
 from optimizer.switching.requests import Match
 from optimizer.wording import counted, listed
 from scheduler.domain._closed_rooms import refuse_matters_for_a_dean
-from scheduler.domain._published import (
-    open_in_force,
-    renaming_since,
-)
+from scheduler.domain._published import open_in_force, renaming_since
 from scheduler.domain.drafts import create_draft
 from scheduler.domain.publishing import amend
 from scheduler.domain.runs import frozen_input

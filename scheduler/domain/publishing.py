@@ -18,11 +18,7 @@ from optimizer.term.problem import Problem
 from optimizer.wording import counted
 from scheduler.domain._closed_rooms import refuse_matters_for_a_dean
 from scheduler.domain._proposals import withdraw_stale
-from scheduler.domain._published import (
-    open_in_force,
-    open_version,
-    store_snapshot,
-)
+from scheduler.domain._published import open_in_force, open_version, store_snapshot
 from scheduler.domain.actions import Action
 from scheduler.domain.drafts import describe_movements
 from scheduler.domain.snapshots import freeze, open_as_of_now

@@ -23,11 +23,7 @@ from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
 from scheduler.celery import RUN_TASK
 from scheduler.domain._closed_rooms import leave_out_contested_spares
-from scheduler.domain._published import (
-    InForce,
-    open_in_force,
-    open_version,
-)
+from scheduler.domain._published import InForce, open_in_force, open_version
 from scheduler.domain._queue import waking
 from scheduler.domain.snapshots import freeze, open_as_of_now, thaw
 from scheduler.domain.versions import require_published

@@ -60,9 +60,8 @@ def _csv(subject: Subject) -> bytes:
 
 def _calendar(subject: Subject) -> bytes:
     def is_asked_for(line: Line) -> bool:
-        return not subject.instructor.strip() or person_key(subject.instructor) in map(
-            person_key, line.section.instructors
-        )
+        teaching = map(person_key, line.section.instructors)
+        return not subject.instructor.strip() or person_key(subject.instructor) in teaching
 
     problem = subject.review.problem
     lines = filter(is_asked_for, list_lines(subject.review, subject.colours))

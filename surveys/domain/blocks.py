@@ -23,10 +23,7 @@ from surveys.domain.submissions import require_open
 from surveys.domain.term_data import _to_block_or_closure, _why_never, catalogue_of
 from surveys.errors import FieldError
 from surveys.models import BlockedTime, Department, Term, Weekly
-from surveys.reading._people.lists import (
-    load_people,
-    load_subjects,
-)
+from surveys.reading._people.lists import load_people, load_subjects
 from surveys.reading._term_parts.date_lists import parse_dates
 from surveys.reading._term_parts.dates import narrow_to_dates
 from surveys.reading._term_parts.weeks import weeks_label

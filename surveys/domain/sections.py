@@ -27,10 +27,7 @@ from surveys.domain.submissions import require_open
 from surveys.domain.term_data import _why_never, catalogue_of, fill_section, to_section
 from surveys.errors import FieldError, StaleError
 from surveys.models import Department, Section, Survey
-from surveys.reading._people.lists import (
-    PEOPLE_FIELDS,
-    write_people,
-)
+from surveys.reading._people.lists import PEOPLE_FIELDS, write_people
 from surveys.reading.records import TIME_FIELDS, Cells, _return_to_rooms, parse_section, section_cells
 from surveys.reading.values import quoted
 

@@ -19,9 +19,7 @@ from optimizer.wording import name_key
 from surveys._identities import identify
 from surveys.domain._ties.loading import load_programmes, load_rules
 from surveys.models import Arrangement, BlockedTime, PastAllocation, PastMeeting, PastTerm, Room, Section, Term
-from surveys.reading._people.lists import (
-    load_subjects,
-)
+from surveys.reading._people.lists import load_subjects
 from surveys.reading._section_fields import SECTION_FIELDS, split_stored
 from surveys.reading._term_parts.date_lists import load_dates
 from surveys.reading._term_parts.dates import count_first_half_weeks, with_closures

@@ -26,13 +26,7 @@ from surveys.domain._ties.shared_groups import announce_sharing, find_usage
 from surveys.domain.facilities import fill_room, room_cells, store_times
 from surveys.domain.log import describe_difference
 from surveys.domain.people import enrol, find_departments
-from surveys.domain.term_data import (
-    _count_first_half,
-    _require_sound,
-    fill_section,
-    to_room,
-    to_section,
-)
+from surveys.domain.term_data import _count_first_half, _require_sound, fill_section, to_room, to_section
 from surveys.imports._demands import merge_blocks, merge_programmes, merge_rules, merge_travel
 from surveys.models import Room, Section, Term
 from surveys.reading._section_fields import SECTION_FIELDS

@@ -8,11 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from optimizer.term.clock import MeetingTime, Part
-from surveys.reading._people.lists import (
-    load_people,
-    parse_people,
-    write_people,
-)
+from surveys.reading._people.lists import load_people, parse_people, write_people
 from surveys.reading._term_parts.names import LONGEST_LIST
 from surveys.reading._term_parts.places import load_places, parse_places, places_label
 from surveys.reading._term_parts.time_sets import load_time_set, parse_time_set

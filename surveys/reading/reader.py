@@ -144,10 +144,8 @@ def read(
     if choices.kind not in LAYOUTS and (workbook := _read_whole(sheets, choices.notation)):
         return Reading("scores" if workbook.problem.stated_demand else "term", workbook=workbook)
     kind, table = choose_table(sheets, choices.kind, choices.mapping)
-    if recall and not choices.mapping and (earlier := recall(table.header)) and choices.kind in ("", earlier.kind):
-        notation = choices.notation or earlier.notation
-        sessions = earlier.sessions if choices.sessions is None else choices.sessions
-        choices = Choices(earlier.kind, earlier.mapping, notation, sessions)
+    if recall and not choices.mapping and (earlier := recall(table.header)):
+        choices = earlier
         kind, table = choose_table(sheets, choices.kind, choices.mapping)
     reading = Reading(kind, table, notation=choices.notation, data=data, choices=choices)
     if table.layout.missing(table.columns):

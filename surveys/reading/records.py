@@ -12,29 +12,14 @@ from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, Format, MeetingTime,
 from optimizer.term.school import MAX_SEATS, NO_ROOM, Block, BlockKind, Room, Section
 from optimizer.wording import name_key
 from surveys.errors import FieldError
-from surveys.reading._people.lists import (
-    load_subjects,
-    parse_person,
-)
-from surveys.reading._section_fields import (
-    SECTION_FIELDS,
-    SectionField,
-    in_column_order,
-    parse_names,
-)
+from surveys.reading._people.lists import load_subjects, parse_person
+from surveys.reading._section_fields import SECTION_FIELDS, SectionField, in_column_order, parse_names
 from surveys.reading._term_parts.places import NO_ROOM_LABEL, NO_ROOM_WORDS, name_places, name_rooms, parse_building
 from surveys.reading._term_parts.time_sets import Offer
 from surveys.reading._term_parts.weeks import parse_weeks
 from surveys.reading.days import Notation, parse_days
 from surveys.reading.times import parse_hours, parse_meeting, split_days
-from surveys.reading.values import (
-    MAX_TEXT,
-    parse_count,
-    parse_name,
-    parse_text,
-    quoted,
-    to_text,
-)
+from surveys.reading.values import MAX_TEXT, parse_count, parse_name, parse_text, quoted, to_text
 
 T = TypeVar("T")
 Cells = Mapping[str, object]

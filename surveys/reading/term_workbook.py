@@ -14,10 +14,7 @@ from optimizer.wording import name_key
 from surveys.errors import FieldError
 from surveys.reading import columns
 from surveys.reading._meetings.places import join_room
-from surveys.reading._people.lists import (
-    PEOPLE_FIELDS,
-    tidy_column,
-)
+from surveys.reading._people.lists import PEOPLE_FIELDS, tidy_column
 from surveys.reading._term_parts import doubts
 from surveys.reading._term_parts.blocks import read_blocks
 from surveys.reading._term_parts.dates import with_closures
@@ -28,15 +25,7 @@ from surveys.reading._term_parts.sections import Roster, keep_meeting, link_goes
 from surveys.reading._term_parts.students import find_tangled_courses, read_students
 from surveys.reading.days import Notation, detect_notation
 from surveys.reading.files import Sheet
-from surveys.reading.records import (
-    TIME_FIELDS,
-    Catalogue,
-    Cells,
-    Fields,
-    parse_room,
-    parse_section,
-    parse_time,
-)
+from surveys.reading.records import TIME_FIELDS, Catalogue, Cells, Fields, parse_room, parse_section, parse_time
 from surveys.reading.tables import BadWorkbookError, Remark, Table, find_sheet, find_table
 from surveys.reading.term_details import DETAIL_LABELS, TermDetails, parse_details
 from surveys.reading.times import split_days

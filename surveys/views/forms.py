@@ -18,11 +18,7 @@ from surveys.domain.notices import queue_mail
 from surveys.errors import FieldError
 from surveys.models import Department, Role
 from surveys.presets import PRESETS
-from surveys.reading._section_fields import (
-    SECTION_FIELDS,
-    SectionField,
-    in_column_order,
-)
+from surveys.reading._section_fields import SECTION_FIELDS, SectionField, in_column_order
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Cells
 from surveys.reading.term_details import DETAIL_LABELS
 from surveys.views._widgets import Folding

@@ -8,18 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from optimizer.wording import counted, listed
-from surveys.access import (
-    DEANS,
-    FORM,
-    PLANNERS,
-    POST,
-    SignedInRequest,
-    allow,
-    codes_of,
-    get_survey,
-    get_term,
-    is_dean,
-)
+from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, codes_of, get_survey, get_term, is_dean
 from surveys.domain import blocks, facilities, terms
 from surveys.domain.people import enrol_department
 from surveys.domain.submissions import can_edit

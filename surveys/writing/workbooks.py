@@ -11,9 +11,7 @@ from optimizer.term.problem import Problem
 from optimizer.term.school import DEFAULT_SIZE_CLASSES, Block, Demand, Group, Room, ScoreTable, Section
 from surveys.presets import REPORT_DAYS, REPORT_GRID, REPORT_MINUTES, REPORT_STARTS
 from surveys.reading import columns
-from surveys.reading._people.lists import (
-    write_people,
-)
+from surveys.reading._people.lists import write_people
 from surveys.reading._term_parts.dates import FIRST_HALF_LABEL, count_first_half_weeks
 from surveys.reading._term_parts.weeks import weeks_label
 from surveys.reading.columns import Layout

@@ -12,10 +12,7 @@ from optimizer.engine.search import Search
 from optimizer.errors import NoAllocationError
 from optimizer.schedule.figures import total_scores
 from optimizer.schedule.policies import count_held, pool_counts
-from optimizer.schedule.timetable import (
-    Allocation,
-    Slot,
-)
+from optimizer.schedule.timetable import Allocation, Slot
 from optimizer.term.bundles import Bundle
 from optimizer.term.problem import Problem
 from optimizer.term.school import Group

@@ -18,9 +18,7 @@ from surveys.domain._ties import rules
 from surveys.domain._ties.loading import to_relation
 from surveys.errors import FieldError
 from surveys.models import Programme, Rule, Section, Term, Travel
-from surveys.reading._people.lists import (
-    load_subjects,
-)
+from surveys.reading._people.lists import load_subjects
 from surveys.reading.values import join_list
 
 _SEVERAL = "Separate them with semicolons."

@@ -19,7 +19,7 @@ from surveys.domain.revisions import revise_every_term
 from surveys.errors import FieldError
 from surveys.models import Instructor, Section, Term
 from surveys.reading._people.lists import parse_person
-from surveys.reading._people.tags import mark_namesake
+from surveys.reading._people.tags import mark_namesake, unmark
 from surveys.reading.records import Fields
 from surveys.reading.values import quoted, to_text
 
@@ -141,7 +141,7 @@ def part_namesakes(
     """These sections and blocks are a second person's, whose name is returned. Rules stay with the first."""
     school = _School()
     first = school.get("name", name)
-    numbered = (mark_namesake(first.name.partition(" (#")[0], str(number)) for number in count(2))
+    numbered = (mark_namesake(unmark(first.name), str(number)) for number in count(2))
     new = _parse_new_name(new_name or next(each for each in numbered if not school.has(each)))
     if school.has(new):
         raise FieldError({"new_name": f"The school has a {new} already. Choose another name, and merge them after."})

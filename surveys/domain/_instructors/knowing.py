@@ -9,7 +9,7 @@ from surveys.domain._instructors.uses import count_uses
 from surveys.models import Instructor
 from surveys.reading._people import Named
 from surveys.reading._people.identities import email_key, id_key
-from surveys.reading._people.tags import mark_namesake
+from surveys.reading._people.tags import mark_namesake, unmark
 
 
 def spell_people(names: Iterable[str]) -> dict[str, str]:
@@ -67,7 +67,7 @@ class _Meeting:
 
     def _is_other(self, spelt: Instructor, person: Instructor, named: Named) -> bool:
         """A dean has parted these two, and it is not just that one is the other's namesake."""
-        is_namesake = person_key(person.name.partition("(#")[0]) == person_key(named.name)
+        is_namesake = person_key(unmark(person.name)) == person_key(named.name)
         return spelt is not person and not is_namesake and self._directory.are_apart(spelt.name, person.name)
 
     def _ids_of(self, person: Instructor) -> set[str]:

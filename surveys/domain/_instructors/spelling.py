@@ -10,6 +10,7 @@ from optimizer.term.problem import Problem
 from surveys.domain._instructors.directory import Directory
 from surveys.domain._instructors.knowing import know_people
 from surveys.reading._people.lists import PEOPLE_FIELDS, parse_named
+from surveys.reading._people.tags import unmark
 from surveys.reading.values import to_text
 
 
@@ -27,7 +28,7 @@ def read_typed(cell: object, teaching: Mapping[str, str]) -> list[str]:
 def spell_section(directory: Directory, section: school.Section, old: school.Section | None) -> school.Section:
     """A file that cannot tell two namesakes apart leaves a section with the one that a dean chose."""
     had = old._named if old else ()
-    chosen = {person_key(name.partition("(#")[0]): name for name in had}
+    chosen = {person_key(unmark(name)): name for name in had}
 
     def spell(names: Iterable[str]) -> tuple[str, ...]:
         spelt = (name if name in had else directory.spell(name) for name in names)
@@ -35,7 +36,7 @@ def spell_section(directory: Directory, section: school.Section, old: school.Sec
 
     def keep_namesake(name: str) -> str:
         namesake = chosen.get(person_key(name), name)
-        return namesake if "(#" in namesake and name not in had else name
+        return namesake if unmark(namesake) != namesake and name not in had else name
 
     return structs.replace(section, **{field: spell(getattr(section, field)) for field in PEOPLE_FIELDS.values()})
 

@@ -20,7 +20,6 @@ class Summary:
     roomless: int
     untimed: int
     sections: int
-    rooms: int
     times: int
     cross_listings: int
     linked: int
@@ -44,7 +43,6 @@ def sum_up(plan: Plan) -> Summary:
         roomless=len(roomless),
         untimed=len(plan.meetings) - len(timed),
         sections=len({meeting.stem for meeting in plan.meetings}),
-        rooms=len(plan.rooms.named),
         times=len({meeting.time for meeting in timed}),
         cross_listings=sum(len(party.members) > 1 for party in plan.parties),
         linked=sum(bool(meeting.goes_with) for meeting in timed if meeting.row.number == 1),

@@ -34,7 +34,7 @@ def _hand_over(one: Party, other: Party) -> None:
     """Where one ends in the week in which the other begins, that week is the first's."""
     shared = one.weeks & other.weeks
     earlier, later = sorted((one, other), key=lambda party: party.weeks)
-    is_between = earlier.weeks < 2 * shared and later.weeks & -later.weeks == shared
+    is_between = from_bits(earlier.weeks)[-1] == from_bits(later.weeks)[0]
     if is_between and shared not in (earlier.weeks, later.weeks):
         later.keep_to(later.weeks & ~shared)
 

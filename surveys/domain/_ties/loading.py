@@ -9,9 +9,7 @@ from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
 from optimizer.term.school import Section, StudentGroup
 from optimizer.wording import name_key
 from surveys.models import Rule, Term
-from surveys.reading._people.lists import (
-    load_subjects,
-)
+from surveys.reading._people.lists import load_subjects
 
 
 def to_relation(row: Rule, names: Mapping[int, str]) -> Relation:

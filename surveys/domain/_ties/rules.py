@@ -22,9 +22,7 @@ from surveys.domain.submissions import require_open
 from surveys.domain.term_data import load_unscored
 from surveys.errors import FieldError
 from surveys.models import Department, Rule, Section, Term
-from surveys.reading._people.lists import (
-    write_people,
-)
+from surveys.reading._people.lists import write_people
 from surveys.reading._term_parts.rules import parse_rule
 from surveys.reading._term_parts.sections import Roster
 from surveys.reading.records import Cells, Fields

@@ -22,6 +22,7 @@ _BEFORE = re.compile(
 )
 _AFTER = re.compile(rf"(?: - {_ROLE}| \d{{1,3}} ?%| ph\.? ?d\.?)$", re.IGNORECASE)
 _DEGREE = re.compile(r"ph\.? ?d\.?|ed\.?d\.?|psy\.?d\.?|pharm\.?d\.?|d\.?phil\.?|m\.?sc\.?|esq\.?|\d{1,3} ?%", re.I)
+_NAMESAKE_MARK = re.compile(r" ?\(#[\w@.-]*\)")
 _LETTERS = frozenset({"MD", "JD", "RN", "CPA", "CFA", "MBA", "MFA", "MPH", "MSN", "MSW", "DNP", "DDS", "DVM", "DBA"})
 
 
@@ -58,3 +59,8 @@ def mark_namesake(name: str, mark: str) -> str:
     """A name that stays apart from its namesake's wherever it is written and read again."""
     plain = re.sub(r"[^\w@.-]+", "-", mark).strip("-")
     return f"{name} (#{plain})"
+
+
+def unmark(name: str) -> str:
+    """Without what `mark_namesake` adds."""
+    return _NAMESAKE_MARK.sub("", name)

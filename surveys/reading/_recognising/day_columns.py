@@ -15,21 +15,13 @@ from surveys.reading.values import to_text
 _MOST_OF_A_WEEK = 4
 _YES = {"y", "yes", "x", "1", "t", "true", "*", "✓", "✔"}
 _ASIDE = re.compile(r"\((s|h|y/n|[^()]*(=|e\.g)[^()]*)\)", re.IGNORECASE)
+# From Monday. T and S each stand for two days.
+_SPELLINGS = ("m mo", "t tu", "w we", "t r h th thr", "f fr", "s sa", "s u n x su sn")
 _SHORT_NAMES = {
-    **{
-        "m": (0,),
-        "t": (1, 3),
-        "w": (2,),
-        "r": (3,),
-        "h": (3,),
-        "f": (4,),
-        "s": (5, 6),
-        "u": (6,),
-        "n": (6,),
-        "x": (6,),
-    },
-    **{"mo": (0,), "tu": (1,), "we": (2,), "th": (3,), "fr": (4,), "sa": (5,), "su": (6,), "sn": (6,), "thr": (3,)},
+    name: tuple(day for day, names in enumerate(_SPELLINGS) if name in names.split())
+    for name in " ".join(_SPELLINGS).split()
 }
+_SATURDAY, _SUNDAY = 5, 6
 _IDLE_WORDS = {"day", "ind", "indicator", "flag", "cde", "code", "meet", "meets", "meeting", "mtg", "on", "is", "time"}
 
 
@@ -83,19 +75,24 @@ def _assign(
     titles: list[str], column_looks: list[Look], named: dict[int, tuple[int, ...]]
 ) -> dict[tuple[str, int], int]:
     found: dict[tuple[str, int], int] = {}
-    last = -1
+    last = None
     for column, days in named.items():
         look = column_looks[column]
         if not days or (look.cells and not look.mostly(_is_mark)):
             continue
-        # A week that opens with S opens on Sunday.
-        day = 6 if days == (5, 6) and last < 0 else next((day for day in days if day > last % 6 or last < 0), days[0])
-        day = 6 if days == (5, 6) and last == 5 else day
+        day = _choose_day(days, last)
         number = max(1, read_title(titles[column]).number) if len(days) == 1 else 1
         while (DAY_FIELDS[day], number) in found:
             number += 1
         found[DAY_FIELDS[day], number], last = column, day
     return found if is_most_of_a_week(found) else _keep_certain(found, column_looks)
+
+
+def _choose_day(days: tuple[int, ...], last: int | None) -> int:
+    """The first of them that comes after the `last` column's. A week that opens with S opens on Sunday."""
+    if last is None:
+        return _SUNDAY if days == (_SATURDAY, _SUNDAY) else days[0]
+    return next((day for day in days if day > last), days[0])
 
 
 def _keep_certain(found: dict[tuple[str, int], int], column_looks: list[Look]) -> dict[tuple[str, int], int]:

@@ -125,9 +125,7 @@ def _has_meetings(table: Table, seen: Columns) -> bool:
         return column < len(seen.looks) and seen.looks[column].mostly(test)
 
     has_ranges = any(holds(field, looks.has_hours) for field in ("days", "start", *DAY_FIELDS))
-    is_ranked = "meetings" in columns.SECTIONS.guess(list(seen.texts)) and "time_1" in columns.SECTIONS.guess(
-        list(seen.texts)
-    )
+    is_ranked = {"meetings", "time_1"} <= columns.SECTIONS.guess(list(seen.texts)).keys()
     has_hours = (has_ranges and not is_ranked) or (holds("start", looks.is_clock) and holds("end", looks.is_clock))
     return has_hours and not table.columns.keys().isdisjoint(("course", "section"))
 

@@ -11,10 +11,7 @@ from optimizer.term.bundles import Bundle
 from optimizer.term.clock import Part, TimeSet
 from optimizer.term.school import Section
 from optimizer.wording import listed, name_key
-from surveys.reading._people.lists import (
-    load_people,
-    parse_people,
-)
+from surveys.reading._people.lists import load_people, parse_people
 from surveys.reading._term_parts.names import Names
 from surveys.reading.records import TIME_FIELDS, Catalogue
 from surveys.reading.tables import Table

@@ -13,8 +13,8 @@ from optimizer.wording import listed, name_key
 from surveys.reading._cells.placeholders import is_no_room
 from surveys.reading._meetings.joining import find_year, read_dates
 from surveys.reading._meetings.listing import Listing
+from surveys.reading._people.tags import unmark
 from surveys.reading.registrar import Meeting
-from surveys.writing._handing_back.cells.people import unmark
 from surveys.writing._handing_back.wishes import Key, Wish, key_of
 
 
@@ -40,11 +40,8 @@ class Cautions:
             assert other.section
             assert other.time
             is_joint = other.section.name in wish.section.meets_with or wish.section.name in other.section.meets_with
-            if (
-                other is wish
-                or is_joint
-                or not (wish.time.overlaps(other.time) and _find_weeks(wish) & _find_weeks(other))
-            ):
+            overlaps = wish.time.overlaps(other.time) and _find_weeks(wish) & _find_weeks(other)
+            if other is wish or is_joint or not overlaps:
                 continue
             old = _find_shared_before(wish.meeting, other.meeting)
             if shared := [words for key, words in _find_shared(wish, other).items() if key not in old]:

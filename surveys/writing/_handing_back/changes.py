@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from optimizer.wording import listed
+from surveys.reading._people.tags import unmark
 from surveys.reading.values import join_list
-from surveys.writing._handing_back.cells.people import unmark
 from surveys.writing._handing_back.returning import Returned
 from surveys.writing._handing_back.wishes import Wish, key_of
 

@@ -9,10 +9,10 @@ from surveys.reading._cells.placeholders import is_somewhere
 from surveys.reading._meetings.listing import Listing
 from surveys.reading._meetings.rows import RowReader
 from surveys.reading._people import Named
+from surveys.reading._people.tags import unmark
 from surveys.reading.files import Sheet
 from surveys.reading.registrar import Meeting
 from surveys.reading.tables import Table
-from surveys.writing._handing_back.cells.people import unmark
 from surveys.writing._handing_back.cells.weeks import index_sightings, stamp
 from surveys.writing._handing_back.naming import plain_key
 from surveys.writing._handing_back.rewriting import Rewriter

@@ -57,9 +57,8 @@ class Namer:
         cells: dict[str, object] = {"department": section.department, "subject": subject, "course": course}
         if is_sibling:
             cells |= {field: old[field] for field in cells if to_text(old.get(field))}
-            if section.department != model.department and self._columns.get("department") != self._columns.get(
-                "subject"
-            ):
+            has_own_column = self._columns.get("department") != self._columns.get("subject")
+            if section.department != model.department and has_own_column:
                 cells["department"] = section.department
         cells |= {"title": title, "section_code": code, "section": self._shorten(section, model)}
         written = {self._columns[field]: cell for field, cell in cells.items() if field in self._columns}

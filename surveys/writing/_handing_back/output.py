@@ -122,16 +122,15 @@ def write_text(parts: Sequence[Part]) -> bytes:
         rows = part.list_rows().items()
         body = (row for number, row in rows if part is first or not 0 < number <= part.returned.table.header_row)
         writer.writerows(map(safe, row) for row in body)
-    if (
-        not _is_utf8(first.data)
-        and not first.data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        and b"\0" not in first.data[:400]
-    ):
+    return _encode_like(text.getvalue(), first.data)
+
+
+def _encode_like(text: str, original: bytes) -> bytes:
+    """UTF-16 becomes UTF-8, and so does Windows text that now needs other letters."""
+    is_utf8 = original.decode(errors="ignore").encode() == original
+    is_utf16 = original.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in original[:400]
+    if not is_utf8 and not is_utf16:
         with suppress(UnicodeEncodeError):
-            return text.getvalue().encode("cp1252")
-    is_plain = first.data[:3] != b"\xef\xbb\xbf" and (text.getvalue().isascii() or _is_utf8(first.data))
-    return text.getvalue().encode("utf-8" if is_plain else "utf-8-sig")
-
-
-def _is_utf8(data: bytes) -> bool:
-    return data.decode(errors="ignore").encode() == data
+            return text.encode("cp1252")
+    is_plain = not original.startswith(codecs.BOM_UTF8) and (text.isascii() or is_utf8)
+    return text.encode("utf-8" if is_plain else "utf-8-sig")

@@ -17,6 +17,11 @@ from surveys.reading.values import EXCEL_EPOCH
 # The last time in a cell, which may have a date before it and a word such as Uhr after it.
 _CLOCK = re.compile(r"(?:\d[\d:.h]*(?: ?[ap]\.? ?m?\.?(?!\w))?|noon|midnight)(?=(?: ?(?:uhr|hrs|hs)\.?)?\s*$)", re.I)
 _SUFFIXES = ("", " {}M", "{}M", " {}m", "{}m", " {}.m.", "{}.m.", " {}.M.", "{}", " {}")
+# What stands between the hour and the minutes, and what follows them.
+_BODIES = (
+    *((":", ""), (":", ":00"), ("", ""), (".", ""), ("h", ""), (":", "h")),
+    *((":", ":00.000"), (":", ":00.000000"), (".", ".00.000000"), ("", ".0")),
+)
 
 
 class _Style(NamedTuple):
@@ -40,18 +45,7 @@ class _Style(NamedTuple):
 
 
 def _list_styles() -> Iterator[_Style]:
-    bodies = [
-        (":", ""),
-        (":", ":00"),
-        ("", ""),
-        (".", ""),
-        ("h", ""),
-        (":", "h"),
-        (":", ":00.000"),
-        (":", ":00.000000"),
-    ]
-    bodies += [(".", ".00.000000"), ("", ".0")]
-    for padded, (separator, ending), drops_zeros in product((False, True), bodies, (False, True)):
+    for padded, (separator, ending), drops_zeros in product((False, True), _BODIES, (False, True)):
         yield _Style(False, not padded, separator, ending, drops_zeros, "", "ap")
         for suffix, letters in product(_SUFFIXES, ("AP", "ap")):
             if (letters + suffix).isupper() or (letters + suffix).islower():

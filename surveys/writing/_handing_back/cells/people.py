@@ -11,13 +11,13 @@ from surveys.reading._meetings.rows import RowReader
 from surveys.reading._meetings.sets import ColumnSet, Row
 from surveys.reading._people import Entry, Named, read_people
 from surveys.reading._people.identities import id_key
+from surveys.reading._people.tags import unmark
 from surveys.reading.values import to_text
 from surveys.writing._handing_back.cells.grid import Grid
 from surveys.writing._handing_back.cells.mirrors import mostly
 from surveys.writing._handing_back.cells.teams import Team, split_team
 
 _FIELDS = ("instructor", "given_name", "instructor_id", "instructor_email")
-_NAMESAKE_MARK = re.compile(r" \(#[\w@.-]*\)")
 _GIVEN_AND_SURNAME = re.compile(r"([^\s\d,]+(?: \w\.)*) ([^\s\d,]+)")
 # So many of the file's cells show how its commas are read.
 _CELLS_TRIED = 200
@@ -25,11 +25,6 @@ _CELLS_TRIED = 200
 Cells = dict[str, object]
 # Called with a row's number and a set of its columns, once those name other people.
 Follow = Callable[[Grid, int, ColumnSet, tuple[Named, ...]], None]
-
-
-def unmark(name: str) -> str:
-    """Without what Fairslot adds to tell namesakes apart."""
-    return _NAMESAKE_MARK.sub("", name)
 
 
 class PeopleWriter:
