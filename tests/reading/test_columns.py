@@ -305,3 +305,29 @@ def test_a_requested_capacity_is_never_the_rooms(title):
 @pytest.mark.parametrize(("title", "code"), [("Sec Location", ""), ("Sec Level", ""), ("Sec No", "MC")])
 def test_not_every_short_field_of_a_section_is_its_code(title, code):
     assert pick(read_lines(f"{USUAL},{title}", "GEO 210,70001,36,M 9am-10am,East 12,MC"), "code") == [code]
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "ids"),
+    [
+        ("ID,Role,Mode,Name", ["41,PI,P", "91,PI,P", "77,PI,P"], ["41", "91", "77"]),
+        ("ID,Mode,Instructor", ["41,P", "91,P", "41,P"], ["41", "91", "41"]),
+        ("ID,Mode,Instructor", ["1,P", "2,P", "3,P"], ["", "", ""]),
+    ],
+)
+def test_a_bare_id_is_the_instructors_by_their_role_or_if_it_recurs_with_them(titles, cells, ids):
+    rows = (f'GEO 21{n},7000{n},9,M 9am-10am,East 1,{own},"Surname,Given"' for n, own in enumerate(cells))
+    assert [people[0].id for people in pick(read_lines(f"{USUAL},{titles}", *rows), "people")] == ids
+
+
+@pytest.mark.parametrize(("more", "doubts"), [("", []), ("; Th 7pm-9pm (10/14/2027)", ["days"])])
+def test_a_repeating_column_with_more_meetings_is_asked_about(more, doubts):
+    lines = "Course,CRN,Seats,Room,Meeting Pattern,Meetings", f"GEO 210,70001,9,East 1,W 6pm-8pm,W 6pm-8pm{more}"
+    assert list(read_lines(*lines).table.doubts) == doubts
+
+
+def test_colleagues_usual_titles_leave_no_doubt():
+    header = "Sec Name,Sec Synonym,Sec Capacity,Active Student Count,Csm Instr Method,Csm Room,Csm Days,Csm Time"
+    reading = read_lines(header, "GEO-210-01,0014004,40,33,LEC,East 1,M W F,09:00AM-09:50AM")
+    assert pick(reading, "course", "section", "enrolled", "kind") == [("GEO-210", "0014004", 33, "LEC")]
+    assert not reading.table.doubts

@@ -198,3 +198,19 @@ def test_headings_among_class_numbers_name_the_course_and_the_department(title, 
         ("ART", "ART 150", "Clay", "6002"),
         ("Unassigned", "", "", "6003"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("cell", "rooms"),
+    [
+        ("East Hall (EAST) | Floor: 2 | Room: 243", ["EAST 243"] * 2),
+        ("MAIN | East Hall (EAST) | Floor: 2 | Room: 12", ["EAST 2-12"] * 2),
+        ("East Hall | 243", ["East Hall 243"] * 2),
+        ("North Campus | EAST 243", ["EAST 243"] * 2),
+        ('"East Hall (EAST) | Floor: 2 | Room: 243\n\nWest Hall (WEST) | Room: 101"', ["EAST 243", "WEST 101"]),
+        ("East 243 | West 101", ["East 243", "West 101"]),
+        ("Online | 101", ["Online", "101"]),
+    ],
+)
+def test_bars_in_a_column_of_rooms_part_an_address_or_several_rooms(cell, rooms):
+    assert pick(read_lines(HEADER, f"{GEO},M 9am-10am; F 1pm-2pm,{cell}"), "room") == rooms

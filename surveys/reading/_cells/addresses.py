@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from surveys.reading._cells.placeholders import is_kind
+from surveys.reading._cells.placeholders import is_kind, is_no_room
 
 _ROOM = re.compile(r"(?:room|rm)(?: ?: ?|\.? (?=\w{0,3}\d))(.+)|([A-Z]?\d[\d.]*[A-Z]?)", re.IGNORECASE)
 _FLOOR = re.compile(r"(?:floor|level)\b:? ?(\S*)|(\d+)\w\w floor", re.IGNORECASE)
@@ -26,6 +26,18 @@ def choose_parts(parts: Sequence[str]) -> tuple[int, int]:
     if len(named) > 1 and _CAMPUS.fullmatch(parts[named[0]]):
         return named[1], named[1]
     return 0, 0
+
+
+@lru_cache(maxsize=2**12)
+def read_address(text: str) -> str:
+    """The room, if the bars in a text part one room's address. Empty if they could as well part several rooms."""
+    parts = [part.strip() for part in text.split("|")]
+    first, last = choose_parts(parts)
+    names_more_rooms = any(map(_ROOM.fullmatch, parts[last + 1 :]))
+    has_building = first < last and not is_no_room(parts[first])
+    if len(parts) < 2 or names_more_rooms or not (has_building or "campus" in parts[0].casefold()):
+        return ""
+    return join_parts("|".join(parts[first : last + 1]))
 
 
 @lru_cache(maxsize=2**12)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from optimizer.wording import name_key
-from surveys.reading._cells.addresses import join_parts
+from surveys.reading._cells.addresses import join_parts, read_address
 from surveys.reading._cells.patterns import split_cell
 from surveys.reading._cells.placeholders import is_kind, is_no_room, is_somewhere
 from surveys.reading._meetings.when import Cells, Spot
@@ -14,6 +14,9 @@ from surveys.reading.values import _drop_point, to_text
 
 _PREFIX = re.compile(r"[^\W\d_]{2,}(?=[ .-]?[^\W\d_]?\d)")
 _WITH_SEATS = re.compile(r"(\D*\d[^()]*) \((?:cap\w*\W{0,2})?(\d{1,4})(?: seats)?\)", re.IGNORECASE)
+_BETWEEN_ADDRESSES = ("\n", ";")
+_SURELY_BETWEEN_ROOMS = (*_BETWEEN_ADDRESSES, "|")
+_BETWEEN_ROOMS = (*_SURELY_BETWEEN_ROOMS, " / ", ", ", "/")
 
 
 class Place(NamedTuple):
@@ -81,6 +84,7 @@ def find_places(cells: Cells, count: int, *, coded: bool) -> list[Place]:
 
 def _read_place(cells: Cells, room: Spot, building: Spot, coded: bool) -> Place:
     name, seats = to_text(room.read(cells)), None
+    name = read_address(name) or name
     if sized := _WITH_SEATS.fullmatch(name):
         name, seats = sized[1], int(sized[2])
     return Place(join_room(to_text(building.read(cells)), name, coded=coded), room, building, seats=seats)
@@ -90,7 +94,10 @@ def _split(cells: Cells, field: str, count: int) -> list[Spot]:
     cell = cells.get(field)
     if not isinstance(cell, str):
         return [Spot(field)]
-    stretches = split_cell(cell, count, ("\n", ";", "|", " / ", ", ", "/") if count else ("\n", ";", "|"))
+    separators: tuple[str, ...] = _BETWEEN_ROOMS if count else _SURELY_BETWEEN_ROOMS
+    if "|" in cell and any(map(read_address, re.split(r"[\n;]", cell))):
+        separators = _BETWEEN_ADDRESSES
+    stretches = split_cell(cell, count, separators)
     # A line break alone may be where a long name was wrapped.
     is_wrapped = not count and len(stretches) == 2 and "\n" in cell and cell[slice(*stretches[1])][:1].isdigit()
     if len(stretches) == 1 or (is_wrapped and not _has_digit(cell[slice(*stretches[0])])):

@@ -150,6 +150,15 @@ class Columns:
             found["course"] = numbers[0]
         elif "course" not in found and self._sections_name_courses(found):
             found["course"] = found["section"]
+        elif "course" not in found:
+            self._find_section_name(found)
+
+    def _find_section_name(self, found: dict[str, int]) -> None:
+        """Beside a section's id, its name may be such as ACCT-101-01."""
+        for column, (title, look) in enumerate(zip(self.titles, self.looks, strict=True)):
+            if title.meanings == {"section", "name"} and look.mostly(looks.is_course_and_section):
+                found["course"] = column
+                return
 
     def _sections_name_courses(self, found: dict[str, int]) -> bool:
         """A group such as G1 only looks like a course."""

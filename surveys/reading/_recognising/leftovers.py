@@ -62,9 +62,20 @@ class Leftovers:
             if not look.mostly(looks.is_pattern):
                 continue
             timed = [self._looks[other] for other in (*self._list_columns("days"), *self._list_columns("start"))]
-            if not any(map(look.repeats_hours_of, timed)) and (name := self._find_next_set()):
+            if any(map(look.repeats_hours_of, timed)):
+                self._suspect_fuller(look, timed)
+            elif name := self._find_next_set():
                 self._found[name] = column
                 self.unsure.add(name)
+
+    def _suspect_fuller(self, look: Look, timed: Sequence[Look]) -> None:
+        [read, *further] = timed
+        if further or not read.mostly(looks.is_pattern):
+            return
+        pairs = set(zip(look.sample(), read.sample(), strict=True))
+        if any(looks.count_meetings(own) > looks.count_meetings(theirs) for own, theirs in pairs):
+            titles = quoted(look.title), quoted(read.title)
+            self.suspects["days"] = "In some rows, {} has more meetings than {}, which is read.".format(*titles)
 
     def _find_next_set(self) -> str:
         for number in range(1, _MOST_SETS + 1):
@@ -94,16 +105,24 @@ class Leftovers:
                 return
 
     def _take_id(self) -> None:
-        """Beside the instructor's name and role, a bare ID is the instructor's."""
+        """A bare ID is the instructor's if it stands by their role, or recurs with their name."""
         name = self._found.get("instructor")
-        if name is None or "instructor_id" in self._found or not self._is_near_role(name):
+        if name is None or "instructor_id" in self._found:
             return
         for column in sorted(self._list_free(), key=lambda column: abs(column - name)):
             title = self._titles[column]
-            is_bare = title.meanings == {"id"} and {"empl", "employee", "person"}.issuperset(title.others)
-            if is_bare and abs(column - name) <= _NEAR:
+            if title.meanings != {"id"} or not {"empl", "employee", "person"}.issuperset(title.others):
+                continue
+            is_by_role = self._is_near_role(name) and (abs(column - name) <= _NEAR or self._is_near_role(column))
+            if is_by_role or self._recurs_with(column, name):
                 self._found["instructor_id"] = column
                 return
+
+    def _recurs_with(self, column: int, other: int) -> bool:
+        """Whether each of its cells always has the same one in the other column, and some do so in several courses."""
+        course = self._found.get("course", other)
+        rows = {row for row in zip(*(self._looks[c].sample() for c in (column, other, course)), strict=True) if row[0]}
+        return len({row[0] for row in rows}) == len({row[:2] for row in rows}) < len(rows)
 
     def _take_room_seats(self) -> None:
         """Beside a column that is surely the section's seats, a bare Capacity that goes with the room is the room's."""

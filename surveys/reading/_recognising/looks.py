@@ -106,6 +106,10 @@ def has_hours(cell: object) -> bool:
     return isinstance(cell, str) and bool(find_patterns(cell))
 
 
+def count_meetings(cell: object) -> int:
+    return sum(bool(pattern.start) for pattern in find_patterns(cell)) if isinstance(cell, str) else 0
+
+
 def is_pattern(cell: object) -> bool:
     """Days and hours together. `MTH 101-01` is a section, though M and TH are days."""
     if is_course_and_section(cell) and not _LIKE_HOURS.search(str(cell)):

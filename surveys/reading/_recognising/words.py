@@ -114,6 +114,8 @@ _PHRASES = {
     r"^sis id$": "class number",
     # Colleague puts SEC before every field of a section, and Jenzabar numbers the parts of its code.
     r"^sec (?=course |faculty|subj|dept|term)": "",
+    r"^active student count$": "enrol actual",
+    r"\binstr (?=meth)": "instructional ",
     r"^crs comp 1$": "subject",
     r"^crs comp 2$": "course number",
     r"^crs comp 3$": "section",
