@@ -150,3 +150,20 @@ def test_the_api_uses_remembered_choices_only_when_asked(dean):
     assert "TH" in send().json()["detail"]
     assert send(remembered=True).status_code == 200
     assert PastMeeting.objects.get(section="2").room == "south"
+
+
+def test_a_correction_outlasts_an_added_column_which_is_guessed_as_usual(dean):
+    teach(dean)
+    wider = (
+        b"Instructor,XB,xa,seats,time,days,section,course,term\nInstructor 017,eight,south,5,10:00-11:00,TH,2,A-2,Old"
+    )
+    found = first_page(dean, wider).context["found"]
+    assert (found.remembered, found.used["room"], found.used["instructor"]) == (True, "$C", "$A")
+    assert not first_page(dean, NO_SEATS).context["found"].remembered
+
+
+def test_what_was_only_guessed_gives_way_to_a_better_column(dean):
+    header, row = "Term,Course,Section,Seats,Days,Time,Xa", "Old,A-1,1,5,MW,10:00-11:00,north"
+    import_file(dean, f"{header}\n{row}".encode(), map_room="$G")
+    used = first_page(dean, f"{header},CRN\n{row},70001".encode()).context["found"].used
+    assert (used["room"], used["section"]) == ("$G", "$H")

@@ -1,11 +1,11 @@
-"""The choices that were confirmed for a file, kept for the next one with the same headers.
+"""The choices that were confirmed for a file, kept for the next one with the same headers, or nearly the same.
 
 The deans share theirs. A coordinator's serve that coordinator alone.
 """
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 import msgspec
@@ -17,13 +17,16 @@ from optimizer.errors import InvalidInputError
 from optimizer.term.clock import Part
 from scheduler.models import RememberedMapping, to_json
 from surveys.access import is_dean
+from surveys.reading._recognising.kinds import choose_table
 from surveys.reading.columns import _SURELY_ENROLMENTS
 from surveys.reading.days import Notation
 from surveys.reading.reader import LAYOUTS, Choices, Reading, read
-from surveys.reading.tables import find_table
+from surveys.reading.tables import Table, find_table
 
 # A title, and how many columns before it have the same.
 _Column = tuple[str, int]
+# Two headers are nearly the same if they share this much of all their titles.
+_NEARLY = 0.75
 
 
 class _Memory(Struct, frozen=True):
@@ -31,6 +34,7 @@ class _Memory(Struct, frozen=True):
 
     `notation` and `sessions` are what a person said in place of the guess. `shown_notation` may be a guess that they
     only accepted, so it serves where the next file leaves the question open.
+    Only the `corrected` fields hold for a file with other `titles`, whose new columns may suit the rest better.
     """
 
     kind: str
@@ -38,6 +42,8 @@ class _Memory(Struct, frozen=True):
     notation: Notation | None = None
     sessions: dict[str, Part] | None = None
     shown_notation: Notation | None = None
+    titles: frozenset[str] = frozenset()
+    corrected: frozenset[str] = frozenset()
 
 
 def name_column(index: int) -> str:
@@ -52,12 +58,27 @@ def remember(user: User, reading: Reading, choices: Choices) -> None:
     columns = _identify_columns(header)
     without: dict[str, _Column | None] = dict.fromkeys(choices.mapping)
     used = {field: columns[index] for field, index in reading.table.columns.items()}
-    memory = _Memory(reading.kind, without | used, choices.notation, choices.sessions, reading.notation)
+    memory = _Memory(
+        kind=reading.kind,
+        columns=without | used,
+        notation=choices.notation,
+        sessions=choices.sessions,
+        shown_notation=reading.notation,
+        titles=_list_titles(header),
+        corrected=_find_corrected(reading.kind, reading.table),
+    )
     RememberedMapping.objects.update_or_create(
         owner=None if is_dean(user) else user,
         headers=_digest(header),
         defaults={"choices_json": to_json(memory)},
     )
+
+
+def _find_corrected(kind: str, table: Table) -> frozenset[str]:
+    """The fields that a guess reads otherwise, or asks about."""
+    _, guess = choose_table([table.sheet], kind, {})
+    differing = (field for field in table.layout.headers if guess.columns.get(field) != table.columns.get(field))
+    return frozenset((*differing, *guess.doubts))
 
 
 def read_as_remembered(
@@ -71,8 +92,7 @@ def read_as_remembered(
         if not memory or choices.kind not in ("", memory.kind):
             return None
         earlier = _lay_over(header, memory, choices)
-        if earlier:
-            recalled.append((header, memory, earlier))
+        recalled.append((header, memory, earlier))
         return earlier
 
     with suppress(InvalidInputError):
@@ -89,28 +109,36 @@ def read_as_remembered(
 
 
 def _look_up(user: User, header: list[str]) -> _Memory | None:
-    alike = RememberedMapping.objects.filter(headers=_digest(header))
-    shared = alike.filter(owner=None).first()
-    row = shared if is_dean(user) else alike.filter(owner=user).first() or shared
-    if row is None:
-        return None
-    try:
-        memory = msgspec.json.decode(row.choices_json, type=_Memory)
-    except msgspec.MsgspecError:
-        return None
-    is_allowed = is_dean(user) or memory.kind == "sections"
-    return memory if is_allowed and memory.kind in LAYOUTS else None
+    """The one whose titles are most like these. Of equals, a person's own comes first, and then the newest."""
+    titles = _list_titles(header)
+
+    def likeness(memory: _Memory) -> float:
+        return len(memory.titles & titles) / max(1, len(memory.titles | titles))
+
+    telling = (m for m in _list_memories(user) if m.titles == titles or m.corrected or m.notation or m.sessions)
+    best = max(telling, key=likeness, default=None)
+    return best if best and likeness(best) >= _NEARLY else None
 
 
-def _lay_over(header: list[str], memory: _Memory, choices: Choices) -> Choices | None:
+def _list_memories(user: User) -> Iterator[_Memory]:
+    shared = RememberedMapping.objects.filter(owner=None).order_by("-pk")
+    own = [] if is_dean(user) else RememberedMapping.objects.filter(owner=user).order_by("-pk")
+    kinds = LAYOUTS if is_dean(user) else ("sections",)
+    for row in (*own, *shared):
+        with suppress(msgspec.MsgspecError):
+            if (memory := msgspec.json.decode(row.choices_json, type=_Memory)).kind in kinds:
+                yield memory
+
+
+def _lay_over(header: list[str], memory: _Memory, choices: Choices) -> Choices:
     """The remembered columns where this header has them. What the person says now comes first."""
     places: dict[_Column | None, str] = {None: ""}
     for index, column in enumerate(_identify_columns(header)):
         places[column] = name_column(index)
     columns = {field: column for field, column in memory.columns.items() if field in LAYOUTS[memory.kind].headers}
-    if any(column not in places for column in columns.values()):
-        return None
-    mapping = {field: places[column] for field, column in columns.items()}
+    if _list_titles(header) != memory.titles:
+        columns = {field: column for field, column in columns.items() if column and field in memory.corrected}
+    mapping = {field: places[column] for field, column in columns.items() if column in places}
     sessions = memory.sessions if choices.sessions is None else choices.sessions
     return Choices(memory.kind, mapping, choices.notation or memory.notation, sessions)
 
@@ -139,6 +167,9 @@ def _identify_columns(header: Iterable[str]) -> list[_Column]:
     return columns
 
 
+def _list_titles(header: list[str]) -> frozenset[str]:
+    return frozenset(title for title, _ in _identify_columns(header) if title)
+
+
 def _digest(header: list[str]) -> str:
-    titles = sorted(title for title, _ in _identify_columns(header) if title)
-    return hashlib.sha256(ascii(titles).encode()).hexdigest()
+    return hashlib.sha256(ascii(sorted(_list_titles(header))).encode()).hexdigest()

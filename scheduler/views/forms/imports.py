@@ -18,6 +18,8 @@ from surveys.reading.reader import KINDS, LAYOUTS, Choices, Reading
 from surveys.views.forms import select, text
 
 HALVES = findings.HALVES
+# A template leaves these out, but many files have them.
+_OFTEN_MISSED = ("title", "kind", "enrolled", "status", "instructor_id", "room_seats", "cross_list")
 
 
 class _Row(NamedTuple):
@@ -116,7 +118,7 @@ class ImportForm(forms.Form):
         found, layout = self._found, LAYOUTS[self._found.kind]
         next_set = max(map(_find_set, found.used), default=1) + 1
         fields = [(name, layout.label(name)) for name in layout.headers if _find_set(name) <= max(3, next_set)]
-        usual = [(name, label) for name, label in fields if name not in layout.rare]
+        usual = [(name, label) for name, label in fields if name not in layout.rare or name in _OFTEN_MISSED]
         for column in found.columns:
             if column.key not in found.used.values():
                 field = select(f"Use column {column} as", choices=[("", "Ignore"), *usual])
