@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from optimizer.term.clock import MeetingTime
+from optimizer.term.problem import LIMITS
 from optimizer.wording import counted
 from scheduler.domain.roll_forward import start_from_past, start_from_term
 from scheduler.views.forms._starting import MOST_LISTED, StartForm, list_questions, list_room_inputs, read_answers
@@ -73,6 +74,7 @@ def start_from(request: SignedInRequest, past_id: int) -> HttpResponse:
         "answers": answers,
         "summary": summary,
         "rooms": plan.rooms,
+        "most_rooms": LIMITS["rooms"],
         "listed_rooms": list(Room.objects.filter(term=None).values_list("name", flat=True)),
         "room_inputs": list_room_inputs(plan),
         "outside": plan.rooms.outside.most_common(MOST_LISTED),

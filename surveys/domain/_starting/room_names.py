@@ -10,6 +10,8 @@ from optimizer.term.school import Room
 _NUMBER = re.compile(r"[^\W\d_]{0,2}\d+[^\W\d_]?$")
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 _ROOM_WORD = re.compile(r"[\s,]*\b(class)?(room|rm)\.?$", re.IGNORECASE)
+# As in SCI-Floor 1-Room 101, and in SCI 1-12.
+_FLOOR = re.compile(r"[\s,-]+(?:floor|level):? ?\w+[\s,-]+(?:room:? ?)?| \d-(?=\d\d?$)", re.IGNORECASE)
 # A short form may leave these out.
 _FILLERS = {"hall", "building", "bldg", "center", "centre", "house", "of", "and", "the", "for"}
 # Short as they are, these are whole words: West is not Western.
@@ -28,7 +30,7 @@ class Likeness(NamedTuple):
 def find_alike(names: Iterable[str], listed: Collection[Room], taken: Collection[str]) -> dict[str, Likeness]:
     """For each name that is like any room. The `taken` rooms are also written just as the list has them."""
     index = _Index(listed)
-    found = {name: likeness for name in names if (likeness := index.look_up(name)).rooms}
+    found = {name: likeness for name in names if (likeness := index.look_up_on_any_floor(name)).rooms}
     claims = Counter(room for likeness in found.values() for room in likeness.rooms)
     for name, (rooms, _) in found.items():
         # A number alone may be short for a room that is also written in full, but two buildings cannot share a room.
@@ -40,6 +42,7 @@ def find_alike(names: Iterable[str], listed: Collection[Room], taken: Collection
 
 def find_building(name: str) -> str:
     """`North` for `North B12`, and `NH` for `NH108`."""
+    name = _FLOOR.sub(" ", name)
     split = re.fullmatch(rf"(.+?)[\s_/-]+{_NUMBER.pattern}", name) or re.fullmatch(r"([^\W\d_]{2,})\d+[^\W\d_]?", name)
     building = _ROOM_WORD.sub("", split[1]).strip(" ,-") if split else ""
     return building if any(map(str.isalpha, building)) else ""
@@ -55,7 +58,12 @@ class _Index:
             for number in _find_numbers(room.name):
                 self._by_number[number].append(room)
 
-    def look_up(self, name: str) -> Likeness:
+    def look_up_on_any_floor(self, name: str) -> Likeness:
+        if same := self._by_letters.get(_letters(name)):
+            return Likeness(same, is_clear=True)
+        return self._look_up(_FLOOR.sub(" ", name))
+
+    def _look_up(self, name: str) -> Likeness:
         if same := self._by_letters.get(_letters(name)):
             return Likeness(same, is_clear=True)
         if _is_bare(name) and (whole := self._by_number.get(_to_number(name))):

@@ -19,6 +19,7 @@ class Summary:
     elsewhere: int
     roomless: int
     untimed: int
+    meetings: int
     sections: int
     times: int
     cross_listings: int
@@ -42,6 +43,7 @@ def sum_up(plan: Plan) -> Summary:
         elsewhere=len(timed) - len(in_rooms) - len(roomless),
         roomless=len(roomless),
         untimed=len(plan.meetings) - len(timed),
+        meetings=len(plan.meetings),
         sections=len({meeting.stem for meeting in plan.meetings}),
         times=len({meeting.time for meeting in timed}),
         cross_listings=sum(len(party.members) > 1 for party in plan.parties),
