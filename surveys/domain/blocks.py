@@ -15,7 +15,7 @@ from optimizer.term._calendar import Closure, dates_label
 from optimizer.term.clock import Part
 from optimizer.wording import name_key
 from surveys.access import departments_of, is_dean
-from surveys.domain._instructors.spelling import read_typed
+from surveys.domain._instructors.spelling import find_teaching, read_typed
 from surveys.domain.log import record
 from surveys.domain.notices import coordinators_of, notify
 from surveys.domain.revisions import begin_change, lock_term
@@ -85,7 +85,7 @@ def add_block(actor: User, term: Term, cells: Cells, acting_for: Department | No
     begin_change(term)
     fields, names = Fields(cells), list[str]()
     if fields.has("instructor"):
-        teaching = instructors_of(term, Department.objects.all())
+        teaching = find_teaching(term.pk)
         names = fields.read("instructor", lambda cell: read_typed(cell, teaching), names)
     each = [{**cells, "instructor": name} for name in names] or [dict(cells)]
     first, *_ = [_add_one_block(actor, term, one, acting_for) for one in each]
@@ -110,7 +110,7 @@ def _add_one_block(actor: User, term: Term, cells: Cells, acting_for: Department
     return store_block(term, entry, owner)
 
 
-def _find_teaching(term: Term, instructor: str) -> dict[str, bool]:
+def _find_employers(term: Term, instructor: str) -> dict[str, bool]:
     """For each department that they teach for, whether any of their sections there has a set time."""
     key, teaching = person_key(instructor), dict[str, bool]()
     for code, text, meetings in set(term.sections.values_list("department__code", "instructor", "meetings")):
@@ -121,13 +121,13 @@ def _find_teaching(term: Term, instructor: str) -> dict[str, bool]:
 
 def _may_block(term: Term, instructor: str) -> set[str]:
     """The departments that may. A section with no set time counts only if the instructor has no other kind."""
-    teaching = _find_teaching(term, instructor)
+    teaching = _find_employers(term, instructor)
     return {code for code, is_timed in teaching.items() if is_timed} or set(teaching)
 
 
 def _tell_other_departments(actor: User, term: Term, owner: Department, instructor: str, when: str) -> None:
     """The reason is the owner's secret."""
-    others = _find_teaching(term, instructor).keys() - {owner.code}
+    others = _find_employers(term, instructor).keys() - {owner.code}
     subject = f"{term}: {owner} blocked a time of {instructor}"
     for survey in term.surveys.filter(department__code__in=others).select_related("department"):
         text = f"{instructor} is blocked {when}. That binds their sections in {survey.department} too."

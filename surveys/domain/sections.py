@@ -13,21 +13,21 @@ from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys._identities import note_additions, note_removal
 from surveys.access import codes_of, is_dean
-from surveys.domain._instructors.spelling import read_typed
+from surveys.domain._instructors.spelling import find_teaching, read_typed
 from surveys.domain._restrictions.marks import mark_changes, read_reason
 from surveys.domain._ties.courses import carry_labs_along, check_course, follow_lecture, why_not_theirs
 from surveys.domain._ties.cross_listing import find_partners, follow_rename, store_group
 from surveys.domain._ties.renamed_courses import follow_courses
 from surveys.domain._ties.rules import find_rules_about, leave_rules
 from surveys.domain._ties.shared_groups import announce_sharing, find_usage
-from surveys.domain.blocks import instructors_of
 from surveys.domain.log import describe_difference, record
 from surveys.domain.revisions import begin_change
 from surveys.domain.submissions import require_open
 from surveys.domain.term_data import _why_never, catalogue_of, fill_section, to_section
 from surveys.errors import FieldError, StaleError
-from surveys.models import Department, Section, Survey
+from surveys.models import Section, Survey
 from surveys.reading._people.lists import PEOPLE_FIELDS, write_people
+from surveys.reading._people.tags import unmark
 from surveys.reading.records import TIME_FIELDS, Cells, _return_to_rooms, parse_section, section_cells
 from surveys.reading.values import quoted
 
@@ -45,7 +45,7 @@ class _Editor:
         begin_change(survey.term)
         self.actor, self.survey, term = actor, survey, survey.term
         self.catalogue = catalogue_of(term)
-        self._spelt: dict[str, str] = {}
+        self._spelt: dict[tuple[str, frozenset[str]], str] = {}
         self.room_names = dict(term.rooms.values_list("pk", "name"))
         self.names = {
             name_key(entry[0]): entry for entry in term.sections.values_list("name", "pk", "department__code")
@@ -101,7 +101,7 @@ class _Editor:
         merged = {**(section_cells(old) if old else {}), **cells, "department": self.survey.department.code}
         for field in PEOPLE_FIELDS:
             if cells.get(field) and not (old and cells[field] == section_cells(old).get(field)):
-                merged[field] = self._spell_people(cells[field])
+                merged[field] = self._spell_people(cells[field], old._named if old else ())
         if old and {"meetings", "minutes"} & set(cells):
             # A new format takes with it the choices that were made for the old one.
             unchosen = {field: "" for field in TIME_FIELDS if field not in cells}
@@ -111,15 +111,17 @@ class _Editor:
                     merged[field] = ""
         return parse_section(merged, self.catalogue)
 
-    def _spell_people(self, cell: object) -> object:
+    def _spell_people(self, cell: object, had: tuple[str, ...]) -> object:
         """A cell that cannot be read is left for `parse_section`, which reports it with the other faults."""
-        if (text := str(cell)) not in self._spelt:
-            teaching = instructors_of(self.survey.term, Department.objects.all())
+        # Whoever takes the mark off a section's own instructor means the namesake.
+        marked = frozenset(name for name in had if unmark(name) != name)
+        if (typed := (str(cell), marked)) not in self._spelt:
+            teaching = {key: name for key, name in find_teaching(self.survey.term_id).items() if name not in marked}
             try:
-                self._spelt[text] = write_people(read_typed(cell, teaching))
+                self._spelt[typed] = write_people(read_typed(cell, teaching))
             except InvalidInputError:
                 return cell
-        return self._spelt[text]
+        return self._spelt[typed]
 
     def _require_own_name(self, section: school.Section, row: Section | None) -> None:
         twin = self.names.get(name_key(section.name))

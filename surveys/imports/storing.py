@@ -17,7 +17,7 @@ from optimizer.wording import listed, name_key
 from surveys._identities import note_additions
 from surveys.domain._buildings import follow_places, read_rooms
 from surveys.domain._instructors.directory import Directory
-from surveys.domain._instructors.spelling import spell_demands, spell_section
+from surveys.domain._instructors.spelling import find_teaching, spell_demands, spell_section
 from surveys.domain._restrictions.marks import mark_changes
 from surveys.domain._ties.cross_listing import find_partners, store_group
 from surveys.domain._ties.renamed_courses import follow_courses
@@ -151,7 +151,7 @@ def merge_sections(
     places = name_places(list(read_rooms(term).values()))
     known, new = {name_key(row.name): row for row in term.sections.select_related("department")}, []
     partners, usage, dropped = find_partners(term.pk), find_usage(term), {}
-    directory = Directory()
+    directory, teaching = Directory(), find_teaching(term.pk, sections)
     moved: dict[int, str] = {}
     transferred: dict[int, int] = {}
     in_rules = {pk for ids in term.rules.values_list("sections", flat=True) for pk in ids}
@@ -173,7 +173,7 @@ def merge_sections(
         old = to_section(vars(row), row.department.code, room_names) if row else None
         if old and given is not None:
             section = _keep_what_is_missing(old, section, given)
-        section = spell_section(directory, _return_to_rooms(old, section), old)
+        section = spell_section(directory, _return_to_rooms(old, section), old, teaching)
         label = f"{department} section {section.label}"
         if row and not section.has_set_time and (row.pk in in_rules or row.name in partners):
             raise InvalidInputError(f"{label} needs a set time while it is in a rule or a cross-listing.")
@@ -258,7 +258,7 @@ def merge_problem(
     outcome.added += [f"Meeting time {row}" for row in added]
     outcome.unchanged += len(problem.times) - len(added)
     merge_sections(term, list(problem.every_section), outcome, given["Sections"] if given else None)
-    spelt = spell_demands(problem)
+    spelt = spell_demands(problem, find_teaching(term.pk))
     merge_blocks(term, spelt, outcome.compare, reasons=has("Blocked", "reason"))
     merge_travel(term, problem.travel, outcome.compare)
     merge_rules(term, spelt.relations, outcome.compare, given.get("Rules") if given else None)

@@ -129,3 +129,18 @@ def test_the_pages_make_as_many_queries_for_many(school, dean):
     few = count()
     know_people(Named(f"Instructor {number:03}", str(number)) for number in range(1, 300))
     assert count() == few
+
+
+def test_a_bare_name_means_the_only_namesake_who_teaches_in_the_term(school):
+    know(NEW, "B41")
+    second = teach(school, "a1", know(NEW, "41"))
+    assert (second, teach(school, "a2", NEW), restrict(school, NEW).instructor) == (f"{NEW} (#41)", second, second)
+    assert restricted(school) == [second, second]
+    assert teach(school, "a2", NEW) == NEW
+
+
+@pytest.mark.parametrize(("other_id", "maybe"), [("41", [f"{NEW} (#41)"]), ("B52", [])])
+def test_namesakes_whose_ids_have_another_form_may_be_one_person(db, other_id, maybe):
+    know(NEW, "B41")
+    know(NEW, other_id)
+    assert list_people()[0].maybe == maybe

@@ -1,5 +1,6 @@
 """Everyone whom the school knows or a term names, and which of them may be one person."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -47,11 +48,17 @@ def list_people() -> list[Person]:
         person.blocks += tally.blocks
     ordered = sorted(people.values(), key=lambda person: words_of(person.name))
     for one, other in _find_alike(ordered):
-        is_settled = (one.ids and other.ids) or directory.are_apart(one.name, other.name)
+        is_settled = _have_rival_ids(one, other) or directory.are_apart(one.name, other.name)
         if not is_settled and other.name not in one.maybe:
             one.maybe.append(other.name)
             other.maybe.append(one.name)
     return ordered
+
+
+def _have_rival_ids(one: Person, other: Person) -> bool:
+    """Ids of another form, as B0041 and 0041 are, may be those of two systems."""
+    ours, theirs = ({re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", id)) for id in each.ids} for each in (one, other))
+    return not ours.isdisjoint(theirs)
 
 
 def find_person(people: Sequence[Person], name: str) -> Person | None:

@@ -1,6 +1,6 @@
 """Give the names in a form or an imported term the school's spellings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from msgspec import structs
 
@@ -9,29 +9,51 @@ from optimizer.term import school
 from optimizer.term.problem import Problem
 from surveys.domain._instructors.directory import Directory
 from surveys.domain._instructors.knowing import know_people
-from surveys.reading._people.lists import PEOPLE_FIELDS, parse_named
+from surveys.models import Section
+from surveys.reading._people.lists import PEOPLE_FIELDS, load_people, parse_named
 from surveys.reading._people.tags import unmark
 from surveys.reading.values import to_text
 
 
 def read_typed(cell: object, teaching: Mapping[str, str]) -> list[str]:
-    """The people in a typed cell. A known name is one person whatever its commas; `teaching` has more, by key."""
+    """The people in a typed cell. A known name is one person whatever its commas. `teaching` has the term's."""
     named, text = parse_named(cell), to_text(cell)
     if len(named) == 2 and text == ", ".join(person.name for person in named):
         known = Directory().find(text)
         if known or person_key(text) in teaching:
             return [known.name if known else text]
     names = know_people(named, store=False) if named else {}
-    return list(dict.fromkeys(names[person] for person in named))
+    meant = (names[each] if each.id or each.email else _prefer_teaching(names[each], teaching) for each in named)
+    return list(dict.fromkeys(meant))
 
 
-def spell_section(directory: Directory, section: school.Section, old: school.Section | None) -> school.Section:
+def find_teaching(term_id: int, arriving: Sequence[school.Section] = ()) -> dict[str, str]:
+    """By key. A file that marks a namesake tells them apart, so everyone that it names then counts."""
+    stored = Section.objects.filter(term=term_id).values_list("instructor", flat=True)
+    names = [name for text in sorted(set(stored)) for name in load_people(text)]
+    new = [name for section in arriving for name in section._named]
+    marked = {person_key(unmark(name)) for name in new if unmark(name) != name}
+    return people_among([*names, *(name for name in new if person_key(unmark(name)) in marked)])
+
+
+def _prefer_teaching(name: str, teaching: Mapping[str, str]) -> str:
+    """Of several namesakes, a bare name means the one who teaches in the term, if only one does."""
+    key = person_key(name)
+    if key in teaching:
+        return name
+    namesakes = [other for other in teaching.values() if "#" in other and person_key(unmark(other)) == key]
+    return namesakes[0] if len(namesakes) == 1 else name
+
+
+def spell_section(
+    directory: Directory, section: school.Section, old: school.Section | None, teaching: Mapping[str, str]
+) -> school.Section:
     """A file that cannot tell two namesakes apart leaves a section with the one that a dean chose."""
     had = old._named if old else ()
     chosen = {person_key(unmark(name)): name for name in had}
 
     def spell(names: Iterable[str]) -> tuple[str, ...]:
-        spelt = (name if name in had else directory.spell(name) for name in names)
+        spelt = (name if name in had else _prefer_teaching(directory.spell(name), teaching) for name in names)
         return tuple(people_among(map(keep_namesake, spelt)).values())
 
     def keep_namesake(name: str) -> str:
@@ -41,9 +63,13 @@ def spell_section(directory: Directory, section: school.Section, old: school.Sec
     return structs.replace(section, **{field: spell(getattr(section, field)) for field in PEOPLE_FIELDS.values()})
 
 
-def spell_demands(problem: Problem) -> Problem:
+def spell_demands(problem: Problem, teaching: Mapping[str, str]) -> Problem:
     """Its blocks and rules."""
-    spell = Directory().spell
+    directory = Directory()
+
+    def spell(name: str) -> str:
+        return _prefer_teaching(directory.spell(name), teaching)
+
     blocks = (structs.replace(b, name=spell(b.name)) if b.kind == "instructor" else b for b in problem.blocks)
     rules = (structs.replace(r, instructor=spell(r.instructor)) if r.instructor else r for r in problem.relations)
     return structs.replace(problem, blocks=tuple(blocks), relations=tuple(rules))
