@@ -19,7 +19,7 @@ from surveys.models import Origin, Term, TimetableFile
 from surveys.reading._meetings.listing import Listing
 from surveys.reading._meetings.rows import RowReader
 from surveys.reading._people import Named
-from surveys.reading._people.tags import unmark
+from surveys.reading._people.tags import mark_namesake, unmark
 from surveys.reading.registrar import Meeting
 from surveys.writing._handing_back.output import Part, write_text, write_workbook
 from surveys.writing._handing_back.returning import Return, skip_other_terms
@@ -181,5 +181,17 @@ class _Schedule:
         return bool(person and namesake and person.number and namesake.number and person.number != namesake.number)
 
     def _list_people(self, section: Section) -> tuple[Named, ...]:
-        known = ((name, self._directory.find(name)) for name in section._named)
-        return tuple(Named(name, row.number, row.email) if row else Named(name) for name, row in known)
+        return tuple(map(self._identify, section._named))
+
+    def _identify(self, name: str) -> Named:
+        """One who has a namesake gets a mark, so that they are not taken for the other if the file has only that."""
+        if not (person := self._directory.find(name)):
+            return Named(name)
+        if person.number and person_key(name) in self._names_shared:
+            name = mark_namesake(name, person.number)
+        return Named(name, person.number, person.email)
+
+    @cached_property
+    def _names_shared(self) -> set[str]:
+        people = (row for row in self._directory.rows.values() if row.number and not row.same_as_id)
+        return {person_key(unmark(row.name)) for row in people if unmark(row.name) != row.name}

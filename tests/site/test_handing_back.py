@@ -12,8 +12,10 @@ from scheduler.domain import runs
 from scheduler.domain.roll_forward import start_from_past, start_from_term
 from surveys.domain import facilities, sections
 from surveys.domain._files.keeping import content_of
+from surveys.domain._instructors import know_people
 from surveys.imports.importing import Target, apply_import
 from surveys.models import PastTerm, Term, TimetableFile
+from surveys.reading._people import Named
 from surveys.reading.files import read_sheets
 from surveys.reading.reader import read
 from surveys.writing._handing_back import returning
@@ -220,3 +222,10 @@ def test_a_room_of_the_list_alone_is_written_with_the_files_word_for_its_buildin
     term = begin(school)
     move(school, term, "41", "Science 101", "Mon/Wed 09:00-09:50")
     assert get_lines(dean, draft_of(term)) == [header, row.replace("010", "101")]
+
+
+def test_a_namesake_from_another_file_never_goes_back_under_this_files_id(school, term, dean):
+    other = know_people([Named("Instructor 001", "909")])[Named("Instructor 001", "909")]
+    row = school.section("00042")
+    sections.change_section(school.dean, school.survey("ACCT"), row, {"instructor": other}, row.version)
+    assert ",Instructor 001,909," in get_lines(dean, draft_of(term))[3]

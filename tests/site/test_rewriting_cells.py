@@ -42,7 +42,9 @@ def test_unread_columns_follow_the_room_and_the_person(change, cells):
 def test_with_few_rows_such_a_column_stays_and_is_noted():
     part = rewrite([*PADDED[:3], PADDED[4]], {"4101": {"room": "SH200"}})
     assert lines_of(part)[0] == PADDED[1].replace("NH101", "SH200")
-    assert stated(part) == ["Check what may belong to the earlier room or instructor, and was left as it was: Shown."]
+    assert stated(part) == [
+        "Check what may belong to the earlier time, room or instructor, and was left as it was: Shown."
+    ]
 
 
 def test_a_copy_of_the_pattern_follows_it():
@@ -104,3 +106,43 @@ def test_a_room_that_is_new_to_the_file_has_the_files_word_for_its_building():
     pairs = [("Science 10", "SCI 010"), ("Annex 1", "North 101"), ("Business 210", "BA00210")]
     names = ("Science 101", "Science 7", "Annex 2", "Business 12", "Gym")
     assert [name_like(name, pairs) for name in names] == ["SCI 101", "SCI 007", "Annex 2", "BA00012", "Gym"]
+
+
+COURSELEAF = [
+    "CRN,Subject Code,Catalog Number,Course,Max,Enrolled,Seats Avail,Meeting Pattern,Meetings,Instructor,Room",
+    '41,AB,101,AB 101,35,29,6,M 9am-9:50am,M 9am-9:50am,"Alpha, Ann (711) [Primary, 100%]",North 1',
+    '42,AB,102,AB 102,20,20,0,T 9am-9:50am,T 9am-9:50am,"Beta, Bo (712) [Primary, 100%]; Gam, Gil (713) [0%]",North 1',
+    "43,CD,201,CD 201,20,5,15,W 9am-9:50am,W 9am-9:50am; F 1pm-2pm (10/15/2027),"
+    '"Delta, Di (714) [Primary, 100%]",North 1',
+]
+
+
+@pytest.mark.parametrize(
+    ("change", "cells"),
+    [
+        ({"labels": {"course": "AB 999"}}, "41,AB,999,AB 999,35,"),
+        ({"seats": 30}, ",AB 101,30,29,1,"),
+        (taught_by("Alpha, Ann", "Delta, Di"), '"Alpha, Ann (711) [Primary, 100%]; Delta, Di (714) [0%]"'),
+        (taught_by("Zed Omega"), '"Omega, Zed [Primary, 100%]"'),
+    ],
+)
+def test_a_changed_row_does_not_contradict_itself(change, cells):
+    part = rewrite(COURSELEAF, {"41": change})
+    assert cells in lines_of(part)[0]
+    assert stated(part) == [""]
+
+
+def test_a_new_row_has_its_courses_number_and_every_seat_free():
+    assert lines_of(rewrite(COURSELEAF, {}, new("49", "AB 305")))[-1].startswith("49,AB,305,AB 305,12,,12,")
+
+
+def test_a_repeating_column_that_cannot_follow_a_move_is_noted():
+    rows = [*COURSELEAF, *(COURSELEAF[1].replace("41,", f"5{number},") for number in range(9))]
+    [note] = stated(rewrite(rows, {"43": {"time": AT_TWO}}))
+    assert note.endswith("was left as it was: Meetings.")
+
+
+def test_the_sheet_of_changes_spells_rooms_and_names_as_the_file_does():
+    room = "Library (LIB) | Floor: 1 | Room: 12"
+    part = rewrite([COURSELEAF[0], COURSELEAF[1].replace("North 1", room)], {"41": taught_by("Zed Omega")})
+    assert [stated(part, title) for title in ("Room", "Instructor")] == [[room], ["Omega, Zed"]]

@@ -20,25 +20,29 @@ Change = dict[str, object]
 
 def list_changes(returned: Returned, wishes: list[Wish], places: Mapping[int, int], sheet: str) -> Iterator[Change]:
     """`places` has where each of the file's rows now stands."""
+    rewriter, people = returned.rewriter, returned.rewriter.teaching.people
     staying = {key_of(wish.meeting) for wish in wishes if wish.meeting and wish.section}
     for wish in (wish for wish in wishes if wish.is_change):
         meeting, section = wish.meeting, wish.section
         named = (meeting.course, meeting.section) if meeting else (section.course, section.name) if section else ()
         change: Change = dict(zip(("Course", "Section"), named, strict=True))
-        change |= dict(zip(("Days", "Time"), returned.rewriter.spell(wish.time), strict=True))
+        change |= dict(zip(("Days", "Time"), rewriter.spell(wish.time), strict=True))
         change |= {
             "Change": _describe(wish, is_kept=bool(meeting and key_of(meeting) in staying)),
-            "Room": wish.room,
+            "Room": rewriter.spell_room(wish.room),
             "Seats": wish.seats,
             "Sheet": sheet,
         }
         if meeting:
-            change |= dict(zip(("Days before", "Time before"), returned.rewriter.spell(meeting.time), strict=True))
-            change |= {"Room before": meeting.room, "Meeting": meeting.number if meeting.number > 1 else None}
+            change |= dict(zip(("Days before", "Time before"), rewriter.spell(meeting.time), strict=True))
+            change |= {
+                "Room before": rewriter.spell_room(meeting.room),
+                "Meeting": meeting.number if meeting.number > 1 else None,
+            }
             change["Seats before"] = None if wish.seats is None else meeting.seats
-            change["Instructor before"] = None if wish.people is None else unmark(meeting.instructor)
+            change["Instructor before"] = None if wish.people is None else people.spell_names(meeting.people)
         if wish.people is not None:
-            change["Instructor"] = join_list(unmark(person.name) for person in wish.people)
+            change["Instructor"] = people.spell_names(wish.people)
             change["Instructor id"] = join_list(p.id for p in wish.people if p.id and p.name != unmark(p.name))
         change |= _state_weeks(wish) | _state_labels(wish)
         notes = [returned.shortfalls.get(wish, ""), returned.remarks.get(wish, "")]

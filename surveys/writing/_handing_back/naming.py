@@ -13,7 +13,7 @@ from surveys.reading._meetings.rows import RowReader
 from surveys.reading._meetings.sets import Row
 from surveys.reading.registrar import Meeting
 from surveys.reading.values import to_text
-from surveys.writing._handing_back.cells.labels import split_subject
+from surveys.writing._handing_back.cells.labels import find_number_columns, split_subject
 from surveys.writing._handing_back.cells.mirrors import list_unread
 
 _OF_A_CODE = re.compile(r"(^|[\W_])(offering|section|sect?|seq|sequence)[\W_]*(number|numb?|nbr|no|code|#)?$", re.I)
@@ -29,6 +29,7 @@ class Namer:
         self._columns = dict(reader.table.columns)
         if "section_code" not in self._columns and (column := _find_code_column(reader, meetings)) is not None:
             self._columns["section_code"] = column
+        self._number_columns = find_number_columns(reader, meetings)
         self._codes: dict[str, set[str]] = defaultdict(set)
         for meeting in meetings:
             self._codes[plain_key(meeting.course)] |= {meeting.code, self._read_code(meeting, reader.rows[meeting.row])}
@@ -62,6 +63,7 @@ class Namer:
                 cells["department"] = section.department
         cells |= {"title": title, "section_code": code, "section": self._shorten(section, model)}
         written = {self._columns[field]: cell for field, cell in cells.items() if field in self._columns}
+        written |= dict.fromkeys(self._number_columns, number)
         for field in ("course", "section", "section_code"):
             text = to_text(old.get(field))
             named = split_course(text)

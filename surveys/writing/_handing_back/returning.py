@@ -136,7 +136,7 @@ class Return:
         numbers = (number for written in self._written[wish] for number in written.rows)
         if columns := sorted({column for number in numbers for column in self._doubts.get(number, ())}):
             titles = listed((self._table.header[column] or "a column with no title" for column in columns), 12)
-            yield f"Check what may belong to the earlier room or instructor, and was left as it was: {titles}."
+            yield f"Check what may belong to the earlier time, room or instructor, and was left as it was: {titles}."
         seats = find_seats(self._sections.get(self._keys[wish], ()))
         if wish.seats not in (None, seats) and seats is not None:
             yield f"The section has one figure for its seats, so it gets the largest of its meetings', {seats}."

@@ -47,7 +47,7 @@ class Rewriter:
         self._examples = [(columns, row, columns.read(row)) for columns, row in rows]
         self._hours = {number: self._learn_hours(columns, columns) for number, columns in self.sets.items()}
         self._rooms, self._seats = RoomWriter(self._examples), SeatsWriter(listing)
-        self._labels = LabelWriter(self._reader)
+        self._labels = LabelWriter(listing)
         self.teaching, self.weeks = Teaching(self._reader, self._follow_people), WeeksWriter(listing, wishes)
         self._of_people: dict[int, Followers] = {}
 
@@ -121,6 +121,9 @@ class Rewriter:
         taught = [number for number, columns in self.sets.items() if "instructor" in columns.columns]
         return next((number for number in taught if str(number) in re.findall(r"\d+", title)), taught[0])
 
+    def spell_room(self, name: str) -> str:
+        return self._rooms.spell_whole(name)
+
     def spell(self, time: MeetingTime | None) -> tuple[str, str]:
         return self._hours[1].spell(time) if time else ("", "")
 
@@ -131,7 +134,8 @@ class Rewriter:
         if "weeks" not in left_out:
             self.weeks.write(grid, wishes)
         if "seats" not in left_out and (seats := find_seats(wishes)) is not None:
-            self._seats.write(grid, numbers, seats, is_new=numbers[0] not in self._reader.rows)
+            before = wishes[0].meeting.seats if wishes[0].meeting else None
+            self._seats.write(grid, numbers, seats, before, is_new=numbers[0] not in self._reader.rows)
         for field in (field for field in LABELS if field not in left_out):
             self._labels.write(grid, numbers, wishes, field)
         if "instructor" not in left_out:

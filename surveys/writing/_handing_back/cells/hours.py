@@ -50,6 +50,7 @@ class HoursWriter:
         picked = self._set.when(grid.before[number])
         cells, sketches = self._set.when.name(picked), self._set.sketch(picked)
         if len(sketches) != len(old):
+            grid.doubts[number].update(self._set.columns.values())
             return
         shares: Shares = defaultdict(dict)
         for place, sketch in enumerate(sketches):

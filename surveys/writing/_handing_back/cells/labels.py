@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from surveys.reading._cells.courses import find_subject, split_course
+from surveys.reading._meetings.listing import Listing
 from surveys.reading._meetings.rows import RowReader
+from surveys.reading.registrar import Meeting
 from surveys.reading.values import to_text
 from surveys.writing._handing_back.cells.grid import Grid
+from surveys.writing._handing_back.cells.mirrors import list_unread, mostly
 from surveys.writing._handing_back.wishes import Wish
 
 
@@ -16,11 +19,18 @@ def split_subject(course: str) -> tuple[str, str]:
     return subject, course.removeprefix(subject).lstrip(" -_*")
 
 
+def find_number_columns(reader: RowReader, meetings: Sequence[Meeting]) -> list[int]:
+    """Those that were not read, and repeat the number of each row's course."""
+    numbers = [(reader.rows[meeting.row], split_subject(meeting.course)[1]) for meeting in meetings]
+    unread = list_unread(reader.table)
+    return [column for column in unread if mostly(to_text(row[column]) == number != "" for row, number in numbers)]
+
+
 class LabelWriter:
     """Only a column that holds nothing else is written, since the others are part of the registrar's id."""
 
-    def __init__(self, reader: RowReader) -> None:
-        self._reader, self._columns = reader, reader.table.columns
+    def __init__(self, listing: Listing) -> None:
+        self._listing, self._reader, self._columns = listing, listing.rows, listing.rows.table.columns
         uses = Counter(self._columns.values())
         self._own = {field: column for field, column in self._columns.items() if uses[column] == 1}
 
@@ -47,10 +57,17 @@ class LabelWriter:
         named = split_course(old)
         if named and (named.section or named.title):
             return
-        if old[:1].isdigit() or ("subject" in self._columns and not named):
-            subject, course = split_subject(course)
+        subject, rest = split_subject(course)
+        is_number = old[:1].isdigit() or ("subject" in self._columns and not named)
+        if is_number or "subject" in self._own:
             grid.put(number, self._columns.get("subject"), subject)
-        grid.put(number, self._own["course"], course)
+        grid.put(number, self._own["course"], rest if is_number else course)
+        for column in self._number_columns:
+            grid.put(number, column, rest)
+
+    @cached_property
+    def _number_columns(self) -> list[int]:
+        return find_number_columns(self._reader, self._listing.meetings)
 
     @cached_property
     def _has_heirs(self) -> bool:

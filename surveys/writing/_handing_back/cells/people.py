@@ -12,10 +12,10 @@ from surveys.reading._meetings.sets import ColumnSet, Row
 from surveys.reading._people import Entry, Named, read_people
 from surveys.reading._people.identities import id_key
 from surveys.reading._people.tags import unmark
-from surveys.reading.values import to_text
+from surveys.reading.values import join_list, to_text
 from surveys.writing._handing_back.cells.grid import Grid
 from surveys.writing._handing_back.cells.mirrors import mostly
-from surveys.writing._handing_back.cells.teams import Team, split_team
+from surveys.writing._handing_back.cells.teams import Team, split_tag, split_team
 
 _FIELDS = ("instructor", "given_name", "instructor_id", "instructor_email")
 _GIVEN_AND_SURNAME = re.compile(r"([^\s\d,]+(?: \w\.)*) ([^\s\d,]+)")
@@ -51,6 +51,11 @@ class PeopleWriter:
             if taken and taken == before:
                 continue
             each = [self._spell(person, columns, here) for person in taken]
+            # An added row has a number below 0.
+            leads = columns is sets[0] and number > 0
+            for place, (person, spelt) in enumerate(zip(taken, each, strict=True)):
+                if person not in here:
+                    spelt["instructor"] = self._tag(spelt["instructor"], is_first=leads and not place)
             separator = self._choose_separator(entries[columns], each)
             for field in _FIELDS:
                 cells = [person.get(field, "") for person in each]
@@ -61,6 +66,26 @@ class PeopleWriter:
                 grid.put(number, columns.columns.get(field), cells[0] if len(cells) == 1 else joined)
             if taken != before and not (before and taken[: len(before)] == before):
                 self._follow(grid, number, columns, taken)
+
+    def spell_names(self, people: Sequence[Named]) -> str:
+        """For a person to read."""
+        return join_list(self._order(unmark(self.find(person).name)) for person in people)
+
+    def _tag(self, name: object, *, is_first: bool) -> object:
+        """Someone who joins a row has the role that the file usually gives to their place in a cell."""
+        if not isinstance(name, str) or not self._usual_tags[True]:
+            return name
+        return split_tag(name)[0] + self._usual_tags[is_first]
+
+    @cached_property
+    def _usual_tags(self) -> dict[bool, str]:
+        """By whether one comes first."""
+        seen = {True: Counter([""]), False: Counter[str]()}
+        for entry, (_, people) in self._entries.items():
+            names = self._teams[entry].names if entry in self._teams else [entry[0]] * (len(people) == 1)
+            for place, name in enumerate(names):
+                seen[not place][split_tag(name)[1]] += 1
+        return {is_first: max(tags, key=tags.__getitem__, default="") for is_first, tags in seen.items()}
 
     def _choose_separator(self, entry: Entry | None, people: Sequence[Cells]) -> str:
         """The cell's own, or else the file's. Commas only if they are read as parting these people."""

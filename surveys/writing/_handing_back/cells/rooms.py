@@ -51,6 +51,12 @@ class RoomWriter:
         if 0 in wishes:
             grid.put(number, columns.columns.get("room_seats"), self._count_seats(wishes[0]))
 
+    def spell_whole(self, name: str) -> str:
+        """For a person to read: as the file has it, if it does."""
+        known = (spellings.get(name_key(name)) for spellings in self._spellings.values() if name)
+        building, room = map(to_text, next(filter(None, known), ("", name)))
+        return join_room(building, room, coded=True)
+
     def _spell(self, wish: Wish, columns: ColumnSet, place: Place, old: Spelling) -> Spelling:
         is_split = _has_building_cell(columns, place)
         if known := self._spellings[is_split].get(name_key(wish.room)):

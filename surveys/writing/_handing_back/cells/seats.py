@@ -21,17 +21,30 @@ class SeatsWriter:
         self._table, self._rows = listing.rows.table, listing.rows.rows
         self._seated = [meeting for meeting in listing.meetings if meeting.seats and meeting.number == 1]
 
-    def write(self, grid: Grid, numbers: Iterable[int], seats: int, *, is_new: bool) -> None:
+    def write(self, grid: Grid, numbers: Iterable[int], seats: int, before: int | None, *, is_new: bool) -> None:
         """`numbers` are all of a section's rows. One that left the seats to the first still does."""
-        if (own := self._table.columns.get("seats")) is None:
-            return
+        own, free = (self._table.columns.get(field) for field in ("seats", "free_seats"))
         for place, number in enumerate(numbers):
+            if free not in (None, own):
+                self._write_free(grid, number, seats, before)
+            if own is None:
+                continue
             for column in (own, *self._mirrors):
                 cell = grid[number][column]
                 if is_new:
                     grid.put(number, column, self._make(column, seats))
                 elif to_text(cell) or (column == own and not place):
                     grid.put(number, column, self._replace(column, cell, seats))
+
+    def _write_free(self, grid: Grid, number: int, seats: int, before: int | None) -> None:
+        """As many more are free as there are more seats. All of a new section's are."""
+        column = self._table.columns["free_seats"]
+        cell = grid[number][column]
+        if number not in self._rows and not to_text(cell):
+            grid.put(number, column, seats)
+        elif before is not None and re.fullmatch(r"-?\d+", to_text(cell)):
+            free = int(to_text(cell)) + seats - before
+            grid.put(number, column, str(free) if isinstance(cell, str) else free)
 
     def _replace(self, column: int, cell: object, seats: int) -> object:
         """A cell such as 12/30 keeps its other number."""
