@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from optimizer.schedule._moves.relocating import relocate
+from optimizer.schedule._students.clashes import Clashes
 from optimizer.schedule._students.enrolling import enrol
 from optimizer.schedule._students.programmes import Fate, find_fates
+from optimizer.schedule._wishes import measure_wishes
 from optimizer.schedule.edits import Vacancies
 from optimizer.schedule.explanations import explain_unplaced
 from optimizer.schedule.figures import Figures, measure
@@ -48,6 +50,13 @@ class Review:
     @cached_property
     def figures(self) -> Figures:
         return measure(self.problem, self.timetable, self.settings)
+
+    @cached_property
+    def _troubles(self) -> tuple[int, int]:
+        """Student clashes and broken wishes. These alone take far less time than all the figures."""
+        problem = self.problem
+        clashes = Clashes(problem, self.seating).count(enrol(problem, self.seating, self.timetable.enrolments))
+        return clashes, len(measure_wishes(problem, self.seating).broken)
 
     @cached_property
     def fates(self) -> list[Fate]:

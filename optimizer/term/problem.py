@@ -153,6 +153,11 @@ class Problem(Struct, frozen=True, dict=True):
         return {}
 
     @cached_property
+    def _owning(self) -> frozenset[str]:
+        """The departments that have rooms of their own."""
+        return frozenset(owner for room in self.rooms for owner in room.owners)
+
+    @cached_property
     def _best_alone(self) -> dict[str, int]:
         """For `find_best_alone` to fill."""
         return {}

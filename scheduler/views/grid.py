@@ -9,7 +9,6 @@ from django.urls import reverse
 
 from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.figures import Figures
 from optimizer.schedule.policies import count_held
 from optimizer.schedule.review import Review
 from optimizer.term._campus import NOWHERE
@@ -124,17 +123,14 @@ def grid(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     return render(request, "scheduler/grid.html", _board(request, get_schedule(request.user, schedule_id)))
 
 
-def _figures_of_students(schedule: Schedule) -> Figures | None:
+def _count_troubles(schedule: Schedule) -> tuple[int, int] | None:
     review = show_schedule(schedule)
-    return review.figures if review.problem.students or review.problem.ties.wishes else None
+    return review._troubles if review.problem.students or review.problem.ties.wishes else None
 
 
-def _describe_effect(before: Figures, after: Figures) -> str:
-    counts = {
-        "Student clashes": [figures.students.clashes if figures.students else 0 for figures in (before, after)],
-        "Broken wishes": [len(figures.wishes.broken) if figures.wishes else 0 for figures in (before, after)],
-    }
-    return "".join(f" {name}: {old:,} → {new:,}." for name, (old, new) in counts.items() if old != new)
+def _describe_effect(before: tuple[int, int], after: tuple[int, int]) -> str:
+    counts = zip(("Student clashes", "Broken wishes"), before, after, strict=True)
+    return "".join(f" {name}: {old:,} → {new:,}." for name, old, new in counts if old != new)
 
 
 @allow(PLANNERS, POST)
@@ -144,7 +140,7 @@ def edit(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     try:
         require_same_names(request, schedule.term)
         moves = zip(*(request.POST.getlist(f"move_{field}") for field in ("section", "room", "time")), strict=False)
-        action, before = Action.parse(request.POST.dict(), moves), _figures_of_students(schedule)
+        action, before = Action.parse(request.POST.dict(), moves), _count_troubles(schedule)
         if schedule.number:
             published = edit_published(request.user, schedule, action)
             said = f"{published.name}. Published as version {published.number}."
@@ -155,7 +151,7 @@ def edit(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     except InvalidInputError as error:
         status, said = 400, str(error)
     schedule = require_published(schedule.term) if schedule.number else get_schedule(request.user, schedule_id)
-    if status == 200 and before and (after := _figures_of_students(schedule)):
+    if status == 200 and before and (after := _count_troubles(schedule)):
         said += _describe_effect(before, after)
     context = _board(request, schedule) | {"said": said, "refused": status != 200}
     response = render(

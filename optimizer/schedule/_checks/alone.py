@@ -78,7 +78,8 @@ def _check_access(problem: Problem, bundle: Bundle, room: Room) -> Iterator[Brok
 
 def suitable_rooms(problem: Problem, bundle: Bundle) -> list[Room]:
     """Smallest first, and last of all no room, if it may do without."""
-    needs = bundle.seats, *bundle.features, *((section.department, section.only_in) for section in bundle.sections)
+    owning = problem._owning.intersection(bundle.departments)
+    needs = bundle.seats, owning, *bundle.features, *(section.only_in for section in bundle.sections)
     if needs not in problem._suitable:
         problem._suitable[needs] = [room for room in problem.places_by_size if room_suits(problem, bundle, room)]
     return list(problem._suitable[needs])

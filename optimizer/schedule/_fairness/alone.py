@@ -15,6 +15,7 @@ from optimizer.term._ties import Tie
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
+from optimizer.term.school import Room
 
 # How many sections one improvement may put out, how many places it may try, and how many may be tried for each section.
 _MOST_PUT_OUT, _TRIES_AT_ONCE, _TRIES_PER_SECTION = 6, 400, 150
@@ -56,7 +57,7 @@ class _Alone:
 
     def __init__(self, problem: Problem, department: str, bundles: Sequence[Bundle]) -> None:
         self._problem, self._bundles = problem, bundles
-        self._rooms = {bundle: [room.name for room in suitable_rooms(problem, bundle)] for bundle in bundles}
+        self._rooms = {bundle: suitable_rooms(problem, bundle) for bundle in bundles}
         self._choices = {bundle: self._list_choices(bundle, department) for bundle in bundles}
         self._ties = {bundle: list(filter(_binds_times, problem.ties.of(bundle))) for bundle in bundles}
         self._seated: dict[Bundle, tuple[_Choice, str]] = {}
@@ -78,11 +79,10 @@ class _Alone:
         ]
         return sorted(choices, key=lambda choice: -choice.points)[:_MOST_TIMES]
 
-    def _list_open_rooms(self, bundle: Bundle, time: MeetingTime) -> Iterator[tuple[str]]:
-        """Each in a tuple, since no room at all has an empty name."""
+    def _list_open_rooms(self, bundle: Bundle, time: MeetingTime) -> Iterator[Room]:
         for room in self._rooms[bundle]:
-            if not (self._problem.blocks and self._problem.blocks_on("room", room, time, bundle.part)):
-                yield (room,)
+            if not (self._problem.blocks and self._problem.blocks_on("room", room.name, time, bundle.part)):
+                yield room
 
     def search(self) -> int:
         hopeful = [bundle for bundle in self._bundles if self._choices[bundle]]
@@ -139,7 +139,7 @@ class _Alone:
         """The smallest room that is free or, with none, a few that are not. Each with all who would have to leave."""
         tied = list(dict.fromkeys(self._find_tied(bundle, choice.meeting)))
         contested = []
-        for (room,) in self._list_open_rooms(bundle, choice.time):
+        for room in (room.name for room in self._list_open_rooms(bundle, choice.time)):
             spaces = (self._in_space[space] for space in self._problem.campus.spaces[room])
             there = (other for users in spaces for other, at in users.items() if not leave_gap(at, choice.meeting, 0))
             if not (others := [other for other in dict.fromkeys(there) if other not in tied]):
