@@ -15,6 +15,7 @@ from optimizer.term._calendar import Closure, dates_label
 from optimizer.term.clock import Part
 from optimizer.wording import name_key
 from surveys.access import departments_of, is_dean
+from surveys.domain._instructors.sharing import Employers, find_employers
 from surveys.domain._instructors.spelling import find_teaching, read_typed
 from surveys.domain.log import record
 from surveys.domain.notices import coordinators_of, notify
@@ -110,24 +111,27 @@ def _add_one_block(actor: User, term: Term, cells: Cells, acting_for: Department
     return store_block(term, entry, owner)
 
 
-def _find_employers(term: Term, instructor: str) -> dict[str, bool]:
-    """For each department that they teach for, whether any of their sections there has a set time."""
-    key, teaching = person_key(instructor), dict[str, bool]()
-    for code, text, meetings in set(term.sections.values_list("department__code", "instructor", "meetings")):
-        if key in map(person_key, load_people(text)):
-            teaching[code] = teaching.get(code, False) or meetings > 0
-    return teaching
-
-
 def _may_block(term: Term, instructor: str) -> set[str]:
     """The departments that may. A section with no set time counts only if the instructor has no other kind."""
-    teaching = _find_employers(term, instructor)
-    return {code for code, is_timed in teaching.items() if is_timed} or set(teaching)
+    key = person_key(instructor)
+    if timed := find_employers(term).get(key):
+        return set(timed)
+    untimed = term.sections.filter(meetings=0).values_list("department__code", "instructor")
+    return {code for code, text in untimed if key in map(person_key, load_people(text))}
+
+
+def _find_lifters(block: BlockedTime, employers: Employers) -> set[str]:
+    """The departments that may lift it. Once its owner has lost the instructor, those who have them may too."""
+    if not block.owner:
+        return set()
+    teaching = set(employers.get(person_key(block.instructor), ()))
+    is_orphan = not block.approved and block.owner.code not in teaching
+    return {block.owner.code, *(teaching if is_orphan else ())}
 
 
 def _tell_other_departments(actor: User, term: Term, owner: Department, instructor: str, when: str) -> None:
     """The reason is the owner's secret."""
-    others = _find_employers(term, instructor).keys() - {owner.code}
+    others = _may_block(term, instructor) - {owner.code}
     subject = f"{term}: {owner} blocked a time of {instructor}"
     for survey in term.surveys.filter(department__code__in=others).select_related("department"):
         text = f"{instructor} is blocked {when}. That binds their sections in {survey.department} too."
@@ -155,7 +159,8 @@ def _narrow(block: school.Block, cells: Cells, term: Term) -> school.Block | Clo
 def delete_block(actor: User, block: BlockedTime) -> None:
     begin_change(block.term)
     if not is_dean(actor):
-        survey = block.term.surveys.filter(department=block.owner_id or 0, department__in=departments_of(actor)).first()
+        lifters = _find_lifters(block, find_employers(block.term))
+        survey = block.term.surveys.filter(department__code__in=lifters, department__in=departments_of(actor)).first()
         if survey is None:
             raise PermissionDenied(f"{block.owner or 'A dean'} entered this block. Ask them to lift it.")
         require_open(actor, survey)

@@ -13,6 +13,7 @@ from optimizer.term.problem import check_size
 from optimizer.wording import name_key
 from surveys._identities import note_additions, note_removal
 from surveys.access import codes_of, is_dean
+from surveys.domain._instructors.sharing import announce_borrowing, find_employers
 from surveys.domain._instructors.spelling import find_teaching, read_typed
 from surveys.domain._restrictions.marks import mark_changes, read_reason
 from surveys.domain._ties.courses import carry_labs_along, check_course, follow_lecture, why_not_theirs
@@ -64,6 +65,8 @@ class _Editor:
             section, meets_with=self._find_partners(section, old), goes_with=self._find_lecture(section, old)
         )
         usage = find_usage(term) if section.no_overlap != (old.no_overlap if old else ()) else None
+        has_new_teacher = _binding(section) not in ((), _binding(old) if old else ())
+        employers = find_employers(term) if has_new_teacher and not is_dean(self.actor) else None
 
         saved = row or Section(term=term, department=department)
         old_reason = saved.reason
@@ -89,6 +92,8 @@ class _Editor:
             self._part(section, set(old.meets_with))
         if usage is not None:
             announce_sharing(term, usage)
+        if employers:
+            announce_borrowing(term, employers)
         if section != old:
             what = f"{'Changed' if row else 'Added'} {department} section {section.label}"
             before = section_cells(old) if old else {}
@@ -172,6 +177,10 @@ class _Editor:
                 raise FieldError({"meets_with": f"{found[0]} has no set time, so no section can meet with it."})
             partners.append(found[0])
         return tuple(name for name in partners if name not in (section.name, old.name if old else ""))
+
+
+def _binding(section: school.Section) -> tuple[str, ...]:
+    return section.instructors if section.has_set_time else ()
 
 
 def _role(section: school.Section) -> tuple[object, ...]:

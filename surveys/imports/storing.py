@@ -17,6 +17,7 @@ from optimizer.wording import listed, name_key
 from surveys._identities import note_additions
 from surveys.domain._buildings import follow_places, read_rooms
 from surveys.domain._instructors.directory import Directory
+from surveys.domain._instructors.sharing import announce_borrowing, find_employers
 from surveys.domain._instructors.spelling import find_teaching, spell_demands, spell_section
 from surveys.domain._restrictions.marks import mark_changes
 from surveys.domain._ties.cross_listing import find_partners, store_group
@@ -151,6 +152,7 @@ def merge_sections(
     places = name_places(list(read_rooms(term).values()))
     known, new = {name_key(row.name): row for row in term.sections.select_related("department")}, []
     partners, usage, dropped = find_partners(term.pk), find_usage(term), {}
+    employers = {} if by_dean else find_employers(term)
     directory, teaching = Directory(), find_teaching(term.pk, sections)
     moved: dict[int, str] = {}
     transferred: dict[int, int] = {}
@@ -198,6 +200,8 @@ def merge_sections(
     hand_to_deans(term, transferred)
     notes = _leave_groups(term, dropped, partners, {spell(section.name) for section in sections})
     notes += announce_sharing(term, usage)
+    if employers:
+        announce_borrowing(term, employers)
     outcome.remarks += [Remark(0, "", note, level="note") for note in notes]
 
 

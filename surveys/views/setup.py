@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from optimizer.wording import counted, listed
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, codes_of, get_survey, get_term, is_dean
 from surveys.domain import blocks, facilities, terms
+from surveys.domain._instructors.sharing import find_employers
 from surveys.domain.people import enrol_department
 from surveys.domain.submissions import can_edit
 from surveys.domain.term_data import load_unscored, to_room
@@ -163,9 +164,12 @@ def _blocked(request: SignedInRequest, term: Term, survey: Survey | None) -> Htt
     shown = every if whole_term else blocks.blocks_of(term, departments)
     editable = can_edit(request.user, survey) if survey else not term.stated_problem
     dean, mine = is_dean(request.user), codes_of(request.user)
-    rows = [
-        (block, block.reason_for(mine, dean=dean), editable and (dean or block.owner in departments)) for block in shown
-    ]
+    employers, codes = {} if dean else find_employers(term), {department.code for department in departments}
+
+    def may_lift(block: BlockedTime) -> bool:
+        return editable and (dean or not codes.isdisjoint(blocks._find_lifters(block, employers)))
+
+    rows = [(block, block.reason_for(mine, dean=dean), may_lift(block)) for block in shown]
     context = {"term": term, "survey": survey, "form": form, "blocks": rows, "editable": editable}
     return render(request, "surveys/blocked.html", context)
 

@@ -16,7 +16,8 @@ def find_demands(section: school.Section | None) -> dict[str, str]:
     """By key. Only at and Only in have their value too, as any change makes them another restriction."""
     if section is None:
         return {}
-    values = {"only_at": str(section.only_at), "only_in": repr(sorted(section.only_in))}
+    times = section.only_at.labels if section.only_at else []
+    values = {"only_at": repr(sorted(times)), "only_in": repr(sorted(section.only_in))}
     return {key_of(limit): values.get(limit.field, "") for limit in list_limits(section)}
 
 

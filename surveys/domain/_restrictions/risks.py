@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import cache
 from itertools import product
 
+from msgspec import structs
+
 from optimizer.schedule._checks.alone import open_times, suitable_rooms
 from optimizer.schedule.outlook import Concern, Contest, Pressure, _asked_for
 from optimizer.term._restrictions import without
@@ -21,10 +23,12 @@ from surveys.models import Survey
 
 def find_risks(survey: Survey) -> list[Concern]:
     """At most one for a section. Of other departments' sections, only counts are used."""
-    unapproved = load_unapproved(survey.term)
+    unapproved, code = load_unapproved(survey.term), survey.department.code
+    own = tuple(block for block, owner in zip(unapproved.blocks, unapproved.block_owners, strict=True) if owner == code)
+    unapproved = structs.replace(unapproved, blocks=own, block_owners=())
     if not unapproved:
         return []
-    problem, code = load_unscored(survey.term), survey.department.code
+    problem = load_unscored(survey.term)
     judge, risks = _Judge(problem, without(problem, unapproved)), []
     for bundle in (bundle for bundle in problem.bundles if code in bundle.departments):
         if risk := judge.describe_risk(bundle):
