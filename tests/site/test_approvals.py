@@ -13,6 +13,7 @@ from optimizer.schedule.job import Result, _Burden
 from optimizer.term._restrictions import Limit, Restrictions, list_restrictions
 from optimizer.term.settings import Settings
 from scheduler.domain import runs
+from scheduler.domain._fairness.costs import find_costs
 from scheduler.domain._fairness.memory import find_standings
 from scheduler.domain._pending import find_pending
 from scheduler.domain.drafts import copy_schedule
@@ -23,7 +24,7 @@ from surveys.domain._restrictions.listing import list_by_department, load_unappr
 from surveys.domain._restrictions.risks import find_risks
 from surveys.domain._ties.group_choice import choose_sharing
 from surveys.domain._ties.rules import add_rules
-from surveys.domain.blocks import add_block
+from surveys.domain.blocks import add_block, delete_block
 from surveys.domain.sections import change_section, delete_section
 from surveys.domain.term_data import load_term
 from surveys.imports.importing import Target, apply_import
@@ -308,3 +309,51 @@ def test_a_short_warning_is_open_and_the_note_on_reasons_comes_first(school, acc
     for page in (submit, listing):
         assert '<details class="note warning" open>' in page.text
     assert listing.text.index("A section has one reason") < listing.text.index("<table")
+
+
+def test_the_same_only_at_in_another_order_stays_approved(school):
+    change(school, "a1", school.dean, only_at="Mon/Wed 09:00; Mon/Wed 10:00", not_at="Mon/Wed 12:00")
+    change(school, "a1", only_at="Mon/Wed 10:00; Mon/Wed 09:00")
+    assert waiting(school.term) == []
+    assert list_by_department(school.term)["ACCT"][0].text == "ACCT-101 (a1): not at Mon/Wed 12:00"
+
+
+def test_a_department_hears_that_another_names_its_instructor_and_can_lift_a_block_that_is_left_behind(school, acct):
+    change(school, "m1", instructor="Instructor 001")
+    change(school, "m1", seats=21)
+    [notice] = Notice.objects.filter(subject__contains="has an instructor of")
+    assert notice.user == school.coordinators["ACCT"]
+    assert notice.text.startswith("Instructor 001 now teaches for MKT too.")
+    block = add_block(school.coordinators["MKT"], school.term, {"instructor": "Instructor 001", "days": "Mon"})
+    assert not find_risks(school.survey("ACCT"))
+    assert "Unblock" not in acct.get(school.url("ACCT", "blocked/")).text
+    with pytest.raises(PermissionDenied):
+        delete_block(school.coordinators["ACCT"], block)
+    change(school, "m1", instructor="")
+    assert "Unblock" in acct.get(school.url("ACCT", "blocked/")).text
+    delete_block(school.coordinators["ACCT"], block)
+    assert not school.term.blocks.exists()
+
+
+def test_moves_after_a_solve_is_published_make_nobody_lose_out(school):
+    solve, standings = school.work(runs.launch_solve(school.dean, school.term, Settings())), []
+    for time in (ELEVEN, NINE, TEN):
+        draft = school.draft({"a1": SEATS["a1"], "d1": ("R2", time)}, ())
+        draft.solved_by = solve
+        draft.save()
+        school.publish(draft)
+        standings.append(find_standings([school.term])[school.term]["DSO"])
+    assert [each.share for each in standings] == [1, pytest.approx(2 / 3), 0]
+    assert not any(each.lost_out for each in standings)
+
+
+def test_a_winner_that_has_gone_online_counts_as_cancelled(school):
+    school.publish(school.draft())
+    change(school, "a1", school.dean, elsewhere="Online")
+    assert find_standings([school.term])[school.term]["ACCT"].cancelled == ["a1"]
+
+
+def test_costs_are_never_those_of_a_sweep(school):
+    solve = school.work(runs.launch_solve(school.dean, school.term, Settings(own_cost=True)))
+    school.work(runs.launch_sweep(school.dean, school.term, Settings(own_cost=True))[-1])
+    assert find_costs(school.term).run == solve

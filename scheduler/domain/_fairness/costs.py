@@ -44,8 +44,8 @@ def read_burdens(run: Run) -> dict[str, _Burden]:
 
 
 def find_costs(term: Term) -> Costs | None:
-    """From the latest full solve. A repair or a later round keeps most sections in place, so it shows only a part."""
-    solves = term.runs.filter(kind=RunKind.SOLVE, status=RunStatus.DONE)
+    """From the latest full solve. A repair or a later round shows only a part, and a sweep tries odd weights."""
+    solves = term.runs.filter(kind=RunKind.SOLVE, status=RunStatus.DONE, sweep=None)
     settings = solves.values_list("pk", "settings_json")
     latest = next((pk for pk, text in settings if measures_costs(msgspec.json.decode(text, type=Settings))), 0)
     run = solves.filter(pk=latest).first()

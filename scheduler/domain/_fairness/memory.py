@@ -7,7 +7,7 @@ from statistics import median
 from uuid import UUID
 
 import msgspec
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from msgspec import structs
 
 from optimizer.schedule._fairness.alone import find_best_alone
@@ -18,6 +18,7 @@ from scheduler.domain._fairness.costs import read_burdens
 from scheduler.domain.snapshots import open_schedule
 from scheduler.models import Schedule, Snapshot, to_json
 from surveys.models import Removal, Section, Term
+from surveys.reading._term_parts.places import places_label
 
 # How far below the median of the others' shares a department must be to have lost out.
 CLEARLY_BELOW = 0.05
@@ -26,11 +27,12 @@ CLEARLY_BELOW = 0.05
 class _Summary(msgspec.Struct):
     """`winners` are the identities of the sections that had a slot in this version, or in any before it.
 
-    `paid` is the part of its share that a department's unapproved restrictions cost it.
+    `granted` is a department's share, with what its unapproved restrictions cost it added back. It never falls below
+    that in the first version from the same solve, since later moves and restrictions are mostly its own doing.
     """
 
     shares: dict[str, float]
-    paid: dict[str, float]
+    granted: dict[str, float]
     winners: set[int]
 
 
@@ -70,15 +72,15 @@ def find_standings(terms: Sequence[Term]) -> dict[Term, dict[str, Standing]]:
 
 
 def _list_dropped(term_ids: Sequence[int]) -> Iterator[tuple[int, int, str, str]]:
-    """The term, identity, department and name of each section that was removed, or has no set time."""
+    """The term, identity, department and name of each section that was removed, or now takes no room."""
     inherited: dict[int, int] = {}
     for gone in Removal.objects.filter(term__in=term_ids).exclude(department=""):
         if gone.successor is None:
             yield gone.term_id, gone.identity, gone.department, gone.name
         else:
             inherited[gone.successor] = gone.identity
-    untimed = Section.objects.filter(term__in=term_ids, meetings=0)
-    for term_id, pk, department, name in untimed.values_list("term", "pk", "department__code", "name"):
+    roomless = Section.objects.filter(Q(meetings=0) | Q(only_in=places_label([NO_ROOM])), term__in=term_ids)
+    for term_id, pk, department, name in roomless.values_list("term", "pk", "department__code", "name"):
         yield term_id, inherited.get(pk, pk), department, name
 
 
@@ -91,11 +93,10 @@ def _rank(summary: _Summary, cancelled: Mapping[str, list[str]]) -> dict[str, St
 
 
 def _has_lost_out(code: str, summary: _Summary) -> bool:
-    """What its own restrictions cost it is not made up to it later."""
     others = [share for other, share in summary.shares.items() if other != code]
     if code not in summary.shares or not others:
         return False
-    return summary.shares[code] + summary.paid.get(code, 0) < median(others) - CLEARLY_BELOW
+    return summary.granted[code] < median(others) - CLEARLY_BELOW
 
 
 def _summarise(version: Schedule) -> _Summary:
@@ -108,7 +109,10 @@ def _summarise(version: Schedule) -> _Summary:
     shares = {code: tally.share for code, tally in review.figures.departments.items() if tally.share is not None}
     alone, burdens = find_best_alone(review.problem), read_burdens(version.solved_by) if version.solved_by else {}
     paid = {code: burden.own_points / alone[code] for code, burden in burdens.items() if alone.get(code)}
-    summary = _Summary(shares, paid, _find_winners(earlier.iterator(chunk_size=20)))
+    first = earlier.filter(solved_by=version.solved_by).last() if version.solved_by else None
+    at_first = _summarise(first).granted if first and first != version else {}
+    granted = {code: max(share + paid.get(code, 0), at_first.get(code, 0)) for code, share in shares.items()}
+    summary = _Summary(shares, granted, _find_winners(earlier.iterator(chunk_size=20)))
     Schedule.objects.filter(pk=version.pk).update(summary_json=to_json(summary))
     return summary
 
