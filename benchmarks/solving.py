@@ -36,7 +36,7 @@ def solve(
         figures = json.loads(subprocess.run(checker, capture_output=True, text=True).stdout.splitlines()[-1])
         result: dict[str, Any] = json.loads(out.read_text()) | figures
     tallies = result["figures"]["departments"].values()
-    result["lowest_share"] = min((t["satisfaction"] / t["alone"] for t in tallies if t["alone"]), default=None)
+    result["lowest_share"] = min((t["competing"] / t["alone"] for t in tallies if t["alone"]), default=None)
     require(not figures["faults"], f"{name}: no fault")
     require(result["seconds"] <= limit, f"{name}: within {limit} s")
     return result | {"mebibytes": usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)}

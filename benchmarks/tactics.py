@@ -28,6 +28,12 @@ def only_its_room(_: Problem, own: list[Section]) -> tuple[list[Section], list[R
     return [structs.replace(section, only_in=section.rooms[:1]) for section in own], []
 
 
+def cross_listed_twins(_: Problem, own: list[Section]) -> tuple[list[Section], list[Relation]]:
+    """Each section meets with one of no seats, which asks for the same times."""
+    twins = [structs.replace(s, name=f"twin of {s.name}", seats=0, rooms=(), meets_with=(s.name,)) for s in own]
+    return own + twins, []
+
+
 def _chain(own: list[Section], weight: float | None) -> list[Relation]:
     alike = defaultdict(list)
     for section in own:
@@ -65,6 +71,6 @@ def large_prime_decoys(problem: Problem, own: list[Section]) -> tuple[list[Secti
 
 
 TACTICS: tuple[Tactic, ...] = (
-    *(more_seats, fewer_seats, only_its_room),
+    *(more_seats, fewer_seats, only_its_room, cross_listed_twins),
     *(required_rules, strong_wishes, small_prime_decoys, large_prime_decoys),
 )

@@ -11,6 +11,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
+from msgspec import structs
+
 from optimizer.engine.placement._plan import place
 from optimizer.engine.placement._settling import find_clashing, settle
 from optimizer.engine.placement.greedy import seat_greedily
@@ -23,7 +25,7 @@ from optimizer.schedule.aims import Aims, Value
 from optimizer.schedule.job import Job
 from optimizer.schedule.rules import Board, Rule
 from optimizer.schedule.timetable import Enrolment, Seating, Slot
-from optimizer.term._restrictions import Restrictions, find_cause, list_restrictions, without
+from optimizer.term._restrictions import Restrictions, count_classes_once, find_cause, list_restrictions, without
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime
 from optimizer.term.problem import Problem
@@ -80,6 +82,20 @@ def _find_unapproved(job: Job) -> Restrictions:
 
 
 def place_sections(job: Job, aims: Aims, scope: Scope, search: Search) -> Placed:
+    problem, settings = job.problem, job.settings
+    counted = count_classes_once(problem) if settings.own_cost else problem
+    if counted is problem:
+        return _place(job, aims, scope, search)
+    bound, inner = bound_without_rivals(scope.make_options(problem, settings.seed), aims), scope.translate(counted)
+    placed = _place(structs.replace(job, problem=counted), Aims(counted, settings, inner.before), inner, search)
+    seating = _translate(placed.seating, problem)
+    ousted = {department: _translate(were, problem) for department, were in placed.ousted.items()}
+    value = aims.value(seating, placed.enrolments, scope.obstacles)
+    search.report(aims.objective(value), aims.objective(bound))
+    return Placed(seating, placed.enrolments, value, bound, ousted)
+
+
+def _place(job: Job, aims: Aims, scope: Scope, search: Search) -> Placed:
     problem, settings, unapproved = job.problem, job.settings, _find_unapproved(job)
     whole = scope.make_options(problem, settings.seed)
     if not unapproved:

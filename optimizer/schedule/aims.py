@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from operator import itemgetter
 from typing import Any
 
@@ -20,7 +20,7 @@ from optimizer.term._nearness import FARTHEST, Nearness
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import DAY_NAMES, MeetingTime
 from optimizer.term.problem import Problem
-from optimizer.term.school import MAX_CHOICES, NO_ROOM
+from optimizer.term.school import MAX_CHOICES, NO_ROOM, Section
 from optimizer.term.settings import Settings
 
 # Points for a room that was not asked for, then for the third, second and first choice.
@@ -93,6 +93,7 @@ class Aims:
             self._shares = Shares(find_best_alone(problem) if settings.fairness_weight else {})
         else:
             self._shares = Shares({name: MAX_CHOICES * count for name, count in self.askers.items()}, lowest_only=True)
+        self._by_shares = settings.by_shares
         self._favoured = frozenset(settings.favoured)
         self._weigh(settings)
         self.few_days = settings.few_days
@@ -156,10 +157,18 @@ class Aims:
             near += _FAVOUR * sum(s.time_weight(time) for s in bundle.sections if s.department in self._favoured)
         return near
 
+    def _counted(self, bundle: Bundle) -> Sequence[Section]:
+        """Its sections whose points count for fairness."""
+        return self._competing[bundle] if self._by_shares else bundle.sections
+
+    @cached_property
+    def _competing(self) -> dict[Bundle, list[Section]]:
+        return {bundle: bundle._competing for bundle in self.problem.bundles}
+
     def department_points(self, placed: Iterable[tuple[Bundle, MeetingTime]]) -> Counter[str]:
         points: Counter[str] = Counter()
         for bundle, time in placed:
-            for section in bundle.sections:
+            for section in self._counted(bundle):
                 points[section.department] += section.time_weight(time)
         return points
 

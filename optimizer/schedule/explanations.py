@@ -61,13 +61,24 @@ def explain_unplaced(
             reason += " Departments first hands out rooms of a section's own size class only, and knows no rules."
             remedy += " Or solve with sections first."
         if settings.own_cost and cause is Cause.LOST and (own := describe_restrictions(problem, bundle)):
-            reason += (
-                f" It is restricted ({listed(own, 3)}), and nobody gives way to that unless a dean has approved it."
-            )
-            remedy += " Or lift the restriction. If it awaits approval, get that and solve again."
+            reason += f" It is restricted ({listed(own, 3)})."
+            remedy += " Or lift the restriction."
+            if teacher := _find_busy_teacher(openings, bundle):
+                reason += f" At every time that is left to it, {teacher} teaches another section."
+            else:
+                reason += " Nobody gives way to that unless a dean has approved it."
+                remedy += " If it awaits approval, get that and solve again."
         lost_to = tuple(rival.name for rival in rivals)
         unplaced += [Unplaced(section.name, cause, reason, remedy, lost_to) for section in bundle.sections]
     return unplaced
+
+
+def _find_busy_teacher(openings: Openings, bundle: Bundle) -> str:
+    times = list(open_times(openings.problem, bundle))
+    for key, name in bundle.instructors.items():
+        if all(openings.board.users(("instructor", key), time, bundle.part) for time in times):
+            return name
+    return ""
 
 
 def _explain_crowded_out(

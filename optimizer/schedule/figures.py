@@ -21,7 +21,8 @@ from optimizer.term.settings import Settings, exact
 class Tally(Struct, frozen=True):
     """The figures of one department or of the school. A fraction is None where nobody asked.
 
-    `alone` is the satisfaction that a department could reach with the school to itself.
+    `competing` is the satisfaction of the sections that count for its share, and `alone` is what they could reach with
+    the school to themselves. Those take a room, and its own that meet together count once.
     """
 
     sections: int
@@ -35,11 +36,12 @@ class Tally(Struct, frozen=True):
     first_room: float | None
     seat_fill: float | None
     alone: float | None = None
+    competing: float | None = None
 
     @property
     def share(self) -> float | None:
         """Of what it could get alone."""
-        return min(1.0, self.satisfaction / self.alone) if self.alone and self.satisfaction is not None else None
+        return min(1.0, self.competing / self.alone) if self.alone and self.competing is not None else None
 
     @property
     def mean_score(self) -> float | None:
@@ -111,6 +113,10 @@ def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figur
     sections = defaultdict(list)
     for section in problem.sections:
         sections[section.department].append(section)
+    competing = defaultdict(list)
+    for bundle in problem.bundles:
+        for section in bundle._competing:
+            competing[section.department].append(section.time_weight(seating[bundle].time) if bundle in seating else 0)
 
     def tally(names: Sequence[str]) -> Tally:
         weights, first_rooms, fills, placed, prime = [], [], [], 0, 0
@@ -126,6 +132,7 @@ def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figur
             if slot:
                 placed += 1
                 prime += slot.time.overlaps(settings.prime_time)
+        points = [each for name in names for each in competing[name]]
         return Tally(
             sections=sum(problem.section_counts[name] for name in names),
             placed=placed,
@@ -137,7 +144,8 @@ def measure(problem: Problem, timetable: Timetable, settings: Settings) -> Figur
             satisfaction=fmean(weights) / MAX_CHOICES if weights else None,
             first_room=fmean(first_rooms) if first_rooms else None,
             seat_fill=fmean(fills) if fills else None,
-            alone=sum(alone.get(name, 0) for name in names) / MAX_CHOICES / len(weights) if weights else None,
+            alone=sum(alone.get(name, 0) for name in names) / MAX_CHOICES / len(points) if points else None,
+            competing=fmean(points) / MAX_CHOICES if points else None,
         )
 
     departments = {name: tally([name]) for name in problem.departments}

@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 from msgspec import Struct, structs
 
 from optimizer.term.bundles import Bundle
-from optimizer.term.clock import MeetingTime
+from optimizer.term.clock import MeetingTime, TimeChoice
 from optimizer.term.problem import Problem
 from optimizer.term.relations import EVERY_INSTRUCTOR, Relation
 from optimizer.term.school import NO_ROOM, Block, Section
@@ -67,20 +67,26 @@ def describe_limit(section: Section, limit: Limit) -> str:
     """Such as `not at Fri`."""
     match limit.field:
         case "not_at":
-            return f"not at {next(hours.brief for hours in section.not_at if hours.label == limit.item)}"
+            hours = next(hours for hours in section.not_at if hours.label == limit.item)
+            is_moment = hours.end == hours.start + 1
+            return f"not at {TimeChoice(hours.days, hours.start) if is_moment else hours.brief}"
         case "features":
             return f"needs {limit.item}"
         case "no_overlap":
-            return f"never beside the group {limit.item}"
+            return f"never at the same time as the rest of the group {limit.item}"
         case "only_at":
             return f"only at {section.only_at.brief if section.only_at else ''}"
     return f"only in {listed(section.only_in, 3)}"
 
 
 def describe_restrictions(problem: Problem, bundle: Bundle) -> list[str]:
-    """All that bind a bundle."""
+    """All that bind a bundle. A block does not if its Only at keeps it from those hours anyway."""
+    times = list(problem.times_of(bundle.format))
+    for only_at in filter(None, (section.only_at for section in bundle.sections)):
+        times = list(filter(only_at.matches, times))
+    binding = (block for block in problem.blocks_of(bundle) if any(map(block.time.overlaps, times)))
     limits = [describe_limit(section, limit) for section in bundle.sections for limit in list_limits(section)]
-    blocks = [f"{block.name} is blocked on {block.when}" for block in problem.blocks_of(bundle)]
+    blocks = [f"{block.name} is blocked on {block.when}" for block in binding]
     rules = [f"the rule “{tie.kind.name}”" for tie in problem.ties.of(bundle) if tie.relation and tie.required]
     return list(dict.fromkeys(limits + blocks + rules))
 
@@ -109,6 +115,16 @@ def without(problem: Problem, restrictions: Restrictions) -> Problem:
         blocks=_less(problem.blocks, restrictions.blocks),
         relations=_less(problem.relations, restrictions.rules),
     )
+
+
+def count_classes_once(problem: Problem) -> Problem:
+    """Of a department's sections that meet together, only one asks for times. Else a twin would double its claim."""
+    in_rooms = (bundle for bundle in problem.bundles if len(bundle.sections) > 1 and not bundle.takes_no_room)
+    twins = {s.name for bundle in in_rooms for s in bundle.sections if s.times and s not in bundle._competing}
+    if not twins:
+        return problem
+    sections = (structs.replace(s, times=()) if s.name in twins else s for s in problem.sections)
+    return structs.replace(problem, sections=tuple(sections))
 
 
 def _less(items: Iterable[T], lifted: Iterable[T]) -> tuple[T, ...]:

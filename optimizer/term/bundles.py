@@ -75,6 +75,14 @@ class Bundle:
         """Whether “no room” is all that it may have."""
         return all(section.only_in == (NO_ROOM,) for section in self.sections)
 
+    @property
+    def _competing(self) -> list[Section]:
+        """The sections that count for shares: one for each department, as they take one slot. With no room, none."""
+        if self.takes_no_room:
+            return []
+        largest = {section.department: section for section in reversed(self.sections) if section.times}
+        return list(largest.values())
+
     def time_points(self, time: MeetingTime) -> int:
         points = self._points.get(time)
         if points is None:

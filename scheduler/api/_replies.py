@@ -79,7 +79,8 @@ class TallySerializer(Reply):
     sections, placed, slots, spares, in_prime_time = (s.IntegerField() for _ in range(5))
     score = s.FloatField()
     first_choice, satisfaction, first_room, seat_fill = (_share() for _ in range(4))
-    alone = s.FloatField(required=False, allow_null=True, help_text="The satisfaction that it could reach alone.")
+    alone = s.FloatField(required=False, allow_null=True, help_text="What `competing` could be with no rivals.")
+    competing = s.FloatField(required=False, allow_null=True, help_text="The satisfaction of its classes in rooms.")
 
 
 class FiguresSerializer(Reply):

@@ -200,6 +200,8 @@ def _summarise(problem: Problem, result: Result) -> list[str]:
     ]
     if (more := len(result.unplaced) - MOST_UNPLACED_SHOWN) > 0:
         remarks.append(f"{more} more are not placed; --json and --xlsx give every reason.")
-    if any(u.cause is Cause.LOST for u in result.unplaced) and int(result.objective) < int(result.bound):
+    restricted = {name for burden in result.burdens for name in (*burden.sections, *burden.imposed)}
+    crowded_out = any(u.cause is Cause.LOST and u.section not in restricted for u in result.unplaced)
+    if crowded_out and int(result.objective) < int(result.bound):
         remarks.append("A longer --time-limit may place more.")
     return [*lines, "", *remarks] if remarks else lines

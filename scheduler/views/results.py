@@ -124,6 +124,7 @@ def fair_share(request: SignedInRequest, schedule_id: int, code: str) -> HttpRes
     ranks = Counter(line.time_rank if line.slot else "none" for line in lines)
     missed = [line for line in lines if line.time_rank == "other"]
     context |= {
+        "unplaced": [line.section.label for line in lines if not line.slot],
         "code": code,
         "figures": figures,
         "tally": figures.departments[code],
@@ -132,5 +133,5 @@ def fair_share(request: SignedInRequest, schedule_id: int, code: str) -> HttpRes
         "missed": [(line, explain_miss(review.openings, line.section)[0]) for line in missed[:4]],
         "settings": review.settings,
     }
-    context |= describe_share(context["schedule"], figures, code)
+    context |= describe_share(context["schedule"], review, code)
     return render(request, "scheduler/fair_share.html", context)

@@ -23,7 +23,7 @@ from optimizer.schedule.timetable import Slot, find_seating
 from optimizer.term._restrictions import Limit, Restrictions, list_restrictions, without
 from optimizer.term.clock import TimeSet
 from optimizer.term.relations import Relation
-from optimizer.term.school import Block, Room, StudentGroup
+from optimizer.term.school import NO_ROOM, Block, Room, StudentGroup
 from optimizer.term.settings import Method, Settings
 from tests.rich import rich_terms
 from tests.tiny import ELEVEN, NINE, TEN, places, section, solved, term, timetable, when
@@ -258,3 +258,30 @@ def test_time_that_no_restriction_needs_goes_back_to_a_search_that_was_cut_short
     sections = section("a", course="C1", times=[NINE], not_at=(TEN,)), section("b", "B", course="C2", times=[NINE])
     problem = term(*sections, rooms=rooms(2), students=(StudentGroup("Year 1", 10, ("C1", "C2")),))
     assert solved(problem, own_cost=True).figures.students.clashes == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_at_own_cost_a_cross_listed_twin_does_not_double_a_claim(seed):
+    twins = section("a1", times=[NINE], meets_with=("a2",)), section("a2", seats=1, times=[NINE])
+    problem = term(*twins, section("b", "B", times=[NINE]))
+    result = solved(problem, own_cost=True, favoured=("B",), seed=seed)
+    assert count_at(result, NINE) == {"b": 1}
+    assert result.objective <= result.bound
+    assert count_at(solved(problem, fairness_weight=0, favoured=("B",), seed=seed), NINE) == {"a": 2}
+
+
+def test_sections_that_take_no_room_count_neither_for_a_share_nor_for_spares():
+    online = [section(f"x{n}", "A", times=[ELEVEN], only_in=(NO_ROOM,)) for n in range(12)]
+    problem = term(*asking("A", 4, [NINE]), *asking("B", 4, [NINE]), *online, rooms=rooms(4), times=HOURS[1:5])
+    result = solved(problem, time_limit=20, omega=None)
+    assert count_at(result, NINE) == {"A": 2, "B": 2}
+    assert [(tally.share, tally.spares) for tally in result.figures.departments.values()] == [(0.5, 4)] * 2
+
+
+def test_a_restricted_section_whose_instructor_is_busy_is_not_told_to_seek_approval():
+    own = {"instructors": ("Instructor 001",), "only_at": TimeSet(windows=(NINE,))}
+    blocks = (Block("department", "A", when("Fri 12:00-14:00")),)
+    [unplaced] = solved(term(*asking("A", 2, [NINE], **own), rooms=rooms(2), blocks=blocks), own_cost=True).unplaced
+    assert "Instructor 001 teaches another section" in unplaced.reason
+    assert "blocked" not in unplaced.reason
+    assert "approval" not in unplaced.remedy

@@ -23,12 +23,12 @@ MOST_TRIED = 12
 
 
 def hand_out_spares(problem: Problem, settings: Settings, seating: Seating, used: list[Allocation]) -> list[Allocation]:
-    """The next turn is always that of the department which would then have the fewest for each section."""
+    """The next turn is always that of the department which would then have the fewest for each class in a room."""
     school, own = _School(problem, settings, seating, used), defaultdict(list)
     for bundle in sorted(problem.bundles, key=lambda bundle: (bundle.seats, lottery(settings.seed, bundle.name))):
         if not bundle.takes_no_room:
             own[bundle.department].append(bundle)
-    sizes = {name: problem.section_counts[name] for name in own}
+    sizes = {name: len(bundles) for name, bundles in own.items()}
     choosers = {name: school.choose(name, bundles) for name, bundles in own.items()}
     turns = [(1 / size, lottery(settings.seed, name), name, 0) for name, size in sizes.items()]
     heapq.heapify(turns)

@@ -122,7 +122,7 @@ def bound_without_rivals(options: Options, aims: Aims) -> Value:
         if len(bundle.sections) > 1 or not bundle.time_points(time):
             most[Aim.NEAR] = max(aims._near(bundle, other) for other in times)
         best.append(tuple(most))
-        for section in bundle.sections:
+        for section in aims._counted(bundle):
             points[section.department] += max(map(section.time_weight, wanted))
     bound = [sum(column) for column in zip(*best, strict=True)] or [0] * len(Aim)
     bound[Aim.TIMES] += aims.lowest_weight * aims.lowest(points) + aims.most_penalty

@@ -211,7 +211,7 @@ def raise_lowest_department(model: PlacementModel) -> None:
     points: dict[str, Terms] = defaultdict(lambda: defaultdict(int))
     best: dict[tuple[str, str], int] = defaultdict(int)
     for x, (bundle, time, _) in model.x:
-        for section in bundle.sections:
+        for section in aims._counted(bundle):
             if weight := section.time_weight(time):
                 points[section.department][x] += weight
                 best[section.department, section.name] = max(weight, best[section.department, section.name])

@@ -33,8 +33,8 @@ def find_best_alone(problem: Problem) -> dict[str, int]:
     if not problem._best_alone:
         bundles = defaultdict(list)
         for bundle in sorted(problem.bundles, key=lambda bundle: (-bundle.seats, bundle.name)):
-            for department in {section.department for section in bundle.sections if section.times}:
-                bundles[department].append(bundle)
+            for section in bundle._competing:
+                bundles[section.department].append(bundle)
         school = problem.rooms, problem.times, problem.blocks, problem.relations, problem.travel
         known, found = _find_known(school), dict[tuple[str, object], int]()
         for name, own in bundles.items():
@@ -67,7 +67,7 @@ class _Alone:
 
     def _list_choices(self, bundle: Bundle, department: str) -> list[_Choice]:
         """Best first."""
-        own = [section for section in bundle.sections if section.department == department]
+        own = [section for section in bundle._competing if section.department == department]
         asked = (self._problem.times_for(choice, bundle.format) for section in own for choice in section.times)
         times = sorted({time for found in asked for time in found})
         if self._problem.relations or self._problem.blocks or any(s.not_at or s.only_at for s in bundle.sections):

@@ -6,8 +6,8 @@ from statistics import median
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from optimizer.schedule.figures import Figures, Tally
 from optimizer.schedule.job import _Burden
+from optimizer.schedule.review import Review
 from scheduler.domain._fairness.costs import measures_costs, read_burdens
 from scheduler.domain._fairness.memory import CLEARLY_BELOW, find_standings, list_published_terms
 from scheduler.domain.snapshots import thaw
@@ -36,15 +36,17 @@ def over_terms(request: SignedInRequest) -> HttpResponse:
     return render(request, "scheduler/fairness/shares.html", context)
 
 
-def describe_share(schedule: Schedule, figures: Figures, code: str) -> dict[str, object]:
+def describe_share(schedule: Schedule, review: Review, code: str) -> dict[str, object]:
     """For “Is this fair?”. `solve` is set only if it measured what restrictions cost."""
+    figures, in_rooms = review.figures, [bundle for bundle in review.problem.bundles if not bundle.takes_no_room]
+    own = sum(bundle.department == code for bundle in in_rooms)
     shares = [tally.share for tally in figures.departments.values() if tally.share is not None]
     solve = schedule.solved_by if measures_costs(schedule.settings) else None
     burdens = read_burdens(solve) if solve else {}
     return {
         "usual_share": median(shares) if shares else None,
-        "spares_each": _count_spares_each(figures.departments[code]),
-        "school_spares_each": _count_spares_each(figures.school),
+        "spares_each": figures.departments[code].spares / max(1, own),
+        "school_spares_each": figures.school.spares / max(1, len(in_rooms)),
         "solve": solve,
         "burden": burdens.get(code),
         "bound_by": _find_bound(solve, burdens.values(), code) if solve else [],
@@ -60,7 +62,3 @@ def _find_bound(solve: Run, burdens: Iterable[_Burden], code: str) -> list[tuple
     ours = {section.name: section.label for section in sections if section.department == code}
     bound = ((burden.department, [ours[name] for name in burden.imposed if name in ours]) for burden in imposing)
     return [(department, labels) for department, labels in bound if labels]
-
-
-def _count_spares_each(tally: Tally) -> float | None:
-    return tally.spares / tally.sections if tally.sections else None

@@ -95,7 +95,8 @@ class Tables:
                 saved += self.rooms.describe(bundle, section, room_costs[number])
                 saved += self._describe_home(bundle, section, option_at[number])
             options[first : first + len(its)] = its
-            points[first : first + len(its), : len(bundle.sections)] = its_points
+            counts = [member in self.aims._counted(bundle) for member in self._order_members(bundle)]
+            points[first : first + len(its), : len(bundle.sections)] = its_points * counts
             section["first_option"], section["end_option"] = first, first + len(its)
             sections_lost = len(bundle.sections) + PROTECTION * (bundle in self.options._must_place)
             section["unplaced_cost"] = saved + self.prices[Aim.PLACED] * sections_lost
