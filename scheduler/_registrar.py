@@ -24,7 +24,7 @@ from surveys.reading.registrar import Meeting
 from surveys.writing._handing_back.output import Part, write_text, write_workbook
 from surveys.writing._handing_back.returning import Return, skip_other_terms
 from surveys.writing._handing_back.room_names import name_like
-from surveys.writing._handing_back.wishes import Wish, describe_weeks, key_of
+from surveys.writing._handing_back.wishes import LABELS, Wish, describe_weeks, key_of
 from surveys.writing.spreadsheets import XLSX
 
 FILE_TYPES = {"xlsx": XLSX, "csv": "text/csv"}
@@ -130,7 +130,7 @@ class _Schedule:
         if line.is_unplaced and _still_awaits_a_room(section, meeting, start):
             time, room = meeting.time, meeting.room
         has_same_people = self._are_same(start.people, section._named)
-        labels = {field: getattr(section, field) for field in start.labels}
+        labels = {field: getattr(section, field) for field in LABELS}
         return Wish(
             meeting,
             section,
