@@ -310,13 +310,14 @@ def test_not_every_short_field_of_a_section_is_its_code(title, code):
 @pytest.mark.parametrize(
     ("titles", "cells", "ids"),
     [
-        ("ID,Role,Mode,Name", ["41,PI,P", "91,PI,P", "77,PI,P"], ["41", "91", "77"]),
-        ("ID,Mode,Instructor", ["41,P", "91,P", "41,P"], ["41", "91", "41"]),
-        ("ID,Mode,Instructor", ["1,P", "2,P", "3,P"], ["", "", ""]),
+        ("ID,Role,Mode,Name", ["41,PI,P,A", "91,PI,P,A", "77,PI,P,A"], ["41", "91", "77"]),
+        ("ID,Mode,Instructor", ["41,P,A", "91,P,B", "41,P,A"], ["41", "91", "41"]),
+        ("ID,Mode,Instructor", ["41,P,A", "91,P,A", "41,P,A"], ["", "", ""]),
+        ("ID,Mode,Instructor", ["1,P,A", "2,P,B", "3,P,C"], ["", "", ""]),
     ],
 )
 def test_a_bare_id_is_the_instructors_by_their_role_or_if_it_recurs_with_them(titles, cells, ids):
-    rows = (f'GEO 21{n},7000{n},9,M 9am-10am,East 1,{own},"Surname,Given"' for n, own in enumerate(cells))
+    rows = (f'GEO 21{n},7000{n},9,M 9am-10am,East 1,{own[:-1]}"Surname,Given{own[-1]}"' for n, own in enumerate(cells))
     assert [people[0].id for people in pick(read_lines(f"{USUAL},{titles}", *rows), "people")] == ids
 
 

@@ -210,6 +210,10 @@ def test_headings_among_class_numbers_name_the_course_and_the_department(title, 
         ('"East Hall (EAST) | Floor: 2 | Room: 243\n\nWest Hall (WEST) | Room: 101"', ["EAST 243", "WEST 101"]),
         ("East 243 | West 101", ["East 243", "West 101"]),
         ("Online | 101", ["Online", "101"]),
+        ("Campus Center 101 | SCI 102", ["Campus Center 101", "SCI 102"]),
+        ("North Campus Gym | South Campus Pool", ["North Campus Gym", "South Campus Pool"]),
+        ("SCI 101 | Room 102", ["SCI 101", "Room 102"]),
+        ("Gym | 101", ["Gym", "101"]),
     ],
 )
 def test_bars_in_a_column_of_rooms_part_an_address_or_several_rooms(cell, rooms):

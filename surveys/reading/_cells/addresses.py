@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from surveys.reading._cells.placeholders import is_kind, is_no_room
+from surveys.reading._cells.placeholders import is_kind
 
 _ROOM = re.compile(r"(?:room|rm)(?: ?: ?|\.? (?=\w{0,3}\d))(.+)|([A-Z]?\d[\d.]*[A-Z]?)", re.IGNORECASE)
 _FLOOR = re.compile(r"(?:floor|level)\b:? ?(\S*)|(\d+)\w\w floor", re.IGNORECASE)
 _CAMPUS = re.compile(r"[A-Z]{2,6}|(?i:\D*\bcampus\b\D*)")
 _BUILDING = re.compile(r".*\((?P<code>[A-Z][A-Z\d]{1,7})\)|(?i:building: ?)?(?P<name>.*)")
+_LABELLED = re.compile(r"(room|rm|building) ?:", re.IGNORECASE)
+_SURELY_BUILDING = re.compile(r"\D*(\([A-Z]\w+\)|\b(?i:hall|building|bldg|center|centre))")
+_SURELY_CAMPUS = re.compile(r"\D*\bcampus", re.IGNORECASE)
 # A shorter number may come again on each floor.
 _DIGITS_WITH_FLOOR = 3
 
@@ -33,9 +36,10 @@ def read_address(text: str) -> str:
     """The room, if the bars in a text part one room's address. Empty if they could as well part several rooms."""
     parts = [part.strip() for part in text.split("|")]
     first, last = choose_parts(parts)
-    names_more_rooms = any(map(_ROOM.fullmatch, parts[last + 1 :]))
-    has_building = first < last and not is_no_room(parts[first])
-    if len(parts) < 2 or names_more_rooms or not (has_building or "campus" in parts[0].casefold()):
+    is_labelled = any(_FLOOR.fullmatch(part) or _LABELLED.match(part) for part in parts)
+    has_building = first < last and (is_labelled or _SURELY_BUILDING.fullmatch(parts[first]))
+    has_campus = first > 0 and _SURELY_CAMPUS.fullmatch(parts[0])
+    if any(map(_ROOM.fullmatch, parts[last + 1 :])) or not (has_building or has_campus):
         return ""
     return join_parts("|".join(parts[first : last + 1]))
 

@@ -119,10 +119,11 @@ class Leftovers:
                 return
 
     def _recurs_with(self, column: int, other: int) -> bool:
-        """Whether each of its cells always has the same one in the other column, and some do so in several courses."""
+        """Whether the cells of the two go together one to one, but for a few, and some do so in several courses."""
         course = self._found.get("course", other)
         rows = {row for row in zip(*(self._looks[c].sample() for c in (column, other, course)), strict=True) if row[0]}
-        return len({row[0] for row in rows}) == len({row[:2] for row in rows}) < len(rows)
+        ids, names, pairs = {row[0] for row in rows}, {row[1] for row in rows}, {row[:2] for row in rows}
+        return len(ids) == len(pairs) < len(rows) and len(names) >= _NEARLY_ALL * len(ids)
 
     def _take_room_seats(self) -> None:
         """Beside a column that is surely the section's seats, a bare Capacity that goes with the room is the room's."""
