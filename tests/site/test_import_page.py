@@ -167,3 +167,15 @@ def test_what_was_only_guessed_gives_way_to_a_better_column(dean):
     import_file(dean, f"{header}\n{row}".encode(), map_room="$G")
     used = first_page(dean, f"{header},CRN\n{row},70001".encode()).context["found"].used
     assert (used["room"], used["section"]) == ("$G", "$H")
+
+
+def test_the_nearest_confirmed_layout_counts_and_so_does_going_without_a_column(dean):
+    header, row = "Term,Course,Section,Seats,Days,Time,Instructor,Xa", "Old,A-1,1,5,MW,10:00-11:00,Instructor 017,north"
+
+    def file(*more):
+        return "\n".join(",".join((line, *more)) for line in (header, row)).encode()
+
+    import_file(dean, file(), map_room="$H", map_instructor="")
+    assert {"room", "instructor"} & first_page(dean, file("Xb")).context["found"].used.keys() == {"room"}
+    import_file(dean, file("Xb"), map_room="", map_instructor="$G")
+    assert {"room", "instructor"} & first_page(dean, file("Xb", "Xc")).context["found"].used.keys() == {"instructor"}

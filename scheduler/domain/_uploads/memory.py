@@ -75,10 +75,10 @@ def remember(user: User, reading: Reading, choices: Choices) -> None:
 
 
 def _find_corrected(kind: str, table: Table) -> frozenset[str]:
-    """The fields that a guess reads otherwise, or asks about."""
+    """The fields that a guess reads otherwise, or whose column it asks about."""
     _, guess = choose_table([table.sheet], kind, {})
     differing = (field for field in table.layout.headers if guess.columns.get(field) != table.columns.get(field))
-    return frozenset((*differing, *guess.doubts))
+    return frozenset((*differing, *guess.doubts.keys() & table.columns.keys()))
 
 
 def read_as_remembered(
@@ -115,9 +115,10 @@ def _look_up(user: User, header: list[str]) -> _Memory | None:
     def likeness(memory: _Memory) -> float:
         return len(memory.titles & titles) / max(1, len(memory.titles | titles))
 
-    telling = (m for m in _list_memories(user) if m.titles == titles or m.corrected or m.notation or m.sessions)
-    best = max(telling, key=likeness, default=None)
-    return best if best and likeness(best) >= _NEARLY else None
+    best = max(_list_memories(user), key=likeness, default=None)
+    if best is None or likeness(best) < _NEARLY:
+        return None
+    return best if best.titles == titles or best.corrected or best.notation or best.sessions else None
 
 
 def _list_memories(user: User) -> Iterator[_Memory]:
@@ -137,7 +138,7 @@ def _lay_over(header: list[str], memory: _Memory, choices: Choices) -> Choices:
         places[column] = name_column(index)
     columns = {field: column for field, column in memory.columns.items() if field in LAYOUTS[memory.kind].headers}
     if _list_titles(header) != memory.titles:
-        columns = {field: column for field, column in columns.items() if column and field in memory.corrected}
+        columns = {field: column for field, column in columns.items() if field in memory.corrected}
     mapping = {field: places[column] for field, column in columns.items() if column in places}
     sessions = memory.sessions if choices.sessions is None else choices.sessions
     return Choices(memory.kind, mapping, choices.notation or memory.notation, sessions)
