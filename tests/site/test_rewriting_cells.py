@@ -123,6 +123,7 @@ COURSELEAF = [
         ({"labels": {"course": "AB 999"}}, "41,AB,999,AB 999,35,"),
         ({"seats": 30}, ",AB 101,30,29,1,"),
         (taught_by("Alpha, Ann", "Delta, Di"), '"Alpha, Ann (711) [Primary, 100%]; Delta, Di (714) [0%]"'),
+        (taught_by("Delta, Di", "Alpha, Ann"), '"Delta, Di (714) [0%]; Alpha, Ann (711) [Primary, 100%]"'),
         (taught_by("Zed Omega"), '"Omega, Zed [Primary, 100%]"'),
     ],
 )
@@ -146,3 +147,12 @@ def test_the_sheet_of_changes_spells_rooms_and_names_as_the_file_does():
     room = "Library (LIB) | Floor: 1 | Room: 12"
     part = rewrite([COURSELEAF[0], COURSELEAF[1].replace("North 1", room)], {"41": taught_by("Zed Omega")})
     assert [stated(part, title) for title in ("Room", "Instructor")] == [[room], ["Omega, Zed"]]
+
+
+def test_an_over_full_class_gains_only_the_seats_that_are_free():
+    part = rewrite([COURSELEAF[0], COURSELEAF[1].replace(",35,29,6,", ",30,32,0,")], {"41": {"seats": 35}})
+    assert ",35,32,3," in lines_of(part)[0]
+
+
+def test_a_new_room_never_takes_another_rooms_floor():
+    assert name_like("JFF233", [("JFF101", "JFF-Floor 1-Room 101")]) == "JFF233"

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from optimizer.wording import name_key
 
 _BUILDING_AND_NUMBER = re.compile(r"(.+[ _-]|[^\W\d_]{2,})([^\W\d_]?\d+[^\W\d_]?)")
+# Another room of the building may be on another floor.
+_FLOOR = re.compile(r"\b(floor|level)\b|\d-$", re.IGNORECASE)
 
 
 def name_like(name: str, pairs: Iterable[tuple[str, str]]) -> str:
@@ -16,6 +18,8 @@ def name_like(name: str, pairs: Iterable[tuple[str, str]]) -> str:
     widths: dict[str, int] = defaultdict(int)
     for ours, theirs in pairs:
         here, there = _BUILDING_AND_NUMBER.fullmatch(ours), _BUILDING_AND_NUMBER.fullmatch(theirs)
+        if there and _FLOOR.search(there[1]):
+            continue
         if here and there and name_key(here[1]) == name_key(own[1]) and here[2].lstrip("0") == there[2].lstrip("0"):
             is_padded = there[2].startswith("0") and there[2].isdigit()
             widths[there[1]] = max(widths[there[1]], len(there[2]) if is_padded else 0)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
@@ -52,10 +52,7 @@ class PeopleWriter:
                 continue
             each = [self._spell(person, columns, here) for person in taken]
             # An added row has a number below 0.
-            leads = columns is sets[0] and number > 0
-            for place, (person, spelt) in enumerate(zip(taken, each, strict=True)):
-                if person not in here:
-                    spelt["instructor"] = self._tag(spelt["instructor"], is_first=leads and not place)
+            self._tag_joiners(dict(zip(taken, each, strict=True)), here, leads=columns is sets[0] and number > 0)
             separator = self._choose_separator(entries[columns], each)
             for field in _FIELDS:
                 cells = [person.get(field, "") for person in each]
@@ -71,11 +68,14 @@ class PeopleWriter:
         """For a person to read."""
         return join_list(self._order(unmark(self.find(person).name)) for person in people)
 
-    def _tag(self, name: object, *, is_first: bool) -> object:
-        """Someone who joins a row has the role that the file usually gives to their place in a cell."""
-        if not isinstance(name, str) or not self._usual_tags[True]:
-            return name
-        return split_tag(name)[0] + self._usual_tags[is_first]
+    def _tag_joiners(self, people: dict[Named, Cells], here: Container[Named], *, leads: bool) -> None:
+        """One gets the file's usual role for a cell's first, unless someone who stays has it. Others get the next."""
+        if not (first_tag := self._usual_tags[True]):
+            return
+        names = {person: split_tag(to_text(cells["instructor"])) for person, cells in people.items()}
+        leads = leads and not any(tag == first_tag for person, (_, tag) in names.items() if person in here)
+        for place, person in enumerate(person for person in people if person not in here):
+            people[person]["instructor"] = names[person][0] + self._usual_tags[leads and not place]
 
     @cached_property
     def _usual_tags(self) -> dict[bool, str]:

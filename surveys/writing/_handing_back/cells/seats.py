@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from surveys.reading._meetings.listing import Listing
+from surveys.reading._meetings.sections import read_count
 from surveys.reading.values import to_text
 from surveys.writing._handing_back.cells.grid import Grid
 from surveys.writing._handing_back.cells.mirrors import list_unread, mostly
@@ -44,6 +45,10 @@ class SeatsWriter:
             grid.put(number, column, seats)
         elif before is not None and re.fullmatch(r"-?\d+", to_text(cell)):
             free = int(to_text(cell)) + seats - before
+            if to_text(cell) == "0" and "enrolled" in self._table.columns:
+                # A class that is over full may show no free seats, and not fewer than none.
+                enrolled = read_count(to_text(grid[number][self._table.columns["enrolled"]])) or 0
+                free = max(0, min(free, seats - enrolled))
             grid.put(number, column, str(free) if isinstance(cell, str) else free)
 
     def _replace(self, column: int, cell: object, seats: int) -> object:
