@@ -113,11 +113,13 @@ def _add_one_block(actor: User, term: Term, cells: Cells, acting_for: Department
 
 def _may_block(term: Term, instructor: str) -> set[str]:
     """The departments that may. A section with no set time counts only if the instructor has no other kind."""
-    key = person_key(instructor)
-    if timed := find_employers(term).get(key):
-        return set(timed)
-    untimed = term.sections.filter(meetings=0).values_list("department__code", "instructor")
-    return {code for code, text in untimed if key in map(person_key, load_people(text))}
+    return set(find_employers(term).get(person_key(instructor), ())) or _find_naming(term, instructor)
+
+
+def _find_naming(term: Term, instructor: str) -> set[str]:
+    """The departments that have them on any section."""
+    rows = set(term.sections.values_list("department__code", "instructor"))
+    return {code for code, text in rows if person_key(instructor) in map(person_key, load_people(text))}
 
 
 def _find_lifters(block: BlockedTime, employers: Employers) -> set[str]:
@@ -131,7 +133,7 @@ def _find_lifters(block: BlockedTime, employers: Employers) -> set[str]:
 
 def _tell_other_departments(actor: User, term: Term, owner: Department, instructor: str, when: str) -> None:
     """The reason is the owner's secret."""
-    others = _may_block(term, instructor) - {owner.code}
+    others = _find_naming(term, instructor) - {owner.code}
     subject = f"{term}: {owner} blocked a time of {instructor}"
     for survey in term.surveys.filter(department__code__in=others).select_related("department"):
         text = f"{instructor} is blocked {when}. That binds their sections in {survey.department} too."

@@ -14,7 +14,7 @@ from optimizer.wording import name_key
 from surveys._identities import note_additions, note_removal
 from surveys.access import codes_of, is_dean
 from surveys.domain._instructors.sharing import announce_borrowing, find_employers
-from surveys.domain._instructors.spelling import find_teaching, read_typed
+from surveys.domain._instructors.spelling import NamesakesError, find_teaching, read_typed
 from surveys.domain._restrictions.marks import mark_changes, read_reason
 from surveys.domain._ties.courses import carry_labs_along, check_course, follow_lecture, why_not_theirs
 from surveys.domain._ties.cross_listing import find_partners, follow_rename, store_group
@@ -106,7 +106,7 @@ class _Editor:
         merged = {**(section_cells(old) if old else {}), **cells, "department": self.survey.department.code}
         for field in PEOPLE_FIELDS:
             if cells.get(field) and not (old and cells[field] == section_cells(old).get(field)):
-                merged[field] = self._spell_people(cells[field], old._named if old else ())
+                merged[field] = self._spell_people(field, cells[field], old._named if old else ())
         if old and {"meetings", "minutes"} & set(cells):
             # A new format takes with it the choices that were made for the old one.
             unchosen = {field: "" for field in TIME_FIELDS if field not in cells}
@@ -116,14 +116,14 @@ class _Editor:
                     merged[field] = ""
         return parse_section(merged, self.catalogue)
 
-    def _spell_people(self, cell: object, had: tuple[str, ...]) -> object:
+    def _spell_people(self, field: str, cell: object, had: tuple[str, ...]) -> object:
         """A cell that cannot be read is left for `parse_section`, which reports it with the other faults."""
-        # Whoever takes the mark off a section's own instructor means the namesake.
         marked = frozenset(name for name in had if unmark(name) != name)
         if (typed := (str(cell), marked)) not in self._spelt:
-            teaching = {key: name for key, name in find_teaching(self.survey.term_id).items() if name not in marked}
             try:
-                self._spelt[typed] = write_people(read_typed(cell, teaching))
+                self._spelt[typed] = write_people(read_typed(cell, find_teaching(self.survey.term_id), marked))
+            except NamesakesError as error:
+                raise FieldError({field: str(error)}) from error
             except InvalidInputError:
                 return cell
         return self._spelt[typed]

@@ -10,6 +10,7 @@ from optimizer.term import school
 from optimizer.wording import listed, name_key
 from surveys.access import codes_of, is_dean
 from surveys.domain._buildings import read_rooms
+from surveys.domain._instructors.spelling import follow_ids
 from surveys.domain._ties.courses import why_not_theirs
 from surveys.domain.revisions import begin_change, lock_term
 from surveys.domain.submissions import require_open
@@ -104,7 +105,7 @@ def import_sections(
             table.remark(row, "kind", refusal)
         else:
             rows[row] = section
-    rows = keep_meeting(table, rows, _count_first_half(term))
+    rows = keep_meeting(table, follow_ids(rows, dict(table.rows())), _count_first_half(term))
     sections = link_sections(table, rows, [section.name for section in existing.values() if section.has_set_time])
     sections = _link_labs(table, rows, sections, existing)
     merge_sections(term, sections, outcome, by_dean=is_dean(actor))

@@ -279,7 +279,10 @@ def test_a_section_with_no_set_time_gives_no_right_to_block_another_departments_
     assert block("Instructor 017").owner.code == "MKT"
 
 
-def test_other_departments_are_told_of_a_block_on_their_instructor_but_not_why(school, acct):
+@pytest.mark.parametrize("theirs", [{}, {"meetings": 0, "minutes": 0, "time_1": "", "time_2": "", "room_1": ""}])
+def test_other_departments_are_told_of_a_block_on_their_instructor_but_not_why(school, acct, theirs):
+    for name in ("a1", "a2"):
+        change(school, name, **theirs)
     change(school, "m1", instructor="Instructor 001")
     add_block(school.coordinators["MKT"], school.term, {"instructor": "Instructor 001", "days": "Mon", "reason": "Ill"})
     [notice] = Notice.objects.filter(subject="Spring: MKT blocked a time of Instructor 001")

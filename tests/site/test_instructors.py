@@ -15,10 +15,11 @@ from surveys.domain.revisions import begin_change
 from surveys.domain.sections import change_section
 from surveys.domain.term_data import load_unscored
 from surveys.errors import FieldError
+from surveys.imports.importing import Target, apply_import
 from surveys.imports.storing import Outcome, merge_problem
 from surveys.models import Instructor
 from surveys.reading._people import Named
-from surveys.reading.reader import read_workbook
+from surveys.reading.reader import read, read_workbook
 from surveys.writing.workbooks import write_workbook
 
 ONE, TWO, NEW = "Instructor 001", "Instructor 002", "Instructor 017"
@@ -144,3 +145,13 @@ def test_namesakes_whose_ids_have_another_form_may_be_one_person(db, other_id, m
     know(NEW, "B41")
     know(NEW, other_id)
     assert list_people()[0].maybe == maybe
+
+
+def test_an_id_tells_two_marked_namesakes_apart_and_a_bare_name_makes_no_third(school):
+    one, other = know_people(Named(f"{NEW} (#{number})", number) for number in ("111", "222")).values()
+    with pytest.raises(FieldError, match="Several instructors have that name"):
+        teach(school, "a1", NEW)
+    assert [teach(school, "a1", name) for name in (other, f"{NEW}; {TWO}")] == [other, f"{other}; {TWO}"]
+    file = f"Department,Section,Seats,Meetings,Minutes,Instructor\nACCT,a2,20,2,50,{NEW} (111)"
+    apply_import(school.dean, read(file.encode()), Target(school.term))
+    assert school.section("a2").instructor == one

@@ -1,30 +1,74 @@
 """Give the names in a form or an imported term the school's spellings."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from msgspec import structs
 
 from optimizer._people import people_among, person_key
+from optimizer.errors import InvalidInputError
 from optimizer.term import school
 from optimizer.term.problem import Problem
+from optimizer.wording import listed
 from surveys.domain._instructors.directory import Directory
 from surveys.domain._instructors.knowing import know_people
 from surveys.models import Section
 from surveys.reading._people.lists import PEOPLE_FIELDS, load_people, parse_named
 from surveys.reading._people.tags import unmark
+from surveys.reading.records import Cells
 from surveys.reading.values import to_text
 
 
-def read_typed(cell: object, teaching: Mapping[str, str]) -> list[str]:
-    """The people in a typed cell. A known name is one person whatever its commas. `teaching` has the term's."""
+class NamesakesError(InvalidInputError):
+    """A bare name that several instructors have."""
+
+
+def read_typed(cell: object, teaching: Mapping[str, str], had: Container[str] = ()) -> list[str]:
+    """The people in a typed cell. A known name is one person whatever its commas.
+
+    `teaching` has the term's instructors by key, and `had` the names that the cell replaces.
+    """
     named, text = parse_named(cell), to_text(cell)
     if len(named) == 2 and text == ", ".join(person.name for person in named):
         known = Directory().find(text)
         if known or person_key(text) in teaching:
             return [known.name if known else text]
-    names = know_people(named, store=False) if named else {}
-    meant = (names[each] if each.id or each.email else _prefer_teaching(names[each], teaching) for each in named)
+    if not named:
+        return []
+    names, directory = know_people(named, store=False), Directory()
+    meant = (names[each] if each.id or each.email else _choose(names[each], directory, teaching, had) for each in named)
     return list(dict.fromkeys(meant))
+
+
+def _choose(name: str, directory: Directory, teaching: Mapping[str, str], had: Container[str]) -> str:
+    """Whoever takes the mark off an instructor means the namesake who has none, if there is one."""
+    if directory.find(name):
+        return _prefer_teaching(name, {key: other for key, other in teaching.items() if other not in had})
+    chosen = _prefer_teaching(name, teaching)
+    namesakes = _list_namesakes(name, (row.name for row in directory.rows.values() if not row.same_as_id))
+    if person_key(chosen) not in teaching and len(namesakes) > 1:
+        raise NamesakesError(f"Several instructors have that name: {listed(namesakes)}. Write one of those.")
+    return chosen
+
+
+def _list_namesakes(name: str, others: Iterable[str]) -> list[str]:
+    return [other for other in others if "#" in other and person_key(unmark(other)) == person_key(name)]
+
+
+def follow_ids(rows: Mapping[int, school.Section], cells: Mapping[int, Cells]) -> dict[int, school.Section]:
+    """A table of sections keeps only names, so an id beside one has to say now which namesake it means."""
+    written = {row: [each for field in PEOPLE_FIELDS for each in parse_named(cells[row].get(field))] for row in rows}
+    known = know_people((each for named in written.values() for each in named if each.id or each.email), store=False)
+
+    def respell(row: int, names: Iterable[str]) -> tuple[str, ...]:
+        meant = {person_key(each.name): known[each] for each in written[row] if each in known}
+        return tuple(meant.get(person_key(name), name) for name in names)
+
+    return {
+        row: structs.replace(
+            section, **{field: respell(row, getattr(section, field)) for field in PEOPLE_FIELDS.values()}
+        )
+        for row, section in rows.items()
+    }
 
 
 def find_teaching(term_id: int, arriving: Sequence[school.Section] = ()) -> dict[str, str]:
@@ -38,10 +82,9 @@ def find_teaching(term_id: int, arriving: Sequence[school.Section] = ()) -> dict
 
 def _prefer_teaching(name: str, teaching: Mapping[str, str]) -> str:
     """Of several namesakes, a bare name means the one who teaches in the term, if only one does."""
-    key = person_key(name)
-    if key in teaching:
+    if person_key(name) in teaching:
         return name
-    namesakes = [other for other in teaching.values() if "#" in other and person_key(unmark(other)) == key]
+    namesakes = _list_namesakes(name, teaching.values())
     return namesakes[0] if len(namesakes) == 1 else name
 
 
