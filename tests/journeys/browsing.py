@@ -8,6 +8,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.processes import PASSWORD
 
+# The headless shell is the same engine, and takes half the processor time.
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -21,7 +23,7 @@ expect.set_options(timeout=PATIENCE)
 
 
 def find_chromium():
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    return next(filter(None, map(shutil.which, PROGRAMS)), None)
 
 
 @contextmanager
