@@ -12,7 +12,8 @@ ALL = (*NEED_OUTSIDE_DATA, "pages", "load", "reading")
 if unknown := set(sys.argv[1:]) - set(ALL):
     sys.exit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(ALL)}.")
 print(describe_machine())
-for name in sys.argv[1:] or ALL:
+# Always in this order: a child's peak memory counts this process's, which the later benchmarks raise.
+for name in sorted(sys.argv[1:] or ALL, key=ALL.index):
     if name in NEED_OUTSIDE_DATA and not (SHARED / "data").is_dir():
         print(f"\nSkipped {name}: ../shared/data is absent.")
     else:
