@@ -13,7 +13,7 @@ from optimizer.schedule.policies import count_prime
 from optimizer.schedule.rules import Rule, room_suits
 from optimizer.schedule.timetable import Seating, Slot, list_placements
 from optimizer.term._campus import NOWHERE
-from optimizer.term._restrictions import describe_restrictions
+from optimizer.term._restrictions import describe_limit, list_limits
 from optimizer.term._ties import Tie
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, TimeChoice, TimeSet
@@ -60,7 +60,7 @@ def explain_unplaced(
         if cause is Cause.NO_SLOT and settings.method == Method.DEPARTMENTS_FIRST:
             reason += " Departments first hands out rooms of a section's own size class only, and knows no rules."
             remedy += " Or solve with sections first."
-        if settings.own_cost and cause is Cause.LOST and (own := describe_restrictions(problem, bundle)):
+        if settings.own_cost and cause is Cause.LOST and (own := _describe_restrictions(problem, bundle)):
             reason += f" It is restricted ({listed(own, 3)})."
             remedy += " Or lift the restriction."
             if teacher := _find_busy_teacher(openings, bundle):
@@ -71,6 +71,16 @@ def explain_unplaced(
         lost_to = tuple(rival.name for rival in rivals)
         unplaced += [Unplaced(section.name, cause, reason, remedy, lost_to) for section in bundle.sections]
     return unplaced
+
+
+def _describe_restrictions(problem: Problem, bundle: Bundle) -> list[str]:
+    """All that bind a bundle. A block does not if its Only at keeps it from those hours anyway."""
+    times = list(listed_times(problem, bundle))
+    binding = (block for block in problem.blocks_of(bundle) if any(map(block.time.overlaps, times)))
+    limits = [describe_limit(section, limit) for section in bundle.sections for limit in list_limits(section)]
+    blocks = [f"{block.name} is blocked on {block.when}" for block in binding]
+    rules = [f"the rule “{tie.kind.name}”" for tie in problem.ties.of(bundle) if tie.relation and tie.required]
+    return list(dict.fromkeys(limits + blocks + rules))
 
 
 def _find_busy_teacher(openings: Openings, bundle: Bundle) -> str:

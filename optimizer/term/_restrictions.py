@@ -79,18 +79,6 @@ def describe_limit(section: Section, limit: Limit) -> str:
     return f"only in {listed(section.only_in, 3)}"
 
 
-def describe_restrictions(problem: Problem, bundle: Bundle) -> list[str]:
-    """All that bind a bundle. A block does not if its Only at keeps it from those hours anyway."""
-    times = list(problem.times_of(bundle.format))
-    for only_at in filter(None, (section.only_at for section in bundle.sections)):
-        times = list(filter(only_at.matches, times))
-    binding = (block for block in problem.blocks_of(bundle) if any(map(block.time.overlaps, times)))
-    limits = [describe_limit(section, limit) for section in bundle.sections for limit in list_limits(section)]
-    blocks = [f"{block.name} is blocked on {block.when}" for block in binding]
-    rules = [f"the rule “{tie.kind.name}”" for tie in problem.ties.of(bundle) if tie.relation and tie.required]
-    return list(dict.fromkeys(limits + blocks + rules))
-
-
 def list_restrictions(problem: Problem) -> Restrictions:
     """All of them. A room's block, and a rule for every instructor, are the school's."""
     rules = (rule for rule in problem.relations if rule.weight is None and rule.instructor != EVERY_INSTRUCTOR)
