@@ -16,7 +16,7 @@ from optimizer.term.clock import Part
 from optimizer.wording import name_key
 from surveys.access import departments_of, is_dean
 from surveys.domain._instructors.sharing import Employers, find_employers
-from surveys.domain._instructors.spelling import find_teaching, read_typed
+from surveys.domain._instructors.spelling import find_teaching, list_instructors, read_typed
 from surveys.domain.log import record
 from surveys.domain.notices import coordinators_of, notify
 from surveys.domain.revisions import begin_change, lock_term
@@ -33,8 +33,7 @@ from surveys.reading.times import window_label
 
 
 def instructors_of(term: Term, departments: Iterable[Department]) -> dict[str, str]:
-    texts = term.sections.filter(department__in=departments).values_list("instructor", flat=True)
-    return people_among(name for text in sorted(set(texts)) for name in load_people(text))
+    return people_among(list_instructors(term.sections.filter(department__in=departments)))
 
 
 def _is_for_any(subject: str, keys: Container[str]) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 
+from django.db.models import QuerySet
 from msgspec import structs
 
 from optimizer._people import people_among, person_key
@@ -28,13 +29,14 @@ def read_typed(cell: object, teaching: Mapping[str, str], had: Container[str] = 
     `teaching` has the term's instructors by key, and `had` the names that the cell replaces.
     """
     named, text = parse_named(cell), to_text(cell)
-    if len(named) == 2 and text == ", ".join(person.name for person in named):
-        known = Directory().find(text)
-        if known or person_key(text) in teaching:
-            return [known.name if known else text]
     if not named:
         return []
-    names, directory = know_people(named, store=False), Directory()
+    directory = Directory()
+    if len(named) == 2 and text == ", ".join(person.name for person in named):
+        known = directory.find(text)
+        if known or person_key(text) in teaching:
+            return [known.name if known else text]
+    names = know_people(named, store=False)
     meant = (names[each] if each.id or each.email else _choose(names[each], directory, teaching, had) for each in named)
     return list(dict.fromkeys(meant))
 
@@ -71,10 +73,14 @@ def follow_ids(rows: Mapping[int, school.Section], cells: Mapping[int, Cells]) -
     }
 
 
+def list_instructors(sections: QuerySet[Section]) -> list[str]:
+    texts = set(sections.values_list("instructor", flat=True))
+    return [name for text in sorted(texts) for name in load_people(text)]
+
+
 def find_teaching(term_id: int, arriving: Sequence[school.Section] = ()) -> dict[str, str]:
     """By key. A file that marks a namesake tells them apart, so everyone that it names then counts."""
-    stored = Section.objects.filter(term=term_id).values_list("instructor", flat=True)
-    names = [name for text in sorted(set(stored)) for name in load_people(text)]
+    names = list_instructors(Section.objects.filter(term=term_id))
     new = [name for section in arriving for name in section._named]
     marked = {person_key(unmark(name)) for name in new if unmark(name) != name}
     return people_among([*names, *(name for name in new if person_key(unmark(name)) in marked)])
