@@ -116,13 +116,20 @@ class PeopleWriter:
 
     def _order(self, name: str) -> str:
         """In the file's order, where both that and the surname are clear."""
-        with_comma = ["," in person.name for person in set(self._in_file.values())]
-        if mostly(with_comma) and (parts := _GIVEN_AND_SURNAME.fullmatch(name)):
+        if self._puts_surname_first and (parts := _GIVEN_AND_SURNAME.fullmatch(name)):
             return f"{parts[2]}, {parts[1]}"
-        if mostly(not comma for comma in with_comma) and name.count(", ") == 1:
+        if self._puts_surname_last and name.count(", ") == 1:
             surname, given = name.split(", ")
             return name if given.casefold().rstrip(".") in SUFFIXES else f"{given} {surname}"
         return name
+
+    @cached_property
+    def _puts_surname_first(self) -> bool:
+        return mostly("," in person.name for person in set(self._in_file.values()))
+
+    @cached_property
+    def _puts_surname_last(self) -> bool:
+        return mostly("," not in person.name for person in set(self._in_file.values()))
 
     @cached_property
     def _entries(self) -> dict[Entry, tuple[Cells, tuple[Named, ...]]]:
