@@ -3,8 +3,10 @@ BIN := .venv/bin
 # The same range as requires-python in pyproject.toml. Outside it, some pinned packages have no wheel.
 CHECK_PYTHON := import sys; found = sys.version_info[:2]; sys.exit(not (3, 11) <= found <= (3, 14) and \
 	"Fairslot needs Python 3.11 to 3.14, not %d.%d. Name another with: make PYTHON=python3.14" % found)
+# Deno is here only for its formatter of CSS and JavaScript.
+FORMAT_STATIC := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno fmt --line-width 120 static/*.css static/*.js
 
-.PHONY: demo test lint benchmark screenshots
+.PHONY: demo test lint format benchmark screenshots
 
 demo: .venv/installed
 	exec $(BIN)/fairslot demo $(ARGS)
@@ -17,8 +19,15 @@ test: lint
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djangofmt --check templates
+	$(FORMAT_STATIC) --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+format: .venv/installed-dev
+	$(BIN)/ruff format .
+	$(BIN)/djangofmt templates
+	$(FORMAT_STATIC)
 
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

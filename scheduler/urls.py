@@ -90,6 +90,11 @@ urlpatterns = [
     path("proposals/<int:proposal_id>/decline/", switches.answer, {"accept": False}, "decline"),
     path("proposals/<int:proposal_id>/approve/", switches.decide, {"approve": True}, "approve"),
     path("proposals/<int:proposal_id>/reject/", switches.decide, {"approve": False}, "reject"),
+    path("", include("scheduler.views._answers.routes")),
+    path("", include("scheduler.views._paper.routes")),
+    path("", include("scheduler.views._remedies.routes")),
+    path("", include("scheduler.views._sharing.routes")),
+    path("", include("scheduler.views._switching.routes")),
     path("api/v1/", include("scheduler.api.urls")),
     path("", include("surveys.urls")),
 ]

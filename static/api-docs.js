@@ -6,5 +6,8 @@ SwaggerUIBundle({
   url: reference.dataset.schema,
   defaultModelsExpandDepth: -1,
   validatorUrl: null,
-  requestInterceptor: (request) => ({ ...request, headers: { ...request.headers, "X-CSRFToken": document.body.dataset.csrf } }),
+  requestInterceptor: (request) => ({
+    ...request,
+    headers: { ...request.headers, "X-CSRFToken": document.body.dataset.csrf },
+  }),
 });

@@ -38,13 +38,15 @@ export function roomOptions(seats, features) {
 // A value that no longer suits stays, marked, until a person changes it. A closed select needs only its own
 // option, which keeps a sheet of a hundred sections light.
 export function fill(select, options, value, { blank = true, open = true } = {}) {
-  const unlisted = isSeveral(select, value) ? { value, text: value } : { value, text: `⚠ ${value}`, detail: "does not suit" };
+  const unlisted = isSeveral(select, value)
+    ? { value, text: value }
+    : { value, text: `⚠ ${value}`, detail: "does not suit" };
   const chosen = options.find((option) => option.value === value) ?? (value && unlisted);
   const shown = open ? [...(chosen && !options.includes(chosen) ? [chosen] : []), ...options] : chosen ? [chosen] : [];
   select.replaceChildren(
     ...(blank ? [element("option", { value: "" }, "–")] : []),
     ...shown.map(({ value, text, detail, className = "" }) =>
-      element("option", { value, className }, open && detail ? text + BEYOND_THE_CELL + detail : text),
+      element("option", { value, className }, open && detail ? text + BEYOND_THE_CELL + detail : text)
     ),
   );
   select.value = select.dataset.chosen = value;
@@ -64,7 +66,8 @@ export function optionsFor(field, { format, seats, features, elsewhere }) {
 function askForSeveral(event) {
   const select = event.target;
   if (!select.matches("select") || select.selectedOptions[0]?.text !== SEVERAL.text) return;
-  const question = "Times that rank the same, such as Mon/Wed 10:00; Tue/Thu 10:00, or a window such as Tue/Thu 10:00-14:00";
+  const question =
+    "Times that rank the same, such as Mon/Wed 10:00; Tue/Thu 10:00, or a window such as Tue/Thu 10:00-14:00";
   const typed = prompt(question, select.dataset.chosen)?.trim();
   if (typed) select.prepend(element("option", { value: typed }, typed));
   else event.stopPropagation();

@@ -34,7 +34,9 @@ function putDown() {
 async function openPanel(query) {
   putDown();
   held = query;
-  await htmx.ajax("GET", `${byId("board").dataset.panel}?${query}`, { source: "#panel", target: "#panel" }).catch(() => {});
+  await htmx.ajax("GET", `${byId("board").dataset.panel}?${query}`, { source: "#panel", target: "#panel" }).catch(
+    () => {},
+  );
   byId("side").scrollTop = 0;
 }
 
@@ -63,9 +65,15 @@ function lightTargets(targets) {
       const where = room ? `${room} on ${time}` : time;
       const label = `Move to ${where}: ${effect}. ${detail}`.trim();
       const text = `${TONES[tone]}${together ? "∞" : ""}${effect.split(",")[0]}`;
-      const target = element("button", { type: "button", className: `target ${tone}`, title: label, ariaLabel: label }, text);
+      const target = element(
+        "button",
+        { type: "button", className: `target ${tone}`, title: label, ariaLabel: label },
+        text,
+      );
       Object.assign(target.dataset, { room, time, together: together ? "1" : "" });
-      Object.entries({ from: start - opens, span: end - start, "lane-at": 0 }).forEach(([name, value]) => target.style.setProperty(`--${name}`, value));
+      Object.entries({ from: start - opens, span: end - start, "lane-at": 0 }).forEach(([name, value]) =>
+        target.style.setProperty(`--${name}`, value)
+      );
       track.append(target);
     }
   }
@@ -82,7 +90,9 @@ async function edit(fields) {
   for (const [name, value] of new URLSearchParams(fields)) values.append(name, value);
   values.set("version", board.dataset.version);
   values.set("names", board.dataset.names);
-  await htmx.ajax("POST", board.dataset.edit, { source: board, target: board, swap: "outerHTML", values }).catch(() => {});
+  await htmx.ajax("POST", board.dataset.edit, { source: board, target: board, swap: "outerHTML", values }).catch(
+    () => {},
+  );
   editing = false;
   if (byId("board") === board) return;
   held = null;
@@ -102,7 +112,9 @@ function timeAt(track, x, labels) {
   const box = track.getBoundingClientRect();
   const minute = Number(opens) + ((x - box.left) / box.width) * (closes - opens);
   const distance = ([, , start, end]) => Math.abs((start + end) / 2 - minute);
-  const thatDay = readJson("times").filter(([label, days]) => days.includes(Number(track.dataset.day)) && (!labels || labels.includes(label)));
+  const thatDay = readJson("times").filter(([label, days]) =>
+    days.includes(Number(track.dataset.day)) && (!labels || labels.includes(label))
+  );
   return thatDay.sort((a, b) => distance(a) - distance(b))[0]?.[0];
 }
 
@@ -122,7 +134,9 @@ function nearest(from, candidates, [dx, dy] = [0, 0]) {
   const [x0, y0] = centre(from);
   const scored = candidates.map((item) => {
     const [x, y] = centre(item).map((value, axis) => value - [x0, y0][axis]);
-    const [along, across] = dx || dy ? [x * dx + y * dy, Math.abs(x * dy) + Math.abs(y * dx)] : [Math.hypot(x, y) + 2, 0];
+    const [along, across] = dx || dy
+      ? [x * dx + y * dy, Math.abs(x * dy) + Math.abs(y * dx)]
+      : [Math.hypot(x, y) + 2, 0];
     return [along > 1 ? along + across * (dx ? 20 : 2) : Infinity, item];
   });
   return scored.filter(([score]) => score < Infinity).sort((a, b) => a[0] - b[0])[0]?.[1];
@@ -130,7 +144,9 @@ function nearest(from, candidates, [dx, dy] = [0, 0]) {
 
 document.addEventListener("click", async (event) => {
   const { target } = event;
-  const [card, slot, button] = ["[data-pick]", "button[data-time]", "button[data-edit]"].map((selector) => target.closest(selector));
+  const [card, slot, button] = ["[data-pick]", "button[data-time]", "button[data-edit]"].map((selector) =>
+    target.closest(selector)
+  );
   if (drag?.ghost) return;
   if (slot) move(slot.dataset);
   else if (button) edit(button.dataset.edit);
@@ -145,7 +161,16 @@ document.addEventListener("click", async (event) => {
   } else if (target.matches(".track") && target.parentElement.dataset.room && document.querySelector("[data-open]")) {
     if (held && !held.startsWith("give")) return putDown();
     const department = new URLSearchParams(location.search).get("department") ?? "";
-    openPanel(String(new URLSearchParams({ give: 1, department, room: target.parentElement.dataset.room, time: timeAt(target, event.clientX) ?? "" })));
+    openPanel(
+      String(
+        new URLSearchParams({
+          give: 1,
+          department,
+          room: target.parentElement.dataset.room,
+          time: timeAt(target, event.clientX) ?? "",
+        }),
+      ),
+    );
   }
 });
 
@@ -174,7 +199,9 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("input", ({ target }) => {
   if (target.id !== "find") return;
   const text = target.value.trim().toLowerCase();
-  all(".track .card").forEach((card) => card.classList.toggle("found", Boolean(text) && card.title.toLowerCase().includes(text)));
+  all(".track .card").forEach((card) =>
+    card.classList.toggle("found", Boolean(text) && card.title.toLowerCase().includes(text))
+  );
   document.querySelector(".found")?.scrollIntoView({ block: "nearest", inline: "nearest" });
 });
 

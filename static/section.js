@@ -7,7 +7,8 @@ function refresh(event) {
   const section = Object.fromEntries(new FormData(form));
   for (const select of form.querySelectorAll("select[name^=time_], select[name^=room_]")) {
     const options = optionsFor(select.name, section);
-    const outdated = event?.target.name === "format" && select.name.startsWith("time_") && !options.some(({ value }) => value === select.value);
+    const outdated = event?.target.name === "format" && select.name.startsWith("time_") &&
+      !options.some(({ value }) => value === select.value);
     fill(select, options, outdated ? "" : select.value);
   }
 }

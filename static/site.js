@@ -17,6 +17,21 @@ export function readJson(id) {
   return JSON.parse(document.getElementById(id)?.textContent ?? "null");
 }
 
+const HOURS = /(?<![\w:])([01]\d|2[0-4]):([0-5]\d)(?:-([01]\d|2[0-4]):([0-5]\d))?(?!\w|:\d| ?[ap]\.?m\b)/g;
+
+// A time, or a sentence with times in it, on the school's clock. surveys/views/_clock.py has the same.
+export function onTheClock(text) {
+  if (document.documentElement.dataset.clock !== "12") return text;
+  const half = (hour) => (hour >= 12 && hour < 24 ? "pm" : "am");
+  return text.replace(HOURS, (_, hour, minutes, endHour, endMinutes) => {
+    const start = `${hour % 12 || 12}:${minutes}`;
+    if (!endHour) return `${start} ${half(hour)}`;
+    const end = `${endHour % 12 || 12}:${endMinutes} ${half(endHour)}`;
+    const withinAHalf = Math.floor(hour / 12) === Math.floor(endHour / 12);
+    return withinAHalf ? `${start}-${end}` : `${start} ${half(hour)}-${end}`;
+  });
+}
+
 document.addEventListener("submit", (event) => {
   const question = event.target.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
@@ -48,7 +63,10 @@ document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) print();
   if (target.closest("[data-back]")) history.back();
   const card = target.closest("[data-grid] [data-pick]");
-  if (card) location = `${card.closest("[data-grid]").dataset.grid}?day=${card.parentElement.dataset.day}#${card.dataset.pick}`;
+  if (card) {
+    const grid = card.closest("[data-grid]").dataset.grid;
+    location = `${grid}?day=${card.parentElement.dataset.day}#${card.dataset.pick}`;
+  }
 });
 
 document.addEventListener("htmx:sendError", () => showTrouble("The server cannot be reached just now."));

@@ -5,7 +5,9 @@ import { element, readJson } from "./site.js";
 const TEXTS = { course: "Course", section: "Section", seats: "Seats", format: "Format", instructor: "Instructor" };
 const RANKS = ["First", "Second", "Third"];
 const LABELS = { ...TEXTS };
-for (const kind of ["time", "room"]) RANKS.forEach((rank, index) => (LABELS[`${kind}_${index + 1}`] = `${rank} ${kind}`));
+for (const kind of ["time", "room"]) {
+  RANKS.forEach((rank, index) => (LABELS[`${kind}_${index + 1}`] = `${rank} ${kind}`));
+}
 // Above this many options in all, a select gets its list only when it is opened.
 const MOST_OPTIONS = 25000;
 
@@ -46,7 +48,10 @@ class Row {
     for (const [name, control] of Object.entries(this.controls)) {
       const value = String(values[name]);
       control.ariaLabel = `${LABELS[name]} of ${values.section}`;
-      if (before && control.value !== String(before[name]) && control.value !== value && control.dataset.sent !== control.value) continue;
+      if (
+        before && control.value !== String(before[name]) && control.value !== value &&
+        control.dataset.sent !== control.value
+      ) continue;
       if (isSelect(name)) this.offer(name, value, eager || control === document.activeElement);
       else if (control.value !== value) control.value = value;
     }
@@ -56,15 +61,21 @@ class Row {
 
   save(control) {
     const value = control.value;
-    send(`${this.values.url}save/`, () => ({ version: this.values.version, [control.name]: value }), (reply, status) => {
-      control.ariaInvalid = status === 200 ? null : "true";
-      control.dataset.sent = status === 200 ? value : "\0";
-      if (reply.values) this.show(reply.values);
-      delete control.dataset.sent;
-      if (status !== 409) return `${LABELS[control.name]} of ${this.values.section} is not saved. ${reply.error}`;
-      const theirs = reply.values[control.name] || "empty";
-      return `${reply.error} Its ${LABELS[control.name].toLowerCase()} is ${theirs}. Press Enter on yours to save it anyway.`;
-    });
+    send(
+      `${this.values.url}save/`,
+      () => ({ version: this.values.version, [control.name]: value }),
+      (reply, status) => {
+        control.ariaInvalid = status === 200 ? null : "true";
+        control.dataset.sent = status === 200 ? value : "\0";
+        if (reply.values) this.show(reply.values);
+        delete control.dataset.sent;
+        if (status !== 409) return `${LABELS[control.name]} of ${this.values.section} is not saved. ${reply.error}`;
+        const theirs = reply.values[control.name] || "empty";
+        return `${reply.error} Its ${
+          LABELS[control.name].toLowerCase()
+        } is ${theirs}. Press Enter on yours to save it anyway.`;
+      },
+    );
   }
 }
 
@@ -77,7 +88,12 @@ function send(url, fields, onReply) {
     let reply = { error: "The server cannot be reached, or you have been signed out. Press Enter on it to try again." };
     try {
       const headers = { "X-CSRFToken": document.body.dataset.csrf };
-      const response = await fetch(url, { method: "POST", headers, body: new URLSearchParams(fields()), redirect: "error" });
+      const response = await fetch(url, {
+        method: "POST",
+        headers,
+        body: new URLSearchParams(fields()),
+        redirect: "error",
+      });
       [reply, status] = [await response.json(), response.status];
     } catch {
       // The reply above says so.
@@ -88,7 +104,9 @@ function send(url, fields, onReply) {
     const faults = document.querySelectorAll("#sections [aria-invalid=true]").length;
     if (status !== 200) byId("refusal").textContent = refusal;
     byId("refusal").hidden = status === 200 && !faults;
-    if (!unsaved) byId("saved").textContent = faults || status !== 200 ? "Not everything is saved." : "All changes saved.";
+    if (!unsaved) {
+      byId("saved").textContent = faults || status !== 200 ? "Not everything is saved." : "All changes saved.";
+    }
   });
 }
 
@@ -113,10 +131,14 @@ function showBulk() {
   const kept = old.dataset.field === field ? old.value : "";
   control.dataset.field = field;
   if (field === "part") {
-    fill(control, ["full", "first half", "second half"].map((value) => ({ value, text: value })), kept || "full", { blank: false });
+    fill(control, ["full", "first half", "second half"].map((value) => ({ value, text: value })), kept || "full", {
+      blank: false,
+    });
   } else if (isSelect(field)) {
     const lists = chosen.map((row) => optionsFor(field, row.values));
-    const shared = (lists[0] ?? []).filter(({ value }) => lists.every((list) => list.some((option) => option.value === value)));
+    const shared = (lists[0] ?? []).filter(({ value }) =>
+      lists.every((list) => list.some((option) => option.value === value))
+    );
     fill(control, shared, kept);
   } else control.value = kept;
   old.replaceWith(control);
@@ -129,7 +151,11 @@ function showBulk() {
 
 function applyToSelected(event) {
   event.preventDefault();
-  const fields = [["field", byId("bulk-field").value], ["value", byId("bulk-value").value], ...selected().map((row) => ["id", row.values.id])];
+  const fields = [
+    ["field", byId("bulk-field").value],
+    ["value", byId("bulk-value").value],
+    ...selected().map((row) => ["id", row.values.id]),
+  ];
   send(event.target.action, () => fields, (reply) => {
     for (const values of reply.rows ?? []) rows.find((row) => row.values.id === values.id).show(values);
     return reply.error;
@@ -169,5 +195,8 @@ if (rows.length) {
     event.preventDefault();
     saving.then(() => event.target.requestSubmit(event.submitter));
   });
-  addEventListener("beforeunload", (event) => (unsaved || body.querySelector("[aria-invalid=true]")) && event.preventDefault());
+  addEventListener(
+    "beforeunload",
+    (event) => (unsaved || body.querySelector("[aria-invalid=true]")) && event.preventDefault(),
+  );
 }

@@ -1,6 +1,7 @@
 """Who gets what. Timetables and settings are stored as the optimizer's own JSON."""
 
 from scheduler.models._accounts import ApiToken, ProviderIdentity
+from scheduler.models._feeds import Feed
 from scheduler.models._schedules import Edit, Frozen, Pulse, Run, RunKind, RunStatus, Schedule, Snapshot, to_json
 from scheduler.models._switches import Party, Proposal, ProposalStatus, RequestStatus, SwitchRequest
 from scheduler.models._uploads import RememberedMapping, Upload
@@ -8,6 +9,7 @@ from scheduler.models._uploads import RememberedMapping, Upload
 __all__ = [
     "ApiToken",
     "Edit",
+    "Feed",
     "Frozen",
     "Party",
     "Proposal",

@@ -4,7 +4,7 @@ from surveys.models._history import Origin, PastAllocation, PastMeeting, PastTer
 from surveys.models._instructors import Instructor
 from surveys.models._messages import LogEntry, Mail, Notice
 from surveys.models._requests import PART_CHOICES, Arrangement, Programme, Removal, Rule, Section, Survey
-from surveys.models._school import COLOURS, Department, Invitation, Member, Role
+from surveys.models._school import COLOURS, Department, Invitation, Member, Preferences, Role
 from surveys.models._terms import BlockedTime, Room, Term, TermTime, Travel, Weekly, _random_key
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "PastAllocation",
     "PastMeeting",
     "PastTerm",
+    "Preferences",
     "Programme",
     "Removal",
     "Role",

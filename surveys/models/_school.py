@@ -14,6 +14,19 @@ class Role(models.TextChoices):
     VIEWER = "viewer"
 
 
+class Preferences(models.Model):
+    """What the school has chosen for all its terms. There is at most one row."""
+
+    twelve_hours = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return "The school's preferences"
+
+    @classmethod
+    def load(cls) -> "Preferences":
+        return cls.objects.filter(pk=1).first() or cls(pk=1)
+
+
 class Department(models.Model):
     """Schedules refer to a department by its code, so the code never changes."""
 

@@ -27,6 +27,7 @@ class Term(models.Model):
     section's, so a term from then keeps those, as its key and in `calendar_names`. `calendar_revision` counts the
     changes that reach published events without a new version: dates, the time zone and names.
 
+    Anyone may read the version in force of a term that is `public`.
     A term made from a score workbook has no rooms, times or sections of its own: `stated_problem` holds it all.
     `first_half_weeks` is set where a workbook stated that, and holds until the term gets other dates.
     """
@@ -46,6 +47,7 @@ class Term(models.Model):
     deadline = models.DateField(null=True, blank=True)
     survey_closed = models.BooleanField(default=False)
     auto_approve = models.BooleanField(default=False)
+    public = models.BooleanField(default=False)
     generated = models.BooleanField(default=False)
     stated_problem = models.TextField(blank=True)
     revision = models.UUIDField(default=uuid.uuid4)

@@ -234,7 +234,7 @@ def test_a_term_is_remembered_for_its_shares_and_its_cancelled_winners(school, d
     assert favoured(fall) == favoured(school.term, favour_lost_out=True) == []
     assert favoured(fall, favour_lost_out=True) == ["DSO"]
     asked = {"fairness_weight": 100, "time_limit": 5, "favour_lost_out": "on"}
-    assert "<dt>Favoured in ties</dt><dd>DSO</dd>" in dean.post(f"/terms/{fall.pk}/runs/", asked, follow=True).text
+    assert "<dt>Favoured in ties</dt> <dd>DSO</dd>" in dean.post(f"/terms/{fall.pk}/runs/", asked, follow=True).text
 
 
 @pytest.mark.parametrize(("own_points", "has_lost_out"), [(0, True), (1, False)])

@@ -185,4 +185,4 @@ def test_grid_filters(school, dean, query, rooms):
 
 def test_meetings_that_overlap_each_get_a_lane(school, dean):
     page = dean.get(f"/schedules/{school.draft(SEATS | {'d1': SEATS['a1']}).pk}/").text
-    assert (page.count("--lanes:2"), page.count("--lane-at:1")) == (1, 1)
+    assert (page.count("--lanes: 2"), page.count("--lane-at:1")) == (1, 1)

@@ -15,10 +15,13 @@ from scheduler._registrar import list_file_types
 from scheduler.exports._registry import EXPORTS
 from surveys.reading.reader import describe_cell
 from surveys.reading.times import window_label
+from surveys.views._clock import label_hour, on_the_clock, uses_twelve_hours
 
 register = template.Library()
 register.filter("cell", describe_cell)
 register.filter("window", window_label)
+register.filter("clock", on_the_clock)
+register.filter("hour", label_hour)
 
 RANK_STYLES = {"1st": "good", "2nd": "info", "3rd": "", "other": "warn"}
 
@@ -46,7 +49,12 @@ def short(value: float | None) -> str:
 
 @register.filter
 def moment(at: datetime | None) -> str:
-    return f"{timezone.localtime(at):%d %b %Y, %H:%M}".lstrip("0") if at else "–"
+    return on_the_clock(f"{timezone.localtime(at):%d %b %Y, %H:%M}".lstrip("0")) if at else "–"
+
+
+@register.simple_tag(name="clock_hours")
+def _clock_hours() -> int:
+    return 12 if uses_twelve_hours() else 24
 
 
 @register.filter

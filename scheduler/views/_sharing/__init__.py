@@ -1,0 +1,1 @@
+"""Live calendars and the public timetable."""

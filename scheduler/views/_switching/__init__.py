@@ -1,0 +1,1 @@
+"""Changes that a department makes after publishing."""
