@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 
 from optimizer.wording import counted, listed
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, codes_of, get_survey, get_term, is_dean
@@ -186,10 +186,7 @@ def _add_blocks(request: SignedInRequest, term: Term, cells: Cells, survey: Surv
 def delete_block(request: SignedInRequest, block_id: int) -> HttpResponse:
     block = get_object_or_404(BlockedTime, pk=block_id)
     blocks.delete_block(request.user, block)
-    messages.success(request, f"Unblocked {block}.")
     department = request.POST.get("department", "")
-    return (
-        redirect("survey-blocked", block.term_id, department)
-        if department.isdecimal()
-        else redirect("blocked", block.term_id)
-    )
+    if department.isdecimal():
+        return done(request, f"Unblocked {block}.", "survey-blocked", block.term_id, department)
+    return done(request, f"Unblocked {block}.", "blocked", block.term_id)

@@ -28,7 +28,7 @@ from surveys.views._groups import render_questions
 from surveys.views._stale import only_touched, remember_shown
 from surveys.views.choices import describe_choices
 from surveys.views.forms import SectionForm, SurveyForm, format_choices, format_key, submit, unpack_format
-from surveys.views.pages import done, form_page, posted, whole_number
+from surveys.views.pages import _way_back, done, form_page, posted, whole_number
 from surveys.writing.spreadsheets import XLSX
 from surveys.writing.workbooks import write_sections
 
@@ -182,6 +182,7 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
         form, status = SectionForm(problem, request.POST.dict() | {"version": stored["version"]}), 409
         form.add_error(None, f"{error} {f'As stored, {theirs}. ' * bool(theirs)}Save again to keep what you see here.")
     context = {"term": survey.term, "survey": survey, "form": form, "choices": describe_choices(problem)}
+    context["way_back"] = _way_back(request)
     return render(
         request,
         "surveys/section.html",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 
 from optimizer._people import person_key
 from optimizer.schedule._reasons.notes import find_notes_on
@@ -90,10 +90,7 @@ def _warn(request: SignedInRequest, before: Problem, after: Problem, code: str |
 def delete(request: SignedInRequest, rule_id: int) -> HttpResponse:
     rule = get_object_or_404(Rule, pk=rule_id)
     rules.delete_rule(request.user, rule)
-    messages.success(request, "Removed the rule.")
     department = request.POST.get("department", "")
-    return (
-        redirect("survey-rules", rule.term_id, department)
-        if department.isdecimal()
-        else redirect("rules", rule.term_id)
-    )
+    if department.isdecimal():
+        return done(request, "Removed the rule.", "survey-rules", rule.term_id, department)
+    return done(request, "Removed the rule.", "rules", rule.term_id)
