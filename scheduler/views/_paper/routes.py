@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from scheduler.views._paper import views
+
+urlpatterns = [
+    path("schedules/<int:schedule_id>/paper/", views.paper, name="paper"),
+]
