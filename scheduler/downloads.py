@@ -1,6 +1,7 @@
 """A schedule or a run's input as a file, for the pages and the API alike."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -9,28 +10,39 @@ from django.http import Http404, HttpResponse
 from django.utils import timezone
 
 from optimizer.errors import InvalidInputError
+from optimizer.schedule.review import Review
 from optimizer.term.problem import Problem
 from scheduler import _registrar
 from scheduler.domain._published import open_version, show_schedule
+from scheduler.domain._sharing.feeds import Kind, Topic
 from scheduler.domain.runs import frozen_input
+from scheduler.domain.versions import find_published
 from scheduler.exports._registry import EXPORTS, Subject
+from scheduler.exports.calendars import _write_empty_calendar
 from scheduler.models import Run, RunKind, Schedule, to_json
 from surveys.access import codes_of, is_dean
 from surveys.domain.people import colours
 from surveys.domain.term_data import load_term
 from surveys.downloads import download
+from surveys.models import Term
 
 
 def export_schedule(user: User, schedule: Schedule, file_type: str, query: Mapping[str, str]) -> HttpResponse:
     """`query` may name a department and, for a calendar, a room or an instructor."""
     if file_type not in EXPORTS:
         raise Http404
-    export, review, term = EXPORTS[file_type], show_schedule(schedule), schedule.term
+    export, review = EXPORTS[file_type], show_schedule(schedule)
     departments = _choose_departments(user, review.problem, query.get("department", ""))
     room = query.get("room", "") if export.narrows else ""
     instructor = query.get("instructor", "") if export.narrows else ""
+    subject = _make_subject(schedule, review, departments, room, instructor)
+    return download(export.write(subject), f"{subject.title}.{file_type}", export.content_type)
+
+
+def _make_subject(schedule: Schedule, review: Review, departments: list[str], room: str, instructor: str) -> Subject:
+    term = schedule.term
     scope = room or instructor or (departments[0] if len(departments) == 1 else "")
-    subject = Subject(
+    return Subject(
         review,
         term.details,
         title=", ".join(filter(None, (term.name, str(schedule), scope))),
@@ -43,7 +55,19 @@ def export_schedule(user: User, schedule: Schedule, file_type: str, query: Mappi
         identify=_identify_events(schedule),
         draft=not schedule.number,
     )
-    return download(export.write(subject), f"{subject.title}.{file_type}", export.content_type)
+
+
+def _write_live_calendar(term: Term, topic: Topic) -> bytes:
+    """It is empty until the term has dates and a published schedule, since a program drops an address that fails."""
+    title, schedule = f"{topic.name}, {term}", find_published(term)
+    if schedule is None or not (term.starts_on and term.ends_on and topic.name):
+        return _write_empty_calendar(title)
+    review = show_schedule(schedule)
+    departments = [topic.name] if topic.kind == Kind.DEPARTMENT else list(review.problem.departments)
+    room = topic.name if topic.kind == Kind.ROOM else ""
+    instructor = topic.name if topic.kind == Kind.INSTRUCTOR else ""
+    subject = _make_subject(schedule, review, departments, room, instructor)
+    return EXPORTS["ics"].write(replace(subject, title=title, live=True))
 
 
 def _export_for_registrar(schedule: Schedule, file_type: str) -> HttpResponse:

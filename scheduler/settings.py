@@ -22,6 +22,8 @@ DATA_DIR = Path(os.environ.get("FAIRSLOT_DATA_DIR", "fairslot-data")).resolve()
 SITE_URL = env.str("FAIRSLOT_URL", "https://localhost").rstrip("/")
 # Only `fairslot serve` sets this: it listens on loopback, so whoever opens the site first is its operator.
 ASK_FOR_FIRST_DEAN = env.bool("FAIRSLOT_ASK_FOR_FIRST_DEAN", False)
+# Only `fairslot demo` sets this, so that its sign-in page names its accounts.
+IS_DEMO = env.bool("FAIRSLOT_IS_DEMO", False)
 RUN_STALE_AFTER = timedelta(seconds=env.float("FAIRSLOT_STALE_SECONDS", 30))
 
 _key_file = DATA_DIR / KEY_FILE

@@ -19,6 +19,7 @@ from scheduler.views import (
 )
 from scheduler.views._fairness import restrictions, shares
 from scheduler.views._review import arranging, students
+from scheduler.views._school import preferences, search
 from surveys.access import allow
 
 department = [
@@ -66,6 +67,8 @@ schedule = [
 urlpatterns = [
     path("", home.home, name="home"),
     path("healthz", health.health, name="health"),
+    path("search/", search.search, name="search"),
+    path("settings/", preferences.edit, name="preferences"),
     path("account/", account.account, name="account"),
     path("account/tokens/<int:token_id>/revoke/", account.revoke, name="revoke-token"),
     path("import/", imports.upload, name="import"),

@@ -17,7 +17,8 @@ export function readJson(id) {
   return JSON.parse(document.getElementById(id)?.textContent ?? "null");
 }
 
-const HOURS = /(?<![\w:])([01]\d|2[0-4]):([0-5]\d)(?:-([01]\d|2[0-4]):([0-5]\d))?(?!\w|:\d| ?[ap]\.?m\b)/g;
+const HOURS =
+  /(?<![\w:])([01]\d|2[0-4]):([0-5]\d)(?:-([01]\d|2[0-4]):([0-5]\d))?(?!\w|:\d|(?:-\d+:\d\d)? ?[ap]\.?m\b)/g;
 
 // A time, or a sentence with times in it, on the school's clock. surveys/views/_clock.py has the same.
 export function onTheClock(text) {
@@ -30,6 +31,17 @@ export function onTheClock(text) {
     const withinAHalf = Math.floor(hour / 12) === Math.floor(endHour / 12);
     return withinAHalf ? `${start}-${end}` : `${start} ${half(hour)}-${end}`;
   });
+}
+
+// A page that is not secure has no clipboard. The text is then left selected in the field before the button.
+async function copy(button) {
+  button.previousElementSibling?.select?.();
+  try {
+    await navigator.clipboard.writeText(button.dataset.copy);
+    button.textContent = "Copied";
+  } catch {
+    button.textContent = "Press Ctrl-C";
+  }
 }
 
 document.addEventListener("submit", (event) => {
@@ -61,6 +73,7 @@ document.addEventListener("keydown", (event) => {
 
 document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) print();
+  if (target.matches("[data-copy]")) copy(target);
   if (target.closest("[data-back]")) history.back();
   const card = target.closest("[data-grid] [data-pick]");
   if (card) {

@@ -28,6 +28,7 @@ class Subject:
     sequence: int = 0
     identify: Callable[[str], str] | None = None
     draft: bool = False
+    live: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ def _calendar(subject: Subject) -> bytes:
         subject.sequence,
         identify=subject.identify,
         draft=subject.draft,
+        live=subject.live,
         first_half_weeks=problem.first_half_weeks if problem._names_weeks else None,
         room=subject.room,
         relocations=subject.review.relocations,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from icalendar import Calendar, Event, Timezone
+from icalendar import Calendar, Event, Timezone, vDuration
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.timetable import Relocation, Slot
@@ -21,6 +21,7 @@ from surveys.reading.values import join_list, to_text
 
 # What a dean may write as the place of a meeting whose room is closed.
 _CANCELLED = ("cancelled", "canceled")
+_REFRESH = timedelta(hours=1)
 
 
 def write_calendar(
@@ -35,11 +36,12 @@ def write_calendar(
     first_half_weeks: int | None = None,
     room: str = "",
     relocations: Iterable[Relocation] = (),
+    live: bool = False,
 ) -> bytes:
     """`identify` gives a section's name a key that lasts. Without it, an event goes by the term's name and that one.
 
     `first_half_weeks` is for a term that names weeks, whose halves are whole weeks too. With a `room`, only what meets
-    there is written.
+    there is written. A `live` one asks to be fetched again.
     """
     if not (term.starts_on and term.ends_on):
         raise InvalidInputError(
@@ -49,9 +51,7 @@ def write_calendar(
     moved: dict[str, dict[date, str]] = defaultdict(dict)
     for relocation in relocations:
         moved[relocation.section][relocation.date] = relocation.place
-    calendar = Calendar()
-    for name, value in (("prodid", "-//Fairslot//EN"), ("version", "2.0"), ("x-wr-calname", to_text(title))):
-        calendar.add(name, value)
+    calendar = _begin_calendar(title, live=live)
     for section, slot in lines:
         key = identify(section.name) if identify else f"{term.name}/{section.name}"
         for event in _Series(section, slot, key, dates, zone).events(moved[section.name], room) if slot else ():
@@ -64,9 +64,30 @@ def write_calendar(
     years = date(term.starts_on.year - 1, 1, 1), date(term.ends_on.year + 1, 12, 31)
     calendar.add_missing_timezones(*years)
     if not calendar.subcomponents:
-        # RFC 5545, 3.6, wants at least one component, and a time zone is one that shows nothing.
-        calendar.add_component(Timezone.from_tzinfo(zone or ZoneInfo("UTC"), None, *years))
+        _fill_empty(calendar, zone, *years)
     return bytes(calendar.to_ical())
+
+
+def _write_empty_calendar(title: str) -> bytes:
+    calendar, today = _begin_calendar(title, live=True), date.today()
+    _fill_empty(calendar, None, today, today + timedelta(days=1))
+    return bytes(calendar.to_ical())
+
+
+def _begin_calendar(title: str, *, live: bool) -> Calendar:
+    calendar = Calendar()
+    for name, value in (("prodid", "-//Fairslot//EN"), ("version", "2.0"), ("x-wr-calname", to_text(title))):
+        calendar.add(name, value)
+    if live:
+        # The first is RFC 7986's, and the second is what Outlook reads.
+        calendar.add("refresh-interval", vDuration(_REFRESH), parameters={"value": "DURATION"})
+        calendar.add("x-published-ttl", vDuration(_REFRESH).to_ical().decode())
+    return calendar
+
+
+def _fill_empty(calendar: Calendar, zone: ZoneInfo | None, first: date, last: date) -> None:
+    """RFC 5545, 3.6, wants at least one component, and a time zone is one that shows nothing."""
+    calendar.add_component(Timezone.from_tzinfo(zone or ZoneInfo("UTC"), None, first, last))
 
 
 def _find_zone(term: TermDetails, default_zone: str) -> ZoneInfo | None:

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from optimizer.schedule.review import Review
@@ -116,12 +116,15 @@ def _describe(review: Review, line: Line) -> dict[str, object]:
 
 
 def write_csv(review: Review, departments: Collection[str]) -> bytes:
+    return _write_table(_list_header(review.problem), list_rows(review, departments))
+
+
+def _write_table(header: list[str], rows: Iterable[Iterable[object]]) -> bytes:
     """CSV has no types, so text that a spreadsheet would run as a formula gets an apostrophe in front."""
 
     def safe(value: object) -> object:
         return "'" * value.startswith(FORMULA_STARTS) + writable(value) if isinstance(value, str) else value
 
     text = io.StringIO()
-    rows = ([*map(safe, row)] for row in list_rows(review, departments))
-    csv.writer(text).writerows([_list_header(review.problem), *rows])
+    csv.writer(text).writerows([header, *([*map(safe, row)] for row in rows)])
     return text.getvalue().encode("utf-8-sig")

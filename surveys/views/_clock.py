@@ -11,7 +11,7 @@ from surveys.models import Preferences
 
 _TIME = r"([01]\d|2[0-4]):([0-5]\d)"
 # Not within a longer code, such as the course 01:10:30, and not where am or pm follows already.
-_HOURS = re.compile(rf"(?<![\w:]){_TIME}(?:-{_TIME})?(?!\w|:\d| ?[ap]\.?m\b)")
+_HOURS = re.compile(rf"(?<![\w:]){_TIME}(?:-{_TIME})?(?!\w|:\d|(?:-\d+:\d\d)? ?[ap]\.?m\b)")
 
 _ask_the_school: ContextVar[Callable[[], bool]] = ContextVar("uses_twelve_hours", default=lambda: False)
 

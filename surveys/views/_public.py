@@ -1,6 +1,7 @@
 """Addresses that need no account. They are throttled, and every wrong one gets the same answer."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, cast
 
 from django.conf import settings
@@ -29,7 +30,7 @@ class _Limit(SimpleRateThrottle):
         return not self.allow_request(cast("Any", None), cast("Any", None))
 
 
-def public(methods: tuple[str, ...] = GET) -> Callable[[View], View]:
+def public(methods: tuple[str, ...] = GET, rate: str = CALLS) -> Callable[[View], View]:
     """The view raises Http404 for an address that is guessed, expired or revoked.
 
     A whole campus may share one network address, and so do a calendar service's fetchers. So a caller's misses never
@@ -38,7 +39,7 @@ def public(methods: tuple[str, ...] = GET) -> Callable[[View], View]:
 
     def decorate(view: View) -> View:
         def throttled(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
-            response = _answer(view, request, arguments)
+            response = _answer(partial(view, request, **arguments), request, rate)
             response["X-Robots-Tag"] = "noindex"
             add_never_cache_headers(response)
             return response
@@ -48,13 +49,13 @@ def public(methods: tuple[str, ...] = GET) -> Callable[[View], View]:
     return decorate
 
 
-def _answer(view: Callable[..., HttpResponseBase], request: HttpRequest, arguments: dict[str, Any]) -> HttpResponseBase:
+def _answer(view: Callable[[], HttpResponseBase], request: HttpRequest, rate: str) -> HttpResponseBase:
     caller = _identify_caller(request)
-    calls = _Limit(CALLS, f"calls:{hash((caller, request.path))}")
+    calls = _Limit(rate, f"calls:{hash((caller, request.path))}")
     if calls.is_passed():
         return _refuse(calls)
     try:
-        return view(request, **arguments)
+        return view()
     except Http404:
         # Or a guesser's keys would push every other count out of the cache.
         calls.cache.delete(calls.key)

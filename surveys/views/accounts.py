@@ -11,6 +11,7 @@ from django.urls import reverse_lazy
 from surveys.access import EVERYONE, FORM, POST, SignedInRequest, allow
 from surveys.domain._mail_server import has_mail_server
 from surveys.domain.people import accept_invitation, create_first_dean, find_invitation
+from surveys.models import Term
 from surveys.views.forms import AccountForm, ResetForm, submit
 from surveys.views.pages import form_page, page_of, posted
 
@@ -25,8 +26,14 @@ def _needs_first_dean() -> bool:
 def sign_in(request: HttpRequest) -> HttpResponseBase:
     if _needs_first_dean():
         return redirect("welcome")
-    context = {"single_sign_on": bool(settings.OIDC_RP_CLIENT_ID), "has_mail_server": has_mail_server()}
-    return auth.LoginView.as_view(extra_context=context)(request)
+    context = {
+        "single_sign_on": bool(settings.OIDC_RP_CLIENT_ID),
+        "has_mail_server": has_mail_server(),
+        "is_demo": settings.IS_DEMO,
+        "has_timetable": Term.objects.filter(public=True, schedules__number=1).exists(),
+    }
+    initial = {"username": request.GET.get("as", "")} if settings.IS_DEMO else {}
+    return auth.LoginView.as_view(extra_context=context, initial=initial)(request)
 
 
 sign_out = allow(None, POST)(auth.LogoutView.as_view())
