@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-urlpatterns: list[URLPattern] = []
+from scheduler.views._switching import amending
+
+urlpatterns: list[URLPattern] = [
+    path("sections/<int:section_id>/published/", amending.change_published, name="change-published"),
+]
