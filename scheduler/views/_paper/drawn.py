@@ -1,10 +1,12 @@
 """A week drawn as a calendar: days across, hours down, and a box for each meeting."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from optimizer.term.clock import DAY_NAMES
-from scheduler.views._paper.measuring import PAGE_WIDTH, measure, measure_height
+from scheduler.views._paper.measuring import LEAST_SIZE, PAGE_WIDTH, measure, measure_height
 from scheduler.views._paper.weeks import Entry
 from surveys.views._clock import label_hour
 
@@ -19,19 +21,22 @@ _STEP_HEIGHTS = [tenths / 10 for tenths in range(56, 14, -2)]
 
 
 class Box(NamedTuple):
-    """It covers the steps from `first` up to `last`, in one of the `lanes` that it shares with those beside it."""
+    """The meetings of one day that have the same hours, one under the other.
 
-    entry: Entry
+    It covers the steps from `first` up to `last`, in one of the `lanes` that it shares with those beside it.
+    """
+
+    entries: list[Entry]
     first: int
     last: int
     lane: int = 0
     lanes: int = 1
+    size: float = LEAST_SIZE
 
 
 class Drawing(NamedTuple):
     """`step` is the least height of five minutes. An hour grows where its text needs that."""
 
-    size: float
     step: float
     hours: list[str]
     days: list[tuple[str, list[Box]]]
@@ -43,29 +48,32 @@ def draw_week(meetings: Sequence[Entry], term_days: Sequence[int], size: float, 
     opens = min(_USUAL_OPENING, *(time.start // 60 for time in times))
     closes = max(_USUAL_CLOSING, *(-(-time.end // 60) for time in times))
     days = sorted({day for day in term_days if day < _SATURDAY} | {day for time in times for day in time.days})
-    columns = [(DAY_NAMES[day], list(_share_out(_make_boxes(meetings, day, opens)))) for day in days]
+    width = (PAGE_WIDTH - _AXIS_WIDTH) / len(days)
+    columns = []
+    for day in days:
+        boxes = _share_out(_make_boxes(meetings, day, opens))
+        columns.append((DAY_NAMES[day], [_fit_type(box, width, size) for box in boxes]))
     needs = [0.0] * (closes - opens) * _STEPS_IN_HOUR
     for box in (box for _, boxes in columns for box in boxes):
-        width = (PAGE_WIDTH - _AXIS_WIDTH) / len(days) / box.lanes - _BOX_SIDES
-        if not _is_wide_enough(box.entry, width, size):
+        if box.size < LEAST_SIZE:
             return None
-        need = _measure_box(box.entry, width, size) / (box.last - box.first)
+        need = _measure_box(box, width) / (box.last - box.first)
         for index in range(box.first, box.last):
             needs[index] = max(needs[index], need)
     for step in _STEP_HEIGHTS:
         if _DAY_HEADING + sum(max(step, need) for need in needs) <= height:
-            return Drawing(size, step, [label_hour(hour) for hour in range(opens, closes)], columns)
+            return Drawing(step, [label_hour(hour) for hour in range(opens, closes)], columns)
     return None
 
 
 def _make_boxes(meetings: Sequence[Entry], day: int, opens: int) -> list[Box]:
-    boxes = []
+    alike = defaultdict(list)
     for entry in meetings:
         if entry.time and day in entry.time.days:
             first = (entry.time.start - opens * 60) // _STEP_MINUTES
             last = (entry.time.end - opens * 60) // _STEP_MINUTES
-            boxes.append(Box(entry, first, max(last, first + 1)))
-    return sorted(boxes, key=lambda box: (box.first, box.last))
+            alike[first, max(last, first + 1)].append(entry)
+    return [Box(entries, first, last) for (first, last), entries in sorted(alike.items())]
 
 
 def _share_out(boxes: Sequence[Box]) -> Iterator[Box]:
@@ -82,14 +90,23 @@ def _share_out(boxes: Sequence[Box]) -> Iterator[Box]:
     yield from (member._replace(lanes=len(ends)) for member in crowd)
 
 
-def _is_wide_enough(entry: Entry, width: float, size: float) -> bool:
-    """A name or a title that is broken inside its words is not legible."""
-    words = [measure(word, bold=True) for word in entry.name.split()]
-    words += map(measure, f"{entry.title} {entry.people} {entry.room} 00:00-".split())
-    return max(words) * size <= width
+def _fit_type(box: Box, width: float, size: float) -> Box:
+    """A narrow box takes smaller type, since a title that is broken inside its words is not legible."""
+    words = [measure("00:00-")]
+    for entry in box.entries:
+        words += (measure(word, bold=True) for word in f"{entry.name} {entry.room}".split())
+        words += map(measure, f"{entry.title} {entry.remark} {entry.people}".split())
+    return box._replace(size=min(size, math.floor(2 * _measure_inside(box, width) / max(words)) / 2))
 
 
-def _measure_box(entry: Entry, width: float, size: float) -> float:
-    bold = sum(measure_height(width, size, bold=text) for text in (entry.name, entry.room))
-    texts = (entry.hours, entry.title, entry.remark, entry.people)
-    return _BOX_ENDS + bold + sum(measure_height(width, size, plain=text) for text in texts)
+def _measure_inside(box: Box, day_width: float) -> float:
+    return day_width / box.lanes - _BOX_SIDES
+
+
+def _measure_box(box: Box, day_width: float) -> float:
+    width, height = _measure_inside(box, day_width), 0.0
+    for entry in box.entries:
+        plain = (entry.hours, entry.title, entry.remark, entry.people)
+        height += _BOX_ENDS + sum(measure_height(width, box.size, plain=text) for text in plain)
+        height += sum(measure_height(width, box.size, bold=text) for text in (entry.name, entry.room))
+    return height

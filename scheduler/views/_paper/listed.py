@@ -10,10 +10,10 @@ from scheduler.views._paper.measuring import LINE_HEIGHT, PAGE_WIDTH, measure, m
 from scheduler.views._paper.weeks import Entry, Week
 
 # In points.
-_GUTTER, _CELL_GAP = 10, 3
+_GUTTER = 10
 _HEADING_EXTRA, _ROW_EXTRA = 2, 0.5
 # In multiples of the size of the type.
-_LEAST_COURSE_WIDTH = 8
+_LEAST_COURSE_WIDTH, _CELL_GAP = 8, 0.5
 
 
 class Style(NamedTuple):
@@ -98,12 +98,11 @@ class Listing:
 
     def _measure(self, entry: Entry) -> float:
         size, widths = self.style.size, self.widths
-        heights = [
-            measure_height(widths.course - _CELL_GAP, size, bold=entry.name, plain=f"{entry.title} {entry.remark}")
-        ]
+        gap = _CELL_GAP * size
+        heights = [measure_height(widths.course - gap, size, bold=entry.name, plain=f"{entry.title} {entry.remark}")]
         for text, width in ((entry.people, widths.people), (entry.room, widths.room)):
             if text:
-                heights.append(measure_height(width - _CELL_GAP, size, plain=text))
+                heights.append(measure_height(width - gap, size, plain=text))
         return max(heights) + _ROW_EXTRA
 
 
@@ -136,4 +135,4 @@ def _fit(texts: Iterable[str], heading: str, size: float, most: float, share: fl
     widths = sorted(map(measure, used))
     words = map(measure, chain.from_iterable(text.split() for text in set(used)))
     widest = max(widths[math.ceil(len(widths) * share) - 1], measure(heading), *words)
-    return min(most, math.ceil(widest * size + _CELL_GAP))
+    return min(most, math.ceil((widest + _CELL_GAP) * size))

@@ -5,6 +5,7 @@ Widths are a little over those of Arial and its stand-ins. If a font is wider st
 
 import math
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 # What A4 and Letter have in common, inside margins of 9 mm.
@@ -37,9 +38,9 @@ def _measure_letter(letter: str) -> float:
     return 0.69 if letter.isupper() else 0.575
 
 
-def count_lines(width: float, size: float, *, bold: str = "", plain: str = "") -> int:
-    """Of a paragraph that starts in bold. A word that is longer than a line is broken."""
-    words = [measure(word, bold=True) for word in bold.split()] + [measure(word) for word in plain.split()]
+def count_lines(width: float, size: float, runs: Iterable[tuple[str, bool]]) -> int:
+    """Of a paragraph, given as texts and whether each is bold. A word that is longer than a line is broken."""
+    words = [measure(word, bold=bold) for text, bold in runs for word in text.split()]
     room, space = width / size, measure(" ")
     lines, used = 0, math.inf
     for word in words:
@@ -52,4 +53,5 @@ def count_lines(width: float, size: float, *, bold: str = "", plain: str = "") -
 
 
 def measure_height(width: float, size: float, *, bold: str = "", plain: str = "") -> float:
-    return count_lines(width, size, bold=bold, plain=plain) * size * LINE_HEIGHT
+    """Of a paragraph that starts in bold."""
+    return count_lines(width, size, [(bold, True), (plain, False)]) * size * LINE_HEIGHT

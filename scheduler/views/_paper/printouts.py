@@ -1,8 +1,8 @@
 """A week with its heading and its foot, ready for the template."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from django.utils import timezone
 
@@ -84,6 +84,11 @@ class Printer:
         if self._schedule.term.generated:
             yield "The school is generated."
         yield f"Printed from Fairslot on {_name_day(timezone.localdate())}."
+
+
+def make_printer(context: Mapping[str, Any]) -> Printer:
+    """`context` is what `schedule_context` gives every page of a schedule."""
+    return Printer(context["schedule"], context["review"], context["mine"], in_force=context["in_force"])
 
 
 def _name_day(day: date) -> str:

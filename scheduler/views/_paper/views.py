@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -12,7 +11,7 @@ from optimizer.errors import InvalidInputError
 from optimizer.term.problem import Problem
 from optimizer.wording import name_key
 from scheduler.access import get_schedule
-from scheduler.views._paper.printouts import Kind, Printer
+from scheduler.views._paper.printouts import Kind, make_printer
 from scheduler.views._paper.weeks import Weeks
 from scheduler.views.grid import schedule_context
 from surveys.access import EVERYONE, SignedInRequest, allow
@@ -24,10 +23,9 @@ PRINTOUTS_AT_ONCE = 100
 
 @allow(EVERYONE)
 def paper(request: SignedInRequest, schedule_id: int) -> HttpResponse:
-    schedule = get_schedule(request.user, schedule_id)
-    context: dict[str, Any] = schedule_context(request, schedule)
+    context = schedule_context(request, get_schedule(request.user, schedule_id))
     problem = context["review"].problem
-    printer = Printer(schedule, context["review"], context["mine"], in_force=context["in_force"])
+    printer = make_printer(context)
     context |= {"rooms": _sort_rooms(problem), "instructors": printer.weeks.list_instructors()}
     query = request.GET.dict()
     if not any(query.get(key) for key in ("department", "room", "instructor", "every")):

@@ -35,6 +35,7 @@ class Entry:
     time: MeetingTime | None = None
     hours: str = ""
     department: str = ""
+    course: str = ""
     is_reserved: bool = False
 
 
@@ -203,6 +204,7 @@ def _describe(
         people=join_list(people.values()),
         room=Line(sections[0], slot).where,
         department=sections[0].department,
+        course=_join(section.course for section in sections),
     )
 
 
