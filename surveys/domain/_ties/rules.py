@@ -127,6 +127,16 @@ def delete_rule(actor: User, row: Rule) -> None:
     stored.delete()
 
 
+@transaction.atomic
+def make_wish(actor: User, row: Rule) -> None:
+    """A must becomes a strong wish, which needs no approval. The caller is a dean."""
+    begin_change(row.term)
+    before = describe_rules(row.term, [row])[0][1]
+    row.weight, row.approved = STRONG_WISH, True
+    row.save(update_fields=["weight", "approved"])
+    record(actor, row.term, "Made a rule a wish", before, describe_rules(row.term, [row])[0][1])
+
+
 def copy_rules(source: Term, copy: Term) -> None:
     """With their owners and approvals, and with those for an instructor who does not teach in `source`."""
     names, ids = dict(source.sections.values_list("pk", "name")), dict(copy.sections.values_list("name", "pk"))
