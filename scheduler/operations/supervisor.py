@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
 from datetime import timedelta
 from typing import Self
@@ -69,13 +70,14 @@ class Supervisor:
         Upload.objects.filter(status=RunStatus.QUEUED).update(sent_at=None)
         _requeue_what_was_cut_off()
 
-    def run(self, lines: list[str]) -> None:
+    def run(self, lines: list[str], prepare: Callable[[], bool] = lambda: True) -> None:
+        """`prepare` is called until it says that it is done, and only then is the site announced."""
         for name in self._commands:
             self._start(name)
         self._upkeep.start()
         announced = False
         while not self._done.wait(0.2):
-            if not announced and self._is_ready():
+            if not announced and prepare() and self._is_ready():
                 print(f"Fairslot is at {settings.SITE_URL}/", *lines, "Ctrl-C stops it.", sep="\n", flush=True)
                 announced = True
             for name, child in self._children.items():
