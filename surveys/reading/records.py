@@ -18,7 +18,7 @@ from surveys.reading._term_parts.places import NO_ROOM_LABEL, NO_ROOM_WORDS, nam
 from surveys.reading._term_parts.time_sets import Offer
 from surveys.reading._term_parts.weeks import parse_weeks
 from surveys.reading.days import Notation, parse_days
-from surveys.reading.times import parse_hours, parse_meeting, split_days
+from surveys.reading.times import _parse_span, parse_meeting, split_days
 from surveys.reading.values import MAX_TEXT, parse_count, parse_name, parse_text, quoted, to_text
 
 T = TypeVar("T")
@@ -222,7 +222,7 @@ def parse_block(cells: Cells, catalogue: Catalogue) -> Block:
     if fields.has("start") != fields.has("end"):
         fields.errors["end" if fields.has("start") else "start"] = "Give both a start and an end, or neither."
     elif fields.has("start"):
-        hours = fields.read("start", lambda start: parse_hours(start, cells.get("end")), hours)
+        hours = fields.read("start", lambda start: _parse_span(start, cells.get("end")), hours)
     time = fields.read("end", lambda _: MeetingTime(days, *hours), MeetingTime(days, 0, 1))
     reason = fields.read("reason", partial(parse_text, most=MAX_TEXT), "")
     weeks = fields.read("weeks", parse_weeks, Part.FULL)

@@ -45,7 +45,7 @@ def _read_clock(cell: object) -> tuple[int, bool]:
             return hour % 12 * 60 + minute + NOON * (match[3] == "p"), True
         if match[3] != "a" and minute < 60 and hour * 60 + minute <= MINUTES_IN_DAY and (hour or not match[3]):
             return hour * 60 + minute, hour > 12 or match[1].startswith("0")
-    raise InvalidInputError(f"{quoted(cell)} is not a time. Write it like 14:00 or 2:00 PM.")
+    raise InvalidInputError(f"{quoted(cell)} is not a time. Write it like 14:00.")
 
 
 def parse_clock(cell: object) -> int:
@@ -69,6 +69,18 @@ def parse_hours(start: object, end: object) -> tuple[int, int]:
         last += NOON
     elif first > NOON and (last == 0 or (last == NOON and not last_certain)):
         last = MINUTES_IN_DAY
+    return first, last
+
+
+def _parse_span(start: object, end: object) -> tuple[int, int]:
+    """Hours that may touch midnight, as a window's do. In a class's hours that is more likely a slip for noon."""
+    first, last = parse_hours(start, end)
+    if not _MORNING.search(to_text(end)):
+        return first, last
+    if last == 0:
+        return first, MINUTES_IN_DAY
+    if not _read_clock(start)[1] and NOON <= first < NOON + min(last, 60):
+        return first - NOON, last
     return first, last
 
 
@@ -114,7 +126,7 @@ def parse_choice(cell: object, notation: Notation | None = None) -> TimeChoice:
     if not to_text(hours):
         raise InvalidInputError(f"{quoted(cell)} has no start. Write it like Mon/Wed 10:00.")
     ends = split_range(hours)
-    start = parse_hours(*ends)[0] if len(ends) == 2 else parse_clock(hours)
+    start = _parse_span(*ends)[0] if len(ends) == 2 else parse_clock(hours)
     return TimeChoice(parse_days(days, notation) if days else (), start)
 
 
@@ -126,7 +138,7 @@ def parse_window(cell: object, notation: Notation | None = None) -> MeetingTime:
         return MeetingTime(days, 0, MINUTES_IN_DAY)
     ends = split_range(hours)
     if len(ends) == 2:
-        return MeetingTime(days, *parse_hours(*ends))
+        return MeetingTime(days, *_parse_span(*ends))
     return MeetingTime(days, parse_clock(hours), parse_clock(hours) + 1)
 
 

@@ -7,7 +7,7 @@ from optimizer.errors import InvalidInputError
 from optimizer.term.clock import EVERY_DAY, Format, MeetingTime, TimeChoice, TimeSet
 from surveys.reading._term_parts.names import split_list
 from surveys.reading.days import Notation
-from surveys.reading.times import parse_choice, parse_hours, parse_window, split_days, split_range, window_label
+from surveys.reading.times import _parse_span, parse_choice, parse_window, split_days, split_range, window_label
 from surveys.reading.values import quoted
 
 
@@ -80,7 +80,7 @@ class Offer:
         ends = split_range(split_days(cell)[1])
         if len(ends) != 2:
             return False
-        start, end = parse_hours(*ends)
+        start, end = _parse_span(*ends)
         return end - start > self._format.minutes or (start < end and len(days) > self._format.meetings)
 
     def check(self, times: TimeSet) -> TimeSet:
