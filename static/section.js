@@ -15,3 +15,8 @@ function refresh(event) {
 
 form.addEventListener("change", refresh);
 refresh();
+
+// A link from a concern names the field to mend, which may be folded away.
+const wanted = document.getElementById(location.hash.slice(1));
+wanted?.closest("details")?.toggleAttribute("open", true);
+wanted?.focus();

@@ -1,22 +1,25 @@
-// A department's sheet of sections: inline editing saved as you go, search, and "apply to selected".
-import { choices, fill, optionsFor } from "./choices.js";
-import { element, readJson } from "./site.js";
+// A department's sheet of sections: inline editing saved as you go, and search.
+import { choices, fill, isSelect, optionsFor } from "./choices.js";
+import { showBulk, startBulk } from "./sheet-bulk.js";
+import { send } from "./sheet-saving.js";
+import { followStanding, showConcern } from "./sheet-standing.js";
+import { element, onTheClock, readJson } from "./site.js";
 
-const TEXTS = { course: "Course", section: "Section", seats: "Seats", format: "Format", instructor: "Instructor" };
-const RANKS = ["First", "Second", "Third"];
-const LABELS = { ...TEXTS };
-for (const kind of ["time", "room"]) {
-  RANKS.forEach((rank, index) => (LABELS[`${kind}_${index + 1}`] = `${rank} ${kind}`));
-}
+const HEADINGS = [...document.querySelectorAll("#sections th[data-field]")];
+const LABELS = Object.fromEntries(HEADINGS.map((heading) => [heading.dataset.field, heading.textContent]));
 // Above this many options in all, a select gets its list only when it is opened.
 const MOST_OPTIONS = 25000;
 
 const byId = (id) => document.getElementById(id);
-const isSelect = (field) => /^(format|time_|room_)/.test(field);
 const stored = readJson("rows") ?? [];
 const eager = stored.length * 3 * (choices?.rooms.length + 20) <= MOST_OPTIONS;
-let saving = Promise.resolve();
-let unsaved = 0;
+
+// On a phone a row is a card, and each cell shows its label.
+function labelledCell([name, control]) {
+  const cell = element("td", {}, control);
+  Object.assign(cell.dataset, { field: name, label: LABELS[name] });
+  return cell;
+}
 
 class Row {
   constructor(values) {
@@ -32,9 +35,26 @@ class Row {
       }
       this.controls[name] = control;
     }
-    const cells = [this.tick, ...Object.values(this.controls), this.more].map((control) => element("td", {}, control));
-    this.element = element("tr", { className: values.flagged ? "flagged" : "" }, ...cells);
+    this.element = element(
+      "tr",
+      {},
+      element("td", {}, this.tick),
+      ...Object.entries(this.controls).map(labelledCell),
+      element("td", {}, this.more),
+    );
     this.show(values);
+  }
+
+  // `concern` is the place in the banner, and the words, of the first that names this section.
+  flag(concern) {
+    this.element.classList.toggle("flagged", Boolean(concern));
+    if (!concern) return this.warning?.remove();
+    const [place, message] = concern;
+    this.warning ??= element("button", { type: "button", className: "link" }, "⚠");
+    this.warning.title = onTheClock(message);
+    this.warning.ariaLabel = `Show what is wrong with ${this.values.section}`;
+    this.warning.onclick = () => showConcern(place);
+    if (!this.warning.parentNode) this.tick.after(this.warning);
   }
 
   offer(name, value, open) {
@@ -55,7 +75,7 @@ class Row {
       if (isSelect(name)) this.offer(name, value, eager || control === document.activeElement);
       else if (control.value !== value) control.value = value;
     }
-    this.more.textContent = this.more.title = values.more || "More…";
+    this.more.textContent = values.more || "More…";
     this.tick.ariaLabel = `Select ${values.section}`;
   }
 
@@ -71,95 +91,33 @@ class Row {
         delete control.dataset.sent;
         if (status !== 409) return `${LABELS[control.name]} of ${this.values.section} is not saved. ${reply.error}`;
         const theirs = reply.values[control.name] || "empty";
-        return `${reply.error} Its ${
-          LABELS[control.name].toLowerCase()
-        } is ${theirs}. Press Enter on yours to save it anyway.`;
+        const label = LABELS[control.name].toLowerCase();
+        return `${reply.error} Its ${label} is ${theirs}. Press Enter on yours to save it anyway.`;
       },
     );
   }
 }
 
-// Saves go one at a time, so that each carries the version that the one before it made.
-function send(url, fields, onReply) {
-  unsaved += 1;
-  byId("saved").textContent = "Saving…";
-  saving = saving.then(async () => {
-    let status = 0;
-    let reply = { error: "The server cannot be reached, or you have been signed out. Press Enter on it to try again." };
-    try {
-      const headers = { "X-CSRFToken": document.body.dataset.csrf };
-      const response = await fetch(url, {
-        method: "POST",
-        headers,
-        body: new URLSearchParams(fields()),
-        redirect: "error",
-      });
-      [reply, status] = [await response.json(), response.status];
-    } catch {
-      // The reply above says so.
-    }
-    const refusal = onReply(reply, status);
-    if (reply.questions !== undefined) byId("questions").innerHTML = reply.questions;
-    unsaved -= 1;
-    const faults = document.querySelectorAll("#sections [aria-invalid=true]").length;
-    if (status !== 200) byId("refusal").textContent = refusal;
-    byId("refusal").hidden = status === 200 && !faults;
-    if (!unsaved) {
-      byId("saved").textContent = faults || status !== 200 ? "Not everything is saved." : "All changes saved.";
-    }
-  });
-}
-
 const rows = stored.map((values) => new Row(values));
-const selected = () => rows.filter((row) => row.tick.checked && !row.element.hidden);
 
 function search() {
   const words = byId("search").value.toLowerCase().split(/\s+/);
   for (const row of rows) {
-    const text = [...Object.keys(LABELS), "title", "more"].map((name) => row.values[name]).join(" ").toLowerCase();
+    const cells = [...Object.keys(LABELS), "title", "more"].map((name) => row.values[name]).join(" ");
+    const text = `${cells} ${onTheClock(cells)}`.toLowerCase();
     row.element.hidden = !words.every((word) => text.includes(word));
   }
   showBulk();
 }
 
-// The choices on offer are those that suit every selected section.
-function showBulk() {
-  const form = byId("bulk");
-  if (!form) return;
-  const [field, old, chosen] = [byId("bulk-field").value, byId("bulk-value"), selected()];
-  const control = element(isSelect(field) || field === "part" ? "select" : "input", { id: "bulk-value" });
-  const kept = old.dataset.field === field ? old.value : "";
-  control.dataset.field = field;
-  if (field === "part") {
-    fill(control, ["full", "first half", "second half"].map((value) => ({ value, text: value })), kept || "full", {
-      blank: false,
-    });
-  } else if (isSelect(field)) {
-    const lists = chosen.map((row) => optionsFor(field, row.values));
-    const shared = (lists[0] ?? []).filter(({ value }) =>
-      lists.every((list) => list.some((option) => option.value === value))
-    );
-    fill(control, shared, kept);
-  } else control.value = kept;
-  old.replaceWith(control);
-  const button = form.querySelector("button");
-  button.disabled = !chosen.length;
-  button.textContent = `Apply to ${chosen.length || ""} selected`;
-  byId("add-rule").hidden = !chosen.length;
-  byId("add-rule").search = new URLSearchParams(chosen.map((row) => ["section", row.values.section]));
-}
-
-function applyToSelected(event) {
-  event.preventDefault();
-  const fields = [
-    ["field", byId("bulk-field").value],
-    ["value", byId("bulk-value").value],
-    ...selected().map((row) => ["id", row.values.id]),
-  ];
-  send(event.target.action, () => fields, (reply) => {
-    for (const values of reply.rows ?? []) rows.find((row) => row.values.id === values.id).show(values);
-    return reply.error;
-  });
+// The columns of times are as wide as the longest time of a format that the department has.
+function fitTimes() {
+  const formats = new Set(stored.map((values) => values.format));
+  const offers = [...formats].flatMap((format) => choices.times[format] ?? []);
+  const pen = element("canvas").getContext("2d");
+  pen.font = `13px ${getComputedStyle(document.body).fontFamily}`;
+  const widths = offers.map(({ label }) => pen.measureText(`● ${onTheClock(label)}`).width);
+  byId("sections").style.setProperty("--time-text", `${Math.ceil(Math.max(110, ...widths))}px`);
 }
 
 // Enter saves again what was refused, and otherwise moves down the column, as in a spreadsheet.
@@ -178,6 +136,7 @@ function onKey(event) {
 
 if (rows.length) {
   const body = byId("sections").tBodies[0];
+  fitTimes();
   body.append(...rows.map((row) => row.element));
   body.addEventListener("keydown", onKey);
   body.addEventListener("change", ({ target }) => target.type === "checkbox" && showBulk());
@@ -186,17 +145,6 @@ if (rows.length) {
     for (const row of rows) row.tick.checked = target.checked && !row.element.hidden;
     showBulk();
   });
-  byId("bulk-field")?.addEventListener("change", showBulk);
-  byId("bulk")?.addEventListener("submit", applyToSelected);
-  showBulk();
-  // A form that leaves the page waits for the saves that are under way.
-  document.addEventListener("submit", (event) => {
-    if (!unsaved || event.defaultPrevented) return;
-    event.preventDefault();
-    saving.then(() => event.target.requestSubmit(event.submitter));
-  });
-  addEventListener(
-    "beforeunload",
-    (event) => (unsaved || body.querySelector("[aria-invalid=true]")) && event.preventDefault(),
-  );
+  startBulk(rows);
+  followStanding(rows);
 }

@@ -2,9 +2,11 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from surveys.views import _groups, _instructors, accounts, log, people, scores, setup, survey
 from surveys.views._demands import buildings, programmes, rules
+from surveys.views._mending import buttons, standing
 
 department = [
     path("", survey.overview, name="survey"),
+    path("standing/", standing.standing, name="survey-standing"),
     path("sections/new/", survey.add_section, name="add-section"),
     path("sections/apply/", survey.apply_to_selected, name="apply-to-selected"),
     path("sections.xlsx", survey.export_sections, name="export-sections"),
@@ -24,6 +26,7 @@ term: list[URLPattern | URLResolver] = [
     path("programmes/", programmes.overview, name="programmes"),
     path("enrolments/delete/", programmes.forget_enrolments, name="forget-enrolments"),
     path("buildings/", buildings.overview, name="buildings"),
+    path("mend/", buttons.mend, name="mend-concern"),
     path("deadline/", survey.set_deadline, name="deadline"),
     path("enrol/", setup.enrol, name="enrol"),
     path("remind/", survey.remind, name="remind"),

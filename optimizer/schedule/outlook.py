@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum, auto
 from time import monotonic
 from typing import NamedTuple
 
@@ -11,11 +12,12 @@ from optimizer.schedule._reasons.contradictions import find_contradictions
 from optimizer.schedule._reasons.notes import find_notes
 from optimizer.schedule.explanations import explain_impossible
 from optimizer.schedule.rules import Board, check_room
+from optimizer.term._restrictions import Restrictions
 from optimizer.term._weeks import from_bits
 from optimizer.term.bundles import Bundle
-from optimizer.term.clock import MeetingTime, Part, Period
+from optimizer.term.clock import MeetingTime, Part, Period, TimeChoice, TimeSet
 from optimizer.term.problem import Problem
-from optimizer.term.school import Group
+from optimizer.term.school import Group, Section
 from optimizer.wording import listed
 
 MOST_STEPS = 5_000
@@ -40,6 +42,33 @@ class Concern(NamedTuple):
     sections: tuple[str, ...]
     message: str
     impossible: bool
+
+
+class _Cause(Enum):
+    NOWHERE = auto()
+    LOST_TIME = auto()
+    LOST_ROOM = auto()
+    TOO_FEW_RANKED = auto()
+    TOO_FEW_OPEN = auto()
+    CONTRADICTION = auto()
+    IDLE_RULE = auto()
+    RISKY_TIMES = auto()
+    RISKY_ROOMS = auto()
+    RISKY_TIES = auto()
+
+
+class _Finding(NamedTuple):
+    """A concern with what it takes to mend it. `time` or `room` is the choice that is lost.
+
+    A risk has the `unapproved` restrictions that it is put down to.
+    """
+
+    concern: Concern
+    cause: _Cause
+    bundles: tuple[Bundle, ...]
+    time: TimeChoice | TimeSet | None = None
+    room: str = ""
+    unapproved: Restrictions | None = None
 
 
 class Contest:
@@ -107,14 +136,21 @@ def find_concerns(problem: Problem, department: str | None = None, *, seconds: f
 
     The search for rules that contradict each other takes the likeliest first, and ends after `seconds`.
     """
+    return [finding.concern for finding in _list_findings(problem, department, seconds=seconds)]
+
+
+def _list_findings(problem: Problem, department: str | None = None, *, seconds: float = math.inf) -> list[_Finding]:
     bundles = [bundle for bundle in problem.bundles if department is None or department in bundle.departments]
-    concerns, users, open_times = [], defaultdict(list), {}
+    findings, users, open_times = [], defaultdict(list), {}
     for bundle in bundles:
         if impossible := explain_impossible(problem, bundle):
-            concerns.append(Concern(_names([bundle]), f"{bundle.label}: {' '.join(impossible)}", True))
+            message = f"{bundle.label}: {' '.join(impossible)}"
+            findings.append(_about([bundle], message, _Cause.NOWHERE, impossible=True))
             continue
         open_times[bundle] = list(alone.open_times(problem, bundle))
-        concerns += _check_choices(problem, bundle, open_times[bundle], department)
+        own = [section for section in bundle.sections if department in (None, section.department)]
+        findings += _check_times(problem, bundle, own, open_times[bundle])
+        findings += _check_rooms(problem, bundle, own)
         for kind, key in bundle.resources:
             users[kind, key].append(bundle)
     for (kind, key), sharing in users.items():
@@ -127,22 +163,26 @@ def find_concerns(problem: Problem, department: str | None = None, *, seconds: f
             continue
         if _can_stagger({bundle: open_times[bundle] for bundle in sharing}):
             message = f"{who} {labels}, which cannot all have a time that they ask for. Rank more times."
-            concerns.append(Concern(_names(sharing), message, False))
+            findings.append(_about(sharing, message, _Cause.TOO_FEW_RANKED))
         else:
             message = f"{who} {labels}, and the times open to them cannot keep them apart. Rule out fewer times."
-            concerns.append(Concern(_names(sharing), message, True))
-    concerns += _check_rules(problem, bundles, seconds)
-    return sorted(concerns, key=lambda concern: not concern.impossible)
+            findings.append(_about(sharing, message, _Cause.TOO_FEW_OPEN, impossible=True))
+    findings += _check_rules(problem, bundles, seconds)
+    return sorted(findings, key=lambda finding: not finding.concern.impossible)
 
 
-def _check_rules(problem: Problem, bundles: list[Bundle], seconds: float) -> Iterator[Concern]:
+def _about(bundles: Sequence[Bundle], message: str, cause: _Cause, *, impossible: bool = False) -> _Finding:
+    return _Finding(Concern(_names(bundles), message, impossible), cause, tuple(bundles))
+
+
+def _check_rules(problem: Problem, bundles: list[Bundle], seconds: float) -> Iterator[_Finding]:
     until = monotonic() + seconds
     contradictions = find_contradictions(problem, bundles, lambda: monotonic() < until, among_them=True)
     for found in dict.fromkeys(contradictions.values()):
-        yield Concern(_names(found.bundles), f"{found.reason} {found.remedy}", True)
+        yield _about(found.bundles, f"{found.reason} {found.remedy}", _Cause.CONTRADICTION, impossible=True)
     for bundle, note in dict.fromkeys(find_notes(problem)):
         if bundle in bundles:
-            yield Concern(_names([bundle]), note, False)
+            yield _about([bundle], note, _Cause.IDLE_RULE)
 
 
 def _asked_for(problem: Problem, bundle: Bundle, times: list[MeetingTime]) -> list[MeetingTime]:
@@ -155,19 +195,28 @@ def _names(bundles: Iterable[Bundle]) -> tuple[str, ...]:
     return tuple(section.name for bundle in bundles for section in bundle.sections)
 
 
-def _check_choices(
-    problem: Problem, bundle: Bundle, open_times: list[MeetingTime], department: str | None
-) -> Iterator[Concern]:
-    for section in (section for section in bundle.sections if department in (None, section.department)):
-        for choice in section.times:
-            wanted = problem.times_for(choice, bundle.format)
-            if not any(time in open_times for time in wanted):
-                why = next((fault.message for time in wanted for fault in Board(problem).check_time(bundle, time)), "")
-                message = f"{section.label} asks for {choice.brief}, which it cannot take. {why}"
-                yield Concern((section.name,), message, False)
-        for room in section.rooms:
-            if broken := next(check_room(problem, bundle, problem.room_named[room]), None):
-                yield Concern((section.name,), f"{broken.message} Choose another room.", False)
+def _check_times(
+    problem: Problem, bundle: Bundle, own: list[Section], open_times: list[MeetingTime]
+) -> Iterator[_Finding]:
+    """A choice that cross-listed sections share is lost once."""
+    for choice in dict.fromkeys(choice for section in own for choice in section.times):
+        wanted = problem.times_for(choice, bundle.format)
+        if any(time in open_times for time in wanted):
+            continue
+        asking = [section for section in own if choice in section.times]
+        who = " + ".join(section.label for section in asking)
+        why = next((fault.message for time in wanted for fault in Board(problem).check_time(bundle, time)), "")
+        message = f"{who} asks for {choice.brief}, which it cannot take. {why}"
+        concern = Concern(tuple(section.name for section in asking), message, False)
+        yield _Finding(concern, _Cause.LOST_TIME, (bundle,), time=choice)
+
+
+def _check_rooms(problem: Problem, bundle: Bundle, own: list[Section]) -> Iterator[_Finding]:
+    for room in dict.fromkeys(room for section in own for room in section.rooms):
+        if broken := next(check_room(problem, bundle, problem.room_named[room]), None):
+            asking = tuple(section.name for section in own if room in section.rooms)
+            concern = Concern(asking, f"{broken.message} Choose another room.", False)
+            yield _Finding(concern, _Cause.LOST_ROOM, (bundle,), room=room)
 
 
 def _can_stagger(choices: dict[Bundle, list[MeetingTime]]) -> bool:

@@ -120,6 +120,15 @@ def add_time(actor: User, term: Term, cells: Cells) -> TermTime:
 
 
 @transaction.atomic
+def _add_times(actor: User, term: Term, times: Iterable[MeetingTime]) -> None:
+    """Together, so that no choice is dropped for want of a time that comes later in the list."""
+    begin_change(term)
+    for row in store_times(term, times):
+        record(actor, term, "Added a meeting time", after=row.time.label)
+    drop_orphaned_choices(actor, term)
+
+
+@transaction.atomic
 def add_preset(actor: User, term: Term, preset: str) -> int:
     if preset not in PRESETS:
         raise FieldError({"preset": f"Choose one of {listed(PRESETS)}."})

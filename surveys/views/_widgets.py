@@ -1,10 +1,24 @@
-"""Ways to keep a long form short."""
+"""Inputs of our own, and ways to keep a long form short."""
 
 from typing import Any
 
 from django import forms
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
+
+from surveys.views._clock import uses_twelve_hours
+
+
+class ClockInput(forms.TextInput):
+    """A browser's own field for a time follows the browser's clock, so a school with 12 hours gets plain text."""
+
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        context = super().get_context(name, value, attrs)
+        if uses_twelve_hours():
+            context["widget"]["attrs"]["placeholder"] = "Such as 2:00 pm"
+        else:
+            context["widget"]["type"] = "time"
+        return context
 
 
 class _TickList(forms.CheckboxSelectMultiple):

@@ -15,14 +15,15 @@ def describe_choices(problem: Problem) -> dict[str, object]:
         offers, by_start = [], defaultdict(list)
         for time in alike:
             pressure = [contest.during(band.name, time) for band in problem.size_classes]
-            offers.append({"value": str(TimeChoice(time.days, time.start)), "pressure": pressure})
+            offers.append({"value": str(TimeChoice(time.days, time.start)), "label": time.label, "pressure": pressure})
             by_start[time.start].append(pressure)
         for start, pressures in sorted(by_start.items()):
-            if len(pressures) > 1:
-                easiest = [min(band, key=lambda pressure: pressure.ratio) for band in zip(*pressures, strict=True)]
-                offers.append(
-                    {"value": clock_label(start), "label": f"Any day {clock_label(start)}", "pressure": easiest}
-                )
+            easiest = [min(band, key=lambda pressure: pressure.ratio) for band in zip(*pressures, strict=True)]
+            label = f"Any day {clock_label(start)}-{clock_label(start + format.minutes)}"
+            # Where only one time starts then, this is no new choice. But a file may have stated it so.
+            offers.append(
+                {"value": clock_label(start), "label": label, "pressure": easiest, "redundant": len(pressures) == 1}
+            )
         times[format_key(format)] = offers
     return {
         "times": times,

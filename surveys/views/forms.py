@@ -21,7 +21,15 @@ from surveys.presets import PRESETS
 from surveys.reading._section_fields import SECTION_FIELDS, SectionField, in_column_order
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, Cells
 from surveys.reading.term_details import DETAIL_LABELS
-from surveys.views._widgets import Folding
+from surveys.views._clock import on_the_clock
+from surveys.views._widgets import ClockInput, Folding
+
+# A workbook's columns keep their own titles, such as “First time”.
+_CHOICE_LABELS = {
+    f"{kind}_{number}": f"{rank} choice of {kind}"
+    for kind in ("time", "room")
+    for number, rank in enumerate(("1st", "2nd", "3rd"), 1)
+}
 
 
 def text(
@@ -29,6 +37,10 @@ def text(
 ) -> forms.CharField:
     widget = forms.TextInput({"type": kind, **attributes})
     return forms.CharField(label=label, help_text=help, required=required, widget=widget)
+
+
+def _time_of_day(label: str, help: str = "", *, required: bool = False) -> forms.CharField:
+    return forms.CharField(label=label, help_text=help, required=required, widget=ClockInput)
 
 
 class LongSelect(forms.Select):
@@ -68,18 +80,30 @@ def submit(form: forms.BaseForm, action: Callable[[dict[str, Any]], object]) -> 
     return True if result is None else result
 
 
-class TermForm(forms.Form):
+class TermForm(Folding):
+    fold_title, folded = "Advanced", ("size_classes", "history_weight", "epsilon", "beta", "draw_seed")
+
     name = text("Name", "Such as Fall 2027.", required=True)
     time_zone = text("Time zone", "For calendars. Such as America/Los_Angeles.")
-    starts_on = text(DETAIL_LABELS["starts_on"], kind="date")
+    starts_on = text(DETAIL_LABELS["starts_on"], "Calendars need the first and the last day.", kind="date")
     ends_on = text(DETAIL_LABELS["ends_on"], kind="date")
     second_half_on = text(DETAIL_LABELS["second_half_on"], "If empty, the middle of the term.", kind="date")
     holidays = text("Holidays", "Calendars skip them. Such as 2027-09-06; 2027-11-24 to 2027-11-26")
-    size_classes = text("Size classes", "Bands of seats: Small up to 42; Medium up to 75; Large")
-    history_weight = text(DETAIL_LABELS["history_weight"], "Added to a slot's score for each past term that used it.")
-    epsilon = text(DETAIL_LABELS["epsilon"], "Keeps such a slot possible, as a last resort.")
-    beta = text(DETAIL_LABELS["beta"], "Added whenever a section names the room.")
-    draw_seed = text(DETAIL_LABELS["draw_seed"], "Leave empty. With a seed, a section that names no room draws three.")
+    size_classes = text(
+        "Room sizes (size classes)", "Supply and demand are counted by these. Such as Small up to 42; Large"
+    )
+    history_weight = text(
+        "Pull of past terms (history weight)", "Added to a slot's score for each past term in which it was used."
+    )
+    epsilon = text("Score of a slot that nobody asked for (ε)", "Small, so that such a slot is a last resort.")
+    beta = text("Bonus for a ranked room (β₀)", "Added to a room's scores for each section that ranks it.")
+    draw_seed = text(
+        "Lottery number for rooms (seed)", "Best left empty. With a number, a section that ranks no room draws three."
+    )
+
+    def is_unfolded(self) -> bool:
+        """These always have values."""
+        return any(field.errors for field in self.folded_fields())
 
 
 class ConfirmForm(forms.Form):
@@ -106,8 +130,8 @@ class RoomForm(Folding):
 
 class TimeForm(forms.Form):
     days = text("Days", "Such as Mon/Wed.", required=True)
-    start = text("Start", required=True, kind="time")
-    end = text("End", required=True, kind="time")
+    start = _time_of_day("Start", required=True)
+    end = _time_of_day("End", required=True)
 
 
 class PresetForm(forms.Form):
@@ -119,8 +143,8 @@ class BlockForm(Folding):
 
     subject = select("Who or what")
     days = text("Days", "Such as Mon/Wed. Empty is every day.")
-    start = text("From", "Empty is the whole day.", kind="time")
-    end = text("Until", kind="time")
+    start = _time_of_day("From", "Empty is the whole day.")
+    end = _time_of_day("Until")
     reason = text("Reason", "Only you and the deans see it, unless it is a room's: that shows in the grid.")
     dates = text("First date", "For a room. Sections keep it, and just those meetings get other rooms.", kind="date")
     last_date = text("Last date", "Empty is the one day.", kind="date")
@@ -165,16 +189,19 @@ class SectionForm(Folding):
     section = text("Section", "Its number, unique in the term.", required=True)
     seats = text("Seats", required=True, kind="number", min=0)
     format = select("Meetings a week × minutes")
-    time_1, time_2, time_3 = (select(f"{rank} time") for rank in ("First", "Second", "Third"))
-    room_1, room_2, room_3 = (select(f"{rank} room") for rank in ("First", "Second", "Third"))
+    time_1, time_2, time_3 = (select(_CHOICE_LABELS[field]) for field in TIME_FIELDS)
+    room_1, room_2, room_3 = (select(_CHOICE_LABELS[field]) for field in ROOM_FIELDS)
 
     def __init__(self, problem: Problem, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.initial = dict(self.initial)
         self.fields = in_column_order(self.fields | {field.name: _input_for(field) for field in SECTION_FIELDS})
         self.fields["reason"] = text(
             "Reason for its restrictions",
             "For its features, Not at, group or limits. Until a dean approves them, they are at your own cost.",
         )
+        for field in ("not_at", "only_at"):
+            self.initial[field] = on_the_clock(self.initial.get(field, ""))
         offer(self, "format", format_choices(problem))
         for field in (*TIME_FIELDS, *ROOM_FIELDS):
             offer(self, field, [("", "–")])

@@ -22,7 +22,7 @@ from surveys.reading.term_details import details_cells
 from surveys.reading.values import to_text
 from surveys.views._stale import only_touched, remember_shown, require_same_names
 from surveys.views.forms import BlockForm, ConfirmForm, PresetForm, RoomForm, TermForm, TimeForm, offer, submit
-from surveys.views.pages import done, form_page, posted
+from surveys.views.pages import _way_back, done, form_page, posted
 
 _CLOSED = (
     "Closed. Drafts have other rooms for those meetings now, and a published schedule once you publish the change."
@@ -171,6 +171,7 @@ def _blocked(request: SignedInRequest, term: Term, survey: Survey | None) -> Htt
 
     rows = [(block, block.reason_for(mine, dean=dean), may_lift(block)) for block in shown]
     context = {"term": term, "survey": survey, "form": form, "blocks": rows, "editable": editable}
+    context["way_back"] = _way_back(request)
     return render(request, "surveys/blocked.html", context)
 
 

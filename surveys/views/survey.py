@@ -6,16 +6,27 @@ from typing import Any
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils.text import Truncator
 from msgspec import structs
 
 from optimizer.errors import InvalidInputError
-from optimizer.schedule.outlook import _SECONDS_FOR_A_PAGE, find_concerns
+from optimizer.schedule.outlook import _list_findings
 from optimizer.term import school
 from optimizer.wording import counted, listed
-from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_section, get_survey, get_term
+from surveys.access import (
+    DEANS,
+    FORM,
+    PLANNERS,
+    POST,
+    SignedInRequest,
+    allow,
+    get_section,
+    get_survey,
+    get_term,
+    is_dean,
+)
 from surveys.domain import sections, submissions
-from surveys.domain._restrictions.listing import count_unapproved
-from surveys.domain._restrictions.risks import find_risks
+from surveys.domain._restrictions.risks import list_risks, say_once
 from surveys.domain._ties.cross_listing import find_partners
 from surveys.domain._ties.rules import find_rules_about
 from surveys.domain.term_data import load_unscored, to_section
@@ -24,21 +35,30 @@ from surveys.errors import StaleError
 from surveys.models import Section, Survey
 from surveys.reading._section_fields import SECTION_FIELDS
 from surveys.reading.records import section_cells
+from surveys.views._clock import on_the_clock
 from surveys.views._groups import render_questions
+from surveys.views._mending.advice import Adviser
+from surveys.views._mending.standing import describe_standing
 from surveys.views._stale import only_touched, remember_shown
 from surveys.views.choices import describe_choices
-from surveys.views.forms import SectionForm, SurveyForm, format_choices, format_key, submit, unpack_format
+from surveys.views.forms import (
+    _CHOICE_LABELS,
+    SectionForm,
+    SurveyForm,
+    format_choices,
+    format_key,
+    submit,
+    unpack_format,
+)
 from surveys.views.pages import _way_back, done, form_page, posted, whole_number
 from surveys.writing.spreadsheets import XLSX
 from surveys.writing.workbooks import write_sections
 
+# A long value is cut, and not the words around it, such as “of record”.
+_LONGEST_IN_BRIEF = 40
+
 BULK_FIELDS = {
-    "time_1": "First time",
-    "time_2": "Second time",
-    "time_3": "Third time",
-    "room_1": "First room",
-    "room_2": "Second room",
-    "room_3": "Third room",
+    **_CHOICE_LABELS,
     "seats": "Seats",
     "format": "Format",
     **{field.name: field.title for field in SECTION_FIELDS if field.in_bulk},
@@ -55,7 +75,8 @@ def _sum_up(section: school.Section) -> str:
     """What is set among the fields that the sheet has no column for."""
     section = _as_typed(section)
     values = ((field, getattr(section, field.attribute)) for field in SECTION_FIELDS if field.brief)
-    return ", ".join(field.brief.format(field.codec.write(value)) for field, value in values if value != field.default)
+    texts = ((field, on_the_clock(field.codec.write(value))) for field, value in values if value != field.default)
+    return ", ".join(field.brief.format(Truncator(text).chars(_LONGEST_IN_BRIEF)) for field, text in texts)
 
 
 def _values(section: school.Section, row: Section) -> dict[str, object]:
@@ -83,19 +104,14 @@ def _list_values(survey: Survey, rows: Iterable[Section]) -> list[dict[str, obje
 @allow(PLANNERS)
 def overview(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     survey = get_survey(request.user, term_id, department_id)
-    term, code = survey.term, survey.department.code
-    problem = load_unscored(term)
-    concerns = find_concerns(problem, code, seconds=_SECONDS_FOR_A_PAGE)
-    flagged = {name for concern in concerns for name in concern.sections}
-    stored = _list_values(survey, term.sections.filter(department=survey.department))
-    rows = [values | {"flagged": values["section"] in flagged} for values in stored]
+    term, problem = survey.term, load_unscored(survey.term)
     context = {
         "term": term,
         "survey": survey,
-        "rows": rows,
-        "unranked": sum(bool(row["meetings"]) and not row["time_1"] for row in rows),
-        "concerns": concerns,
-        "unapproved": count_unapproved(term, survey.department),
+        "rows": _list_values(survey, term.sections.filter(department=survey.department)),
+        "standing": describe_standing(request, survey, problem),
+        "has_times": bool(problem.times),
+        "labels": _CHOICE_LABELS,
         "choices": describe_choices(problem) | {"formats": format_choices(problem)},
         "questions": render_questions(request, survey),
         "bulk_fields": BULK_FIELDS,
@@ -152,9 +168,9 @@ def add_section(request: SignedInRequest, term_id: int, department_id: int) -> H
             request, f"Added {row}.", "add-section" if "another" in request.POST else "survey", term_id, department_id
         )
     context = {"term": survey.term, "survey": survey, "form": form, "choices": describe_choices(problem)}
-    return render(
-        request, "surveys/section.html", context | {"title": "Add a section", "button": "Add section", "another": True}
-    )
+    context |= {"title": "Add a section", "button": "Add section", "another": True}
+    context["closed"] = not submissions.can_edit(request.user, survey)
+    return render(request, "surveys/section.html", context)
 
 
 @allow(PLANNERS, FORM)
@@ -182,7 +198,7 @@ def edit_section(request: SignedInRequest, section_id: int) -> HttpResponse:
         form, status = SectionForm(problem, request.POST.dict() | {"version": stored["version"]}), 409
         form.add_error(None, f"{error} {f'As stored, {theirs}. ' * bool(theirs)}Save again to keep what you see here.")
     context = {"term": survey.term, "survey": survey, "form": form, "choices": describe_choices(problem)}
-    context["way_back"] = _way_back(request)
+    context |= {"way_back": _way_back(request), "closed": not submissions.can_edit(request.user, survey)}
     return render(
         request,
         "surveys/section.html",
@@ -202,12 +218,19 @@ def _warn_of_ties(row: Section) -> str:
 def submit_survey(request: SignedInRequest, term_id: int, department_id: int) -> HttpResponse:
     """What cannot work, or is likely to cost the department, is shown first. It is no bar to submitting."""
     survey = get_survey(request.user, term_id, department_id)
-    concerns = find_concerns(load_unscored(survey.term), survey.department.code)
-    risks = find_risks(survey)
+    problem = load_unscored(survey.term)
+    concerns, risks = say_once(_list_findings(problem, survey.department.code), list_risks(survey))
     if request.method == "POST" and (not (concerns or risks) or "anyway" in request.POST):
         submissions.submit_survey(request.user, survey)
         return done(request, f"Submitted for {survey.department}. Thank you.", "survey", term_id, department_id)
-    context = {"term": survey.term, "survey": survey, "concerns": concerns, "risks": risks}
+    adviser = Adviser(request, survey.term, problem, survey)
+    context = {
+        "term": survey.term,
+        "survey": survey,
+        "concerns": adviser.advise(concerns),
+        "risks": adviser.advise(risks),
+        "editable": is_dean(request.user) or survey.is_open,
+    }
     return render(request, "surveys/submit.html", context)
 
 

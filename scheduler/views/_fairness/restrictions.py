@@ -9,10 +9,12 @@ from scheduler.domain._fairness.costs import find_costs
 from surveys.access import DEANS, PLANNERS, POST, SignedInRequest, allow, codes_of, get_survey, get_term, is_dean
 from surveys.domain._restrictions import approving
 from surveys.domain._restrictions.listing import Restriction, list_by_department, stamp_of
-from surveys.domain._restrictions.risks import find_risks
+from surveys.domain._restrictions.risks import list_risks
 from surveys.domain.submissions import can_edit
+from surveys.domain.term_data import load_unscored
 from surveys.models import Survey
 from surveys.reading.values import MAX_TEXT
+from surveys.views._mending.advice import Adviser
 from surveys.views.pages import page_of
 
 ROWS_PER_PAGE = 100
@@ -64,7 +66,7 @@ def of_department(request: SignedInRequest, term_id: int, department_id: int) ->
         "rows": [(each, each.reason_for(mine, dean=dean), may_explain(each)) for each in page],
         "explaining": any(map(may_explain, page)),
         "summary": _sum_up(restrictions),
-        "risks": find_risks(survey),
+        "risks": Adviser(request, survey.term, load_unscored(survey.term), survey).advise(list_risks(survey)),
         "costs": costs,
         "burden": costs.burdens.get(code) if costs else None,
         "longest_reason": MAX_TEXT,

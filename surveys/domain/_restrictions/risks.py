@@ -8,7 +8,7 @@ from itertools import product
 from msgspec import structs
 
 from optimizer.schedule._checks.alone import open_times, suitable_rooms
-from optimizer.schedule.outlook import Concern, Contest, Pressure, _asked_for
+from optimizer.schedule.outlook import Concern, Contest, Pressure, _about, _asked_for, _Cause, _Finding
 from optimizer.term._restrictions import without
 from optimizer.term._rule_kinds import as_meeting
 from optimizer.term.bundles import Bundle
@@ -23,18 +23,31 @@ from surveys.models import Survey
 
 def find_risks(survey: Survey) -> list[Concern]:
     """At most one for a section. Of other departments' sections, only counts are used."""
+    return [risk.concern for risk in list_risks(survey)]
+
+
+def list_risks(survey: Survey) -> list[_Finding]:
     unapproved, code = load_unapproved(survey.term), survey.department.code
     own = tuple(block for block, owner in zip(unapproved.blocks, unapproved.block_owners, strict=True) if owner == code)
     unapproved = structs.replace(unapproved, blocks=own, block_owners=())
     if not unapproved:
         return []
     problem = load_unscored(survey.term)
-    judge, risks = _Judge(problem, without(problem, unapproved)), []
-    for bundle in (bundle for bundle in problem.bundles if code in bundle.departments):
-        if risk := judge.describe_risk(bundle):
-            names = tuple(section.name for section in bundle.sections)
-            risks.append(Concern(names, f"{bundle.label}: unapproved restrictions {risk}.", False))
-    return risks
+    judge = _Judge(problem, without(problem, unapproved))
+    risks = (judge.find_risk(bundle) for bundle in problem.bundles if code in bundle.departments)
+    return [risk._replace(unapproved=unapproved) for risk in risks if risk]
+
+
+def say_once(concerns: list[_Finding], risks: list[_Finding]) -> tuple[list[_Finding], list[_Finding]]:
+    """For a page with both. A section that fits nowhere is past being at risk, and a risk says who pays for a loss."""
+    nowhere = {concern.bundles for concern in concerns if concern.cause is _Cause.NOWHERE}
+    risks = [risk for risk in risks if risk.bundles not in nowhere]
+    lost = {(risk.bundles, risk.time) for risk in risks if risk.time}
+    return [concern for concern in concerns if (concern.bundles, concern.time) not in lost], risks
+
+
+def _warn(bundle: Bundle, effect: str, cause: _Cause) -> _Finding:
+    return _about([bundle], f"{bundle.label}: unapproved restrictions {effect}.", cause)
 
 
 class _Judge:
@@ -48,8 +61,7 @@ class _Judge:
             for room in {section.rooms[0] for section in bundle.sections if section.rooms}:
                 self._wanting[room].append(bundle)
 
-    def describe_risk(self, bundle: Bundle) -> str:
-        """Empty if there is none."""
+    def find_risk(self, bundle: Bundle) -> _Finding | None:
         times = list(open_times(self._problem, bundle))
         could = list(open_times(self._free, self._freed(bundle)))
         return self._of_times(bundle, times, could) or self._of_rooms(bundle, times) or self._of_ties(bundle, times)
@@ -60,31 +72,34 @@ class _Judge:
     def _is_oversubscribed(self, size_class: str, time: MeetingTime) -> bool:
         return self._pressure(size_class, time).ratio > 1
 
-    def _of_times(self, bundle: Bundle, times: list[MeetingTime], could: list[MeetingTime]) -> str:
+    def _of_times(self, bundle: Bundle, times: list[MeetingTime], could: list[MeetingTime]) -> _Finding | None:
         if len(times) == len(could):
-            return ""
+            return None
         if not times:
-            return "leave it no time at all"
+            return _warn(bundle, "leave it no time at all", _Cause.RISKY_TIMES)
         for choice in (choice for section in bundle.sections for choice in section.times):
             wanted = set(self._problem.times_for(choice, bundle.format))
             if wanted.isdisjoint(times) and not wanted.isdisjoint(could):
-                return f"rule out {choice.brief}, which it ranked"
+                risk = _warn(bundle, f"rule out {choice.brief}, which it ranked", _Cause.LOST_TIME)
+                return risk._replace(time=choice)
         size_class = self._problem.size_class_of(bundle.seats)
         if bundle.needs_room and all(self._is_oversubscribed(size_class, time) for time in times):
-            return "leave it only hours at which more sections ask than fit, so it may get no place"
-        return ""
+            effect = "leave it only hours at which more sections ask than fit, so it may get no place"
+            return _warn(bundle, effect, _Cause.RISKY_TIMES)
+        return None
 
-    def _of_rooms(self, bundle: Bundle, times: list[MeetingTime]) -> str:
+    def _of_rooms(self, bundle: Bundle, times: list[MeetingTime]) -> _Finding | None:
         rooms = [room.name for room in suitable_rooms(self._problem, bundle)]
         could = suitable_rooms(self._free, self._freed(bundle))
         if could and not rooms:
-            return "leave it no room at all"
+            return _warn(bundle, "leave it no room at all", _Cause.RISKY_ROOMS)
         if not times or NO_ROOM in rooms or not rooms or 2 * len(rooms) > len(could):
-            return ""
+            return None
         wanted = _asked_for(self._problem, bundle, times) or times
         if all(self._are_in_demand(rooms, time, bundle) for time in wanted):
-            return f"leave it only {listed(rooms, 3)}, which others are likely to win at the times that it wants"
-        return ""
+            effect = f"leave it only {listed(rooms, 3)}, which others are likely to win at the times that it wants"
+            return _warn(bundle, effect, _Cause.RISKY_ROOMS)
+        return None
 
     def _are_in_demand(self, rooms: list[str], time: MeetingTime, bundle: Bundle) -> bool:
         if all(self._is_oversubscribed(self._problem.room_class[room], time) for room in rooms):
@@ -96,7 +111,7 @@ class _Judge:
         firsts = (section.times[0] for section in bundle.sections if section.times)
         return any(time.overlaps(asked) for first in firsts for asked in self._problem.times_for(first, bundle.format))
 
-    def _of_ties(self, bundle: Bundle, times: list[MeetingTime]) -> str:
+    def _of_ties(self, bundle: Bundle, times: list[MeetingTime]) -> _Finding | None:
         """A rule or a group that keeps two sections from both having a time that they ranked."""
         ours = _asked_for(self._problem, bundle, times)
         ties = (tie for tie in self._problem.ties.of(bundle) if tie.required and tie.by_pairs) if ours else ()
@@ -108,8 +123,9 @@ class _Judge:
             if _can_meet(self._problem, bundle, other, pairs):
                 continue
             if _can_meet(self._free, self._freed(bundle), self._freed(other), pairs):
-                return f"keep it and {other.label} from both having a time that they ranked"
-        return ""
+                effect = f"keep it and {other.label} from both having a time that they ranked"
+                return _warn(bundle, effect, _Cause.RISKY_TIES)._replace(bundles=(bundle, other))
+        return None
 
 
 def _can_meet(problem: Problem, first: Bundle, second: Bundle, pairs: list[tuple[MeetingTime, MeetingTime]]) -> bool:

@@ -118,23 +118,29 @@ def delete_rule(actor: User, row: Rule) -> None:
     begin_change(row.term)
     if not (stored := Rule.objects.filter(pk=row.pk).first()):
         return
-    if not is_dean(actor):
-        survey = row.term.surveys.filter(department=row.owner_id or 0, department__in=departments_of(actor)).first()
-        if survey is None:
-            raise PermissionDenied(f"{row.owner or 'A dean'} set this rule. Ask them to remove it.")
-        require_open(actor, survey)
+    _require_owner(actor, row)
     record(actor, row.term, "Removed a rule", before=describe_rules(row.term, [stored])[0][1])
     stored.delete()
 
 
 @transaction.atomic
 def make_wish(actor: User, row: Rule) -> None:
-    """A must becomes a strong wish, which needs no approval. The caller is a dean."""
+    """A must becomes a strong wish, which needs no approval. Whoever may remove the rule may do this."""
     begin_change(row.term)
+    _require_owner(actor, row)
     before = describe_rules(row.term, [row])[0][1]
     row.weight, row.approved = STRONG_WISH, True
     row.save(update_fields=["weight", "approved"])
     record(actor, row.term, "Made a rule a wish", before, describe_rules(row.term, [row])[0][1])
+
+
+def _require_owner(actor: User, row: Rule) -> None:
+    if is_dean(actor):
+        return
+    survey = row.term.surveys.filter(department=row.owner_id or 0, department__in=departments_of(actor)).first()
+    if survey is None:
+        raise PermissionDenied(f"{row.owner or 'A dean'} set this rule. Ask them to remove it.")
+    require_open(actor, survey)
 
 
 def copy_rules(source: Term, copy: Term) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from django.contrib import messages
+from django.core.paginator import Page, Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -22,7 +23,7 @@ from surveys.models import Rule, Survey, Term
 from surveys.views._demands.sentences import UNITS, RuleForm
 from surveys.views._stale import require_same_names
 from surveys.views.forms import submit
-from surveys.views.pages import done, page_of, posted
+from surveys.views.pages import _way_back, done, page_of, posted
 
 RULES_PER_PAGE = 100
 
@@ -55,7 +56,7 @@ def _page(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpRe
     rows = (
         rules.rules_of(term, [department])[::-1] if department else term.rules.select_related("owner").order_by("-pk")
     )
-    page = page_of(request, rows, RULES_PER_PAGE)
+    page = _find_page(request, rows)
     editable, dean = can_edit(request.user, survey) if survey else not term.stated_problem, is_dean(request.user)
     doubts = _find_doubts(term, problem, page)
     listed = [
@@ -63,7 +64,20 @@ def _page(request: SignedInRequest, term: Term, survey: Survey | None) -> HttpRe
         for row, sentence in rules.describe_rules(term, page)
     ]
     context = {"term": term, "survey": survey, "form": form, "page": page, "rules": listed, "editable": editable}
-    return render(request, "surveys/rules.html", context | {"units": UNITS, "strong": rules.STRONG_WISH})
+    return render(
+        request,
+        "surveys/rules.html",
+        context | {"units": UNITS, "strong": rules.STRONG_WISH, "way_back": _way_back(request)},
+    )
+
+
+def _find_page(request: SignedInRequest, rows: Iterable[Rule]) -> Page[Rule]:
+    """A link to one rule opens the page that has it."""
+    if "rule" in request.GET and "page" not in request.GET:
+        ids = [str(row.pk) for row in rows]
+        if request.GET["rule"] in ids:
+            return Paginator(list(rows), RULES_PER_PAGE).page(ids.index(request.GET["rule"]) // RULES_PER_PAGE + 1)
+    return page_of(request, rows, RULES_PER_PAGE)
 
 
 def _find_doubts(term: Term, problem: Problem, rows: Iterable[Rule]) -> dict[Rule, list[str]]:

@@ -1,0 +1,1 @@
+"""What would mend a concern of the survey, and doing it."""

@@ -1,0 +1,95 @@
+"""What a button sends back, and doing it. Each step goes through the function that checks who may take it."""
+
+from collections.abc import Iterable
+from typing import Annotated
+
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from msgspec import Meta, Struct
+
+from optimizer.term.clock import MeetingTime
+from surveys.access import get_survey, is_dean
+from surveys.domain import blocks, facilities, sections
+from surveys.domain._ties import rules
+from surveys.domain.revisions import lock_term
+from surveys.errors import StaleError
+from surveys.models import Term
+from surveys.reading.records import section_cells
+from surveys.reading.values import join_list
+
+Id = Annotated[int, Meta(ge=0, lt=2**62)]
+
+
+class EditSection(Struct, tag="section"):
+    """`was` has the same fields as the page saw them."""
+
+    id: Id
+    cells: dict[str, str]
+    was: dict[str, str]
+
+
+class LiftBlock(Struct, tag="block"):
+    id: Id
+
+
+class SoftenRule(Struct, tag="rule"):
+    id: Id
+
+
+class AddTimes(Struct, tag="times"):
+    times: list[MeetingTime]
+
+
+class AdmitToRoom(Struct, tag="room"):
+    id: Id
+    department: str
+
+
+Step = EditSection | LiftBlock | SoftenRule | AddTimes | AdmitToRoom
+
+
+@transaction.atomic
+def take_steps(actor: User, term: Term, steps: Iterable[Step]) -> None:
+    """All or none. What has been done already is passed over, so a second click does no harm."""
+    term = lock_term(term)
+    for step in steps:
+        match step:
+            case EditSection():
+                _edit_section(actor, term, step)
+            case LiftBlock():
+                if block := term.blocks.filter(pk=step.id).first():
+                    blocks.delete_block(actor, block)
+            case SoftenRule():
+                if rule := term.rules.filter(pk=step.id, weight=None).first():
+                    rules.make_wish(actor, rule)
+            case AddTimes():
+                _require_dean(actor)
+                facilities._add_times(actor, term, step.times)
+            case AdmitToRoom():
+                _require_dean(actor)
+                _admit(actor, term, step)
+
+
+def _require_dean(actor: User) -> None:
+    if not is_dean(actor):
+        raise PermissionDenied("Only a dean can change the term's rooms and meeting times.")
+
+
+def _edit_section(actor: User, term: Term, step: EditSection) -> None:
+    if not (row := term.sections.filter(pk=step.id).first()):
+        raise StaleError("That section has been removed in the meantime, so nothing was done.")
+    survey = get_survey(actor, term.pk, row.department_id)
+    stored = section_cells(sections.read_section(row))
+    now = {field: str(stored.get(field, "")) for field in step.cells}
+    if now == step.cells:
+        return
+    if any(now.get(field) != text for field, text in step.was.items()):
+        raise StaleError(f"{row} has changed in the meantime, so nothing was done. This is how things stand now.")
+    sections.change_section(actor, survey, row, step.cells, row.version)
+
+
+def _admit(actor: User, term: Term, step: AdmitToRoom) -> None:
+    room = term.rooms.filter(pk=step.id).first()
+    if room and room.owners and step.department not in room.owners:
+        facilities.save_room(actor, term, {"owners": join_list([*room.owners, step.department])}, room)

@@ -1,0 +1,1 @@
+"""Concerns as pages show them, each with the links and buttons that mend it."""
