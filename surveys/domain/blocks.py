@@ -77,9 +77,12 @@ def store_block(term: Term, block: school.Block | Closure, owner: Department | N
 
 
 @transaction.atomic
-def add_block(actor: User, term: Term, cells: Cells, acting_for: Department | None = None) -> BlockedTime:
+def add_block(
+    actor: User, term: Term, cells: Cells, acting_for: Department | None = None, *, on_behalf: bool = False
+) -> BlockedTime:
     """A dean's block is the deans'. `acting_for` says whose a coordinator's is, if they have several departments.
 
+    A dean who enters one `on_behalf` of that department makes it the department's, and leaves it unapproved.
     Each of several instructors gets a block, and the first is returned.
     """
     begin_change(term)
@@ -88,18 +91,22 @@ def add_block(actor: User, term: Term, cells: Cells, acting_for: Department | No
         teaching = find_teaching(term.pk)
         names = fields.read("instructor", lambda cell: read_typed(cell, teaching), names)
     each = [{**cells, "instructor": name} for name in names] or [dict(cells)]
-    first, *_ = [_add_one_block(actor, term, one, acting_for) for one in each]
+    first, *_ = [_add_one_block(actor, term, one, acting_for, on_behalf=on_behalf) for one in each]
     return first
 
 
-def _add_one_block(actor: User, term: Term, cells: Cells, acting_for: Department | None) -> BlockedTime:
+def _add_one_block(
+    actor: User, term: Term, cells: Cells, acting_for: Department | None, *, on_behalf: bool
+) -> BlockedTime:
     block = parse_block(cells, catalogue_of(term))
     if block.kind == "department":
         codes = {name_key(code): code for code in term.surveys.values_list("department__code", flat=True)}
         if name_key(block.name) not in codes:
             raise FieldError({"department": f"{block.name} is not a department of this term."})
         block = structs.replace(block, name=codes[name_key(block.name)])
-    owner = None if is_dean(actor) else _find_owner(actor, term, block, acting_for)
+    owner = acting_for if on_behalf else None
+    if not is_dean(actor):
+        owner = _find_owner(actor, term, block, acting_for)
     entry = _narrow(block, cells, lock_term(term))
     # Among its owner's blocks only, or a refusal would confirm a guess at someone else's reason.
     if entry in map(_to_block_or_closure, term.blocks.filter(owner=owner).select_related("room", "department")):

@@ -1,5 +1,6 @@
 """What the school has and wants. Changes go through the functions in `surveys.domain`, which keep the log."""
 
+from surveys.models._answers import Questionnaire, ReplacedRanks
 from surveys.models._history import Origin, PastAllocation, PastMeeting, PastTerm, TimetableFile
 from surveys.models._instructors import Instructor
 from surveys.models._messages import LogEntry, Mail, Notice
@@ -25,7 +26,9 @@ __all__ = [
     "PastTerm",
     "Preferences",
     "Programme",
+    "Questionnaire",
     "Removal",
+    "ReplacedRanks",
     "Role",
     "Room",
     "Rule",
