@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # The same range as requires-python in pyproject.toml. Outside it, some pinned packages have no wheel.
 CHECK_PYTHON := import sys; found = sys.version_info[:2]; sys.exit(not (3, 11) <= found <= (3, 14) and \
 	"Fairslot needs Python 3.11 to 3.14, not %d.%d. Name another with: make PYTHON=python3.14" % found)
@@ -40,9 +41,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(INSTALL) --editable '.[dev]'
 	touch $@ .venv/installed

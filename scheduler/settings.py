@@ -119,6 +119,10 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 
 globals().update(env.email_url_config(env.str("EMAIL_URL", "") or "consolemail://"))
+if IS_DEMO:
+    # In the terminal it would push the password out of sight.
+    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_FILE_PATH = DATA_DIR / "mail"
 # RFC 5321 4.5.3.2 gives a server ten minutes to accept a message. Giving up sooner sends it twice.
 EMAIL_TIMEOUT = 600
 DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "") or f"fairslot@{_site.hostname}"

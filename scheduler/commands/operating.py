@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 import threading
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -77,22 +78,27 @@ def run_demo(options: argparse.Namespace) -> None:
     # The demo's accounts share a printed password, so it must never land in a real database.
     for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL"):
         os.environ.pop(name, None)
+    os.environ["FAIRSLOT_IS_DEMO"] = "True"
     _start_embedded(options)
+    from scheduler.operations._demo_published import publish_when_solved
     from scheduler.operations.demo import ACCOUNTS, load_demo
     from scheduler.operations.supervisor import Supervisor
 
     with Supervisor(options.port) as supervisor:
         kept = options.data_dir / "demo-password"
         password = options.password or keep_secret(kept, 9)
+        print("Starting the demo. The first time, it solves and publishes a term, in a few seconds.", flush=True)
         load_demo(password)
         kept.touch(mode=0o600)
         kept.write_text(password)
         supervisor.run(
             [
                 "The school is generated: its sections, instructors and preferences are made up.",
+                f"It sends no e-mail, and keeps what it would have sent in {options.data_dir / 'mail'}.",
                 f"Sign in as {ACCOUNTS[0]}, or as a department: {', '.join(ACCOUNTS[1:])}. mkt has yet to submit.",
                 f"Password: {password}",
-            ]
+            ],
+            prepare=publish_when_solved,
         )
 
 
@@ -106,8 +112,14 @@ def run_web(options: argparse.Namespace) -> None:
 
 def run_worker(options: argparse.Namespace) -> None:
     start_django(options.data_dir)
+    from celery.exceptions import SecurityWarning
+    from django.conf import settings
+
     from scheduler.celery import app
 
+    if settings.IS_DEMO:
+        # Celery's advice against running as root is for a deployment, and a demo is often tried in a container.
+        warnings.filterwarnings("ignore", category=SecurityWarning)
     os.nice(WORKER_NICENESS)
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.start(["--quiet", "worker", "--pool", "solo", "--loglevel", "warning", *alone])

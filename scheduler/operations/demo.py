@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from optimizer.errors import InvalidInputError
 from scheduler.domain.roll_forward import create_term_with
+from scheduler.operations._demo_published import start_published_term
 from scheduler.operations.demo_school import DEPARTMENTS, NOT_SUBMITTED, generate_school
 from surveys.domain.people import grant_role
 from surveys.imports.storing import Outcome, merge_rooms
@@ -46,7 +47,9 @@ def _create_school(copies: int) -> None:
     term.save(update_fields=["generated", "deadline"])
     term.surveys.exclude(department__code=NOT_SUBMITTED).update(submitted_at=timezone.now())
     merge_rooms(None, problem.rooms, Outcome())
-    grant_role(User.objects.create(username="dean", email="dean@example.edu"), Role.DEAN)
+    dean = User.objects.create(username="dean", email="dean@example.edu")
+    grant_role(dean, Role.DEAN)
+    start_published_term(dean, year, copies)
     for code, (name, _) in DEPARTMENTS.items():
         department = Department.objects.get(code=code)
         department.name = name
