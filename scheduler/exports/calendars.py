@@ -21,7 +21,7 @@ from surveys.reading.values import join_list, to_text
 
 # What a dean may write as the place of a meeting whose room is closed.
 _CANCELLED = ("cancelled", "canceled")
-_REFRESH = timedelta(hours=1)
+_REFRESH_HOURS = 1
 
 
 def write_calendar(
@@ -80,8 +80,8 @@ def _begin_calendar(title: str, *, live: bool) -> Calendar:
         calendar.add(name, value)
     if live:
         # The first is RFC 7986's, and the second is what Outlook reads.
-        calendar.add("refresh-interval", vDuration(_REFRESH), parameters={"value": "DURATION"})
-        calendar.add("x-published-ttl", vDuration(_REFRESH).to_ical().decode())
+        calendar.add("refresh-interval", vDuration(timedelta(hours=_REFRESH_HOURS)), parameters={"value": "DURATION"})
+        calendar.add("x-published-ttl", f"PT{_REFRESH_HOURS}H")
     return calendar
 
 

@@ -36,7 +36,7 @@ class Topic(NamedTuple):
 
 
 def address_of(feed: Feed) -> str:
-    return settings.SITE_URL + reverse("feed", args=[feed.token])
+    return f"{settings.SITE_URL}{reverse('feed', args=[feed.token])}"
 
 
 def _load_states(term: Term) -> list[TermData]:

@@ -150,4 +150,11 @@ def _exports(context: RequestContext, page: str, department: str = "") -> dict[s
     }
     schedule = context["schedule"]
     returned = list_file_types(schedule.term) if page == "schedule" and context["is_dean"] else []
-    return {"offered": offered, "returned": returned, "schedule": schedule, "department": department}
+    return {
+        "offered": offered,
+        "needing_dates": [ending for ending in offered if EXPORTS[ending].needs_dates],
+        "returned": returned,
+        "schedule": schedule,
+        "department": department,
+        "is_dean": context["is_dean"],
+    }
