@@ -4,8 +4,9 @@ import { element, onTheClock, readJson } from "./site.js";
 export const choices = readJson("choices");
 const CONTEST = [["○", "quiet"], ["◐", "busy"], ["●", "contested"]];
 
-// The detail shows in the open list, and falls outside a closed select in the sheet.
-const BEYOND_THE_CELL = "\u2003".repeat(6);
+// The detail shows in the open list, and falls outside a closed select in the sheet. A phone's are too wide for that.
+const BEYOND_THE_CELL = "\u2003".repeat(9);
+const SHOWS_DETAIL = !matchMedia("(max-width: 860px)").matches;
 
 const SEVERAL = { value: "several", text: "Several times…" };
 
@@ -51,7 +52,7 @@ export function fill(select, options, value, { blank = true, open = true } = {})
   select.replaceChildren(
     ...(blank ? [element("option", { value: "" }, "–")] : []),
     ...shown.map(({ value, text, detail, className = "" }) =>
-      element("option", { value, className }, open && detail ? text + BEYOND_THE_CELL + detail : text)
+      element("option", { value, className }, open && detail && SHOWS_DETAIL ? text + BEYOND_THE_CELL + detail : text)
     ),
   );
   select.value = select.dataset.chosen = value;

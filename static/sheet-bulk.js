@@ -28,7 +28,8 @@ function gatherOffers(field, chosen) {
 
 // Sections that differ in length or size share neither a time's end nor its demand.
 function toOption({ option, rows: suited, isMixed }, total) {
-  const shown = isMixed ? { value: option.value, text: onTheClock(option.value) } : option;
+  const start = /^\d/.test(option.value) ? `Any day ${option.value}` : option.value;
+  const shown = isMixed ? { value: option.value, text: onTheClock(start) } : option;
   return suited.length === total ? shown : { ...shown, text: `${shown.text} (suits ${suited.length} of ${total})` };
 }
 
@@ -59,7 +60,6 @@ function showTargets() {
   button.disabled = !targets.length;
   button.textContent = `Apply to ${count} selected`;
   byId("bulk-note").textContent = explain(byId("bulk-field").value, chosen, targets);
-  byId("bulk-note").hidden = !byId("bulk-note").textContent;
 }
 
 export function showBulk() {

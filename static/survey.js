@@ -115,7 +115,8 @@ function fitTimes() {
   const formats = new Set(stored.map((values) => values.format));
   const offers = [...formats].flatMap((format) => choices.times[format] ?? []);
   const pen = element("canvas").getContext("2d");
-  pen.font = `13px ${getComputedStyle(document.body).fontFamily}`;
+  const { fontSize, fontFamily } = getComputedStyle(byId("sections"));
+  pen.font = `${fontSize} ${fontFamily}`;
   const widths = offers.map(({ label }) => pen.measureText(`● ${onTheClock(label)}`).width);
   byId("sections").style.setProperty("--time-text", `${Math.ceil(Math.max(110, ...widths))}px`);
 }
