@@ -81,6 +81,7 @@ function describePreferred(offered, judge) {
   if (!count) {
     return "None of its times is wholly within your preferred hours, on all its days. Paint more, or rank one.";
   }
+  if (offered.every((time) => judge(time))) return "You prefer every time that you can do, which singles out none.";
   return `Your preferred hours hold ${count} of its ${offered.length} times.`;
 }
 

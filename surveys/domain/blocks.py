@@ -1,6 +1,8 @@
 """The times that a room, a department or an instructor cannot take."""
 
+from collections import defaultdict
 from collections.abc import Container, Iterable
+from functools import cached_property
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
@@ -77,55 +79,105 @@ def store_block(term: Term, block: school.Block | Closure, owner: Department | N
 
 
 @transaction.atomic
-def add_block(
-    actor: User, term: Term, cells: Cells, acting_for: Department | None = None, *, on_behalf: bool = False
-) -> BlockedTime:
+def add_block(actor: User, term: Term, cells: Cells, acting_for: Department | None = None) -> BlockedTime:
     """A dean's block is the deans'. `acting_for` says whose a coordinator's is, if they have several departments.
 
-    A dean who enters one `on_behalf` of that department makes it the department's, and leaves it unapproved.
     Each of several instructors gets a block, and the first is returned.
     """
-    begin_change(term)
+    blocker = _Blocker(actor, term, acting_for)
     fields, names = Fields(cells), list[str]()
     if fields.has("instructor"):
         teaching = find_teaching(term.pk)
         names = fields.read("instructor", lambda cell: read_typed(cell, teaching), names)
     each = [{**cells, "instructor": name} for name in names] or [dict(cells)]
-    first, *_ = [_add_one_block(actor, term, one, acting_for, on_behalf=on_behalf) for one in each]
+    first, *_ = blocker.add(each)
     return first
 
 
-def _add_one_block(
-    actor: User, term: Term, cells: Cells, acting_for: Department | None, *, on_behalf: bool
-) -> BlockedTime:
-    block = parse_block(cells, catalogue_of(term))
-    if block.kind == "department":
-        codes = {name_key(code): code for code in term.surveys.values_list("department__code", flat=True)}
-        if name_key(block.name) not in codes:
-            raise FieldError({"department": f"{block.name} is not a department of this term."})
-        block = structs.replace(block, name=codes[name_key(block.name)])
-    owner = acting_for if on_behalf else None
-    if not is_dean(actor):
-        owner = _find_owner(actor, term, block, acting_for)
-    entry = _narrow(block, cells, lock_term(term))
-    # Among its owner's blocks only, or a refusal would confirm a guess at someone else's reason.
-    if entry in map(_to_block_or_closure, term.blocks.filter(owner=owner).select_related("room", "department")):
-        raise InvalidInputError("That time is blocked already.")
-    record(actor, term, f"Blocked {block.name}", after=f"{_describe_when(entry)} {block.reason}".strip())
-    if owner and block.kind == "instructor":
-        _tell_other_departments(actor, term, owner, block.name, _describe_when(entry))
-    return store_block(term, entry, owner)
+class _Blocker:
+    """Adds blocks within one transaction, having read the term's rooms and instructors once.
 
+    A dean who acts `on_behalf` of a department makes them that department's, and leaves them unapproved.
+    """
 
-def _may_block(term: Term, instructor: str) -> set[str]:
-    """The departments that may. A section with no set time counts only if the instructor has no other kind."""
-    return set(find_employers(term).get(person_key(instructor), ())) or _find_naming(term, instructor)
+    def __init__(self, actor: User, term: Term, acting_for: Department | None, *, on_behalf: bool = False) -> None:
+        begin_change(term)
+        self.actor, self.term, self.acting_for, self.on_behalf = actor, term, acting_for, on_behalf
+        self.catalogue = catalogue_of(term)
 
+    def add(self, each: Iterable[Cells]) -> list[BlockedTime]:
+        """Other departments get one notice for each instructor."""
+        added = [self._add_one(cells) for cells in each]
+        whens: dict[tuple[Department, str], list[str]] = defaultdict(list)
+        for row in added:
+            if row.owner and row.instructor:
+                whens[row.owner, row.instructor].append(_describe_when(_to_block_or_closure(row)))
+        for (owner, instructor), times in whens.items():
+            self._tell_other_departments(owner, instructor, "; ".join(times))
+        return added
 
-def _find_naming(term: Term, instructor: str) -> set[str]:
-    """The departments that have them on any section."""
-    rows = set(term.sections.values_list("department__code", "instructor"))
-    return {code for code, text in rows if person_key(instructor) in map(person_key, load_people(text))}
+    def _add_one(self, cells: Cells) -> BlockedTime:
+        term, block = self.term, parse_block(cells, self.catalogue)
+        if block.kind == "department":
+            codes = {name_key(code): code for code in term.surveys.values_list("department__code", flat=True)}
+            if name_key(block.name) not in codes:
+                raise FieldError({"department": f"{block.name} is not a department of this term."})
+            block = structs.replace(block, name=codes[name_key(block.name)])
+        owner = self._find_owner(block)
+        entry = _narrow(block, cells, lock_term(term))
+        # Among its owner's blocks only, or a refusal would confirm a guess at someone else's reason.
+        alike = term.blocks.filter(owner=owner, instructor=block.name if block.kind == "instructor" else "")
+        if entry in map(_to_block_or_closure, alike.select_related("room", "department")):
+            raise InvalidInputError("That time is blocked already.")
+        record(self.actor, term, f"Blocked {block.name}", after=f"{_describe_when(entry)} {block.reason}".strip())
+        return store_block(term, entry, owner)
+
+    @cached_property
+    def _employers(self) -> Employers:
+        return find_employers(self.term)
+
+    @cached_property
+    def _naming(self) -> dict[str, set[str]]:
+        """By an instructor's key, the departments that have them on any section."""
+        naming = defaultdict(set)
+        for code, text in set(self.term.sections.values_list("department__code", "instructor")):
+            for name in load_people(text):
+                naming[person_key(name)].add(code)
+        return naming
+
+    def _may_block(self, instructor: str) -> set[str]:
+        """The departments that may. A section with no set time counts only if the instructor has no other kind."""
+        key = person_key(instructor)
+        return set(self._employers.get(key, ())) or self._naming[key]
+
+    def _find_owner(self, block: school.Block) -> Department | None:
+        """A coordinator speaks for their departments and for those who teach in them, while the survey is open."""
+        if is_dean(self.actor):
+            return self.acting_for if self.on_behalf else None
+        employers = self._may_block(block.name) if block.kind == "instructor" else set()
+        departments = departments_of(self.actor)
+        surveys = [
+            survey
+            for survey in self.term.surveys.filter(department__in=departments).select_related("department")
+            if (block.kind, block.name) == ("department", survey.department.code) or survey.department.code in employers
+        ]
+        if not surveys:
+            if block.kind == "instructor" and person_key(block.name) in instructors_of(self.term, departments):
+                message = f"Only other departments have sections of {block.name} with a set time. Ask them."
+                raise PermissionDenied(message)
+            raise PermissionDenied("You can block times only for your own department and its instructors.")
+        survey = max(surveys, key=lambda survey: (survey.is_open, survey.department == self.acting_for))
+        require_open(self.actor, survey)
+        return survey.department
+
+    def _tell_other_departments(self, owner: Department, instructor: str, when: str) -> None:
+        """The reason is the owner's secret."""
+        others = self._naming[person_key(instructor)] - {owner.code}
+        subject = f"{self.term}: {owner} blocked a time of {instructor}"
+        for survey in self.term.surveys.filter(department__code__in=others).select_related("department"):
+            text = f"{instructor} is blocked {when}. That binds their sections in {survey.department} too."
+            path = reverse("survey-blocked", args=[self.term.pk, survey.department_id])
+            notify(coordinators_of([survey.department.code]).exclude(pk=self.actor.pk), subject, text, path)
 
 
 def _find_lifters(block: BlockedTime, employers: Employers) -> set[str]:
@@ -135,16 +187,6 @@ def _find_lifters(block: BlockedTime, employers: Employers) -> set[str]:
     teaching = set(employers.get(person_key(block.instructor), ()))
     is_orphan = not block.approved and block.owner.code not in teaching
     return {block.owner.code, *(teaching if is_orphan else ())}
-
-
-def _tell_other_departments(actor: User, term: Term, owner: Department, instructor: str, when: str) -> None:
-    """The reason is the owner's secret."""
-    others = _find_naming(term, instructor) - {owner.code}
-    subject = f"{term}: {owner} blocked a time of {instructor}"
-    for survey in term.surveys.filter(department__code__in=others).select_related("department"):
-        text = f"{instructor} is blocked {when}. That binds their sections in {survey.department} too."
-        path = reverse("survey-blocked", args=[term.pk, survey.department_id])
-        notify(coordinators_of([survey.department.code]).exclude(pk=actor.pk), subject, text, path)
 
 
 def _narrow(block: school.Block, cells: Cells, term: Term) -> school.Block | Closure:
@@ -175,20 +217,3 @@ def delete_block(actor: User, block: BlockedTime) -> None:
     when = _describe_when(_to_block_or_closure(block))
     record(actor, block.term, f"Unblocked {block.subject}", before=f"{when} {block.reason}".strip())
     block.delete()
-
-
-def _find_owner(actor: User, term: Term, block: school.Block, acting_for: Department | None) -> Department:
-    """A coordinator speaks for their departments and for those who teach in them, while the survey is open."""
-    employers = _may_block(term, block.name) if block.kind == "instructor" else set()
-    surveys = [
-        survey
-        for survey in term.surveys.filter(department__in=departments_of(actor))
-        if (block.kind, block.name) == ("department", survey.department.code) or survey.department.code in employers
-    ]
-    if not surveys:
-        if block.kind == "instructor" and person_key(block.name) in instructors_of(term, departments_of(actor)):
-            raise PermissionDenied(f"Only other departments have sections of {block.name} with a set time. Ask them.")
-        raise PermissionDenied("You can block times only for your own department and its instructors.")
-    survey = max(surveys, key=lambda survey: (survey.is_open, survey.department == acting_for))
-    require_open(actor, survey)
-    return survey.department

@@ -102,6 +102,15 @@ class _Editor:
             record(self.actor, term, f"Gave a reason for {section.label}", old_reason, saved.reason)
         return saved
 
+    def save_among_several(self, cells: Cells, row: Section) -> None:
+        # One that was saved before it may have changed it.
+        row.refresh_from_db()
+        row.version += 1
+        try:
+            self.save(cells, row)
+        except FieldError as error:
+            raise InvalidInputError(f"Nothing was changed, because of {row}: {error}") from error
+
     def _parse(self, cells: Cells, old: school.Section | None) -> school.Section:
         merged = {**(section_cells(old) if old else {}), **cells, "department": self.survey.department.code}
         for field in PEOPLE_FIELDS:
@@ -223,13 +232,7 @@ def change_sections(actor: User, survey: Survey, ids: Iterable[int], cells: Cell
     if not rows:
         raise InvalidInputError("Tick at least one section first.")
     for row in rows:
-        # One that was saved before it may have changed it.
-        row.refresh_from_db()
-        row.version += 1
-        try:
-            editor.save(cells, row)
-        except FieldError as error:
-            raise InvalidInputError(f"Nothing was changed, because of {row}: {error}") from error
+        editor.save_among_several(cells, row)
     return rows
 
 

@@ -170,7 +170,7 @@ def test_a_refusal_names_the_section_and_accepts_nothing(school, desk, phone):
     Section.objects.filter(name="a2").update(only_in="A room that is gone")
     page = desk.accept_all()
     assert page.status_code == 400
-    assert "ACCT-102 (a2) must be mended in the survey first" in page.text
+    assert "Nothing was changed, because of ACCT-102 (a2)" in page.text
     assert (blocks(school), choices(school, "a1"), desk.status()) == ([], [AT_9, AT_10], "Answered")
 
 
@@ -197,12 +197,14 @@ def test_co_teachers_get_the_hours_that_both_prefer(school, desk, phone):
 def test_each_of_two_departments_asks_and_accepts_for_itself(school, desk, phone, client_of):
     edit(school, "d1", instructor=ONE)
     dso = Desk(school, client_of("dso"), "DSO")
-    phone.send(cannot="Fri", note="For ACCT only", d1=[TEN])
+    phone.send(cannot="Fri;Thu 10:00-11:00", note="For ACCT only", d1=[TEN])
     other = dso.ask()
     assert "You also teach for another department" in other.look().text
     other.send(cannot="Fri")
     assert "For ACCT only" not in dso.look().text + other.look().text
     desk.accept()
+    [notice] = school.coordinators["DSO"].notices.filter(subject__contains="blocked")
+    assert "is blocked Thu 10:00-11:00; Fri." in notice.text
     dso.accept()
     phone.send()
     desk.accept()

@@ -60,7 +60,6 @@ def draw_card(plan: Plan, roster: Roster) -> dict[str, object]:
         "cannot": [week.widen(window).brief for window in windows_of(plan.answer.cannot)],
         "ranks": ranks,
         "changes": changes,
-        "can_be_accepted": plan.is_change or plan.answer != plan.teacher.accepted,
     }
 
 

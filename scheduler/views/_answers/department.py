@@ -84,9 +84,9 @@ def _show(
     planner = Planner(roster)
     waiting = planner.plan_waiting()
     settled = [
-        planner.plan(teacher, teacher.answer)
+        planner.plan(teacher, teacher.answered)
         for teacher in teachers
-        if teacher.sections and not teacher.is_waiting and teacher.answer
+        if teacher.sections and not teacher.is_waiting and teacher.answered
     ]
     statuses = Counter(teacher.status for teacher in teachers)
     context = {

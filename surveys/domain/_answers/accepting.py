@@ -1,6 +1,6 @@
 """Accept instructors' answers into the survey, as if the department had typed them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
 from django.contrib.auth.models import User
@@ -8,17 +8,16 @@ from django.db import transaction
 from django.utils import timezone
 
 from optimizer.errors import InvalidInputError
-from optimizer.term.clock import clock_label, days_label
+from optimizer.term.clock import MeetingTime, clock_label, days_label
 from surveys.domain._answers.planning import Plan, Planner, Ranking, Source, stamp_of
 from surveys.domain._answers.roster import Roster
-from surveys.domain.blocks import add_block, delete_block
+from surveys.domain.blocks import _Blocker, delete_block
 from surveys.domain.log import record
-from surveys.domain.sections import change_section
+from surveys.domain.sections import _Editor
 from surveys.domain.submissions import require_open
 from surveys.errors import StaleError
 from surveys.models import ReplacedRanks, Survey
-from surveys.reading._people.lists import write_people
-from surveys.reading.records import TIME_FIELDS
+from surveys.reading.records import TIME_FIELDS, Cells
 
 BLOCK_REASON = "The instructor's own answer"
 
@@ -29,12 +28,12 @@ def accept_answer(actor: User, survey: Survey, key: str, seen: str) -> str:
     roster = Roster.lock(survey)
     require_open(actor, roster.survey)
     teacher = roster.get(key)
-    if not teacher.answer:
+    if not teacher.answered:
         raise InvalidInputError(f"{teacher.name} has not answered yet.")
     if not teacher.sections:
         raise InvalidInputError(f"{teacher.name} no longer has a section of {survey.department} with a set time.")
-    plan = Planner(roster).plan(teacher, teacher.answer)
-    if teacher.answer == teacher.accepted and not plan.is_change:
+    plan = Planner(roster).plan(teacher, teacher.answered)
+    if plan.is_settled:
         return f"The answer of {teacher.name} is accepted already."
     if seen != plan.stamp:
         raise StaleError(f"The answer or the sections of {teacher.name} have changed since you looked. Look again.")
@@ -56,46 +55,48 @@ def accept_answers(actor: User, survey: Survey, seen: str) -> int:
 
 
 def _carry_out(actor: User, survey: Survey, plans: Sequence[Plan]) -> None:
-    ranked: set[str] = set()
+    now = timezone.now()
     for plan in plans:
-        try:
-            _store_answer(actor, survey, plan)
-            for ranking in plan.changed_rankings:
-                if ranking.section.name not in ranked:
-                    ranked.add(ranking.section.name)
-                    _store_ranking(actor, survey, ranking)
-        except InvalidInputError as error:
-            raise InvalidInputError(f"Nothing was accepted, because of {plan.teacher.name}: {error}") from error
+        record(actor, survey.term, f"Accepted the answer of {plan.teacher.name} for {survey.department}")
+        questionnaire = plan.questionnaire
+        questionnaire.accepted, questionnaire.accepted_at = questionnaire.answer, now
+        questionnaire.save(update_fields=["accepted", "accepted_at"])
+    if blocking := [plan for plan in plans if plan.to_block or plan.to_unblock]:
+        _store_blocks(actor, survey, blocking)
+    # Co-teachers' plans agree about the section that they share.
+    if rankings := {ranking.section.name: ranking for plan in plans for ranking in plan.changed_rankings}:
+        _store_rankings(actor, survey, rankings.values())
 
 
-def _store_answer(actor: User, survey: Survey, plan: Plan) -> None:
+def _store_blocks(actor: User, survey: Survey, plans: Sequence[Plan]) -> None:
     """A block that is in both the earlier answer and this one stays, and so keeps a dean's approval."""
-    questionnaire = plan.teacher.answered
-    assert questionnaire
-    record(actor, survey.term, f"Accepted the answer of {plan.teacher.name} for {survey.department}")
-    for block in plan.to_unblock:
-        delete_block(actor, block)
-    for time in plan.to_block:
-        cells = {
-            "instructor": write_people([plan.teacher.name]),
-            "days": days_label(time.days),
-            "start": clock_label(time.start),
-            "end": clock_label(time.end),
-            "reason": BLOCK_REASON,
-        }
-        questionnaire.blocks.add(add_block(actor, survey.term, cells, survey.department, on_behalf=True))
-    questionnaire.accepted, questionnaire.accepted_at = questionnaire.answer, timezone.now()
-    questionnaire.save(update_fields=["accepted", "accepted_at"])
+    blocker = _Blocker(actor, survey.term, survey.department, on_behalf=True)
+    for plan in plans:
+        for block in plan.to_unblock:
+            delete_block(actor, block)
+        try:
+            added = blocker.add(_write_block(plan.teacher.name, time) for time in plan.to_block)
+        except InvalidInputError as error:
+            raise InvalidInputError(f"Nothing was changed, because of {plan.teacher.name}: {error}") from error
+        plan.questionnaire.blocks.add(*added)
 
 
-def _store_ranking(actor: User, survey: Survey, ranking: Ranking) -> None:
-    row = survey.term.sections.get(name=ranking.section.name)
-    cells = dict(zip_longest(TIME_FIELDS, ranking.after, fillvalue=""))
-    try:
-        change_section(actor, survey, row, cells, row.version)
-    except InvalidInputError as error:
-        raise InvalidInputError(f"{row} must be mended in the survey first. {error}") from error
-    if ranking.source == Source.OWN:
-        ReplacedRanks.objects.filter(section=row).delete()
-    else:
-        ReplacedRanks.objects.update_or_create(section=row, defaults={"own": ranking.own, "written": ranking.after})
+def _write_block(instructor: str, time: MeetingTime) -> Cells:
+    return {
+        "instructor": instructor,
+        "days": days_label(time.days),
+        "start": clock_label(time.start),
+        "end": clock_label(time.end),
+        "reason": BLOCK_REASON,
+    }
+
+
+def _store_rankings(actor: User, survey: Survey, rankings: Iterable[Ranking]) -> None:
+    editor = _Editor(actor, survey)
+    for ranking in rankings:
+        row = survey.term.sections.get(name=ranking.section.name)
+        editor.save_among_several(dict(zip_longest(TIME_FIELDS, ranking.after, fillvalue="")), row)
+        if ranking.source == Source.OWN:
+            ReplacedRanks.objects.filter(section=row).delete()
+        else:
+            ReplacedRanks.objects.update_or_create(section=row, defaults={"own": ranking.own, "written": ranking.after})

@@ -45,6 +45,7 @@ class Plan:
     """`others` are the instructor's blocks that did not come from their answer to this department, and so stay."""
 
     teacher: Teacher
+    questionnaire: Questionnaire
     answer: Answer
     to_block: list[MeetingTime]
     to_unblock: list[BlockedTime]
@@ -59,6 +60,10 @@ class Plan:
     @property
     def is_change(self) -> bool:
         return bool(self.to_block or self.to_unblock or self.changed_rankings)
+
+    @property
+    def is_settled(self) -> bool:
+        return self.answer == self.teacher.accepted and not self.is_change
 
     @property
     def stamp(self) -> str:
@@ -102,10 +107,12 @@ class Planner:
     def plan_waiting(self, *, together: bool = False) -> list[Plan]:
         """Each as if it alone were accepted, unless they are accepted `together`."""
         beside = self._waiting if together else {}
-        return [self.plan(self.roster.teachers[key], answer, beside) for key, answer in self._waiting.items()]
+        teachers = [self.roster.teachers[key] for key in self._waiting]
+        return [self.plan(teacher, teacher.answered, beside) for teacher in teachers if teacher.answered]
 
-    def plan(self, teacher: Teacher, answer: Answer, beside: Mapping[str, Answer] | None = None) -> Plan:
+    def plan(self, teacher: Teacher, questionnaire: Questionnaire, beside: Mapping[str, Answer] | None = None) -> Plan:
         """`beside` has other answers that are accepted at the same time, by their instructors' keys."""
+        answer = Answer.load(questionnaire.answer)
         counting = {**self._accepted, **(beside or {}), teacher.key: answer}
         rankings = [self._rank(section, counting) for section in teacher.sections]
         earlier = [block for block in self._blocks[teacher.key] if block.pk in self._from_answers]
@@ -115,7 +122,7 @@ class Planner:
         to_block = [time for time in wanted if time not in kept and not self._is_covered(time, others)]
         to_unblock = [block for block in earlier if block.time not in wanted]
         cautions = list(self._list_cautions(teacher, answer, rankings, counting))
-        return Plan(teacher, answer, to_block, to_unblock, others, rankings, cautions)
+        return Plan(teacher, questionnaire, answer, to_block, to_unblock, others, rankings, cautions)
 
     def _is_covered(self, time: MeetingTime, blocks: Sequence[BlockedTime]) -> bool:
         """Another department's block does not count, since that department may lift it."""
