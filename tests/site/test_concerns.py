@@ -203,6 +203,14 @@ def test_supply_and_demand_has_the_same_buttons(school, dean):
     assert school.section("m1").seats == 60
 
 
+def test_several_changes_to_a_section_are_saved_together(school, acct):
+    # A workbook can state an “Only at” that has no meeting time, which the form refuses.
+    school.term.sections.filter(name="a2").update(only_at="Tue 08:00", not_at="Mon")
+    change(school, "a1", seats=21)
+    acct.post(*buttons_on(acct, school.url("ACCT"))["Allow Mon and clear “Only at”"])
+    assert (school.section("a2").only_at, school.section("a2").not_at) == ("", "")
+
+
 def test_a_button_on_a_stale_page_changes_nothing(school, acct):
     change(school, "a1", seats=50, room_2="R3")
     button = buttons_on(acct, school.url("ACCT"))["Clear this choice"]

@@ -28,6 +28,15 @@ class Offer(NamedTuple):
     refusals: list[str]
 
 
+def _join_edits(way: list[Change]) -> list[Change]:
+    """A section is saved once, since it may not pass its checks with only some of the changes."""
+    edits: dict[str, Edit] = {}
+    for edit in (change for change in way if isinstance(change, Edit)):
+        earlier = edits.get(edit.section.name, edit)
+        edits[edit.section.name] = edit._replace(cells=earlier.cells | edit.cells)
+    return [*edits.values(), *(change for change in way if not isinstance(change, Edit))]
+
+
 class Ledger:
     """A term's rows by what the optimizer calls them. Each table is read once, however many concerns there are."""
 
@@ -85,7 +94,7 @@ class Ledger:
     def offer(self, way: list[Change]) -> Offer:
         """A refusal leaves out the details, which may be another department's own business."""
         offer = Offer([], [])
-        for change in way:
+        for change in _join_edits(way):
             self._add(change, offer)
         if times := [change.time for change in way if isinstance(change, AddTime)]:
             offer.steps.append(AddTimes(times))
