@@ -4,7 +4,7 @@ from django.contrib.auth.models import User
 from django.db.models import Prefetch, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from scheduler.models import Party, Proposal, Run, RunKind, Schedule, SwitchRequest
+from scheduler.models import Ask, Party, Proposal, RequestStatus, Run, RunKind, Schedule, SwitchRequest
 from surveys.access import departments_of, is_dean
 
 
@@ -29,7 +29,17 @@ def get_run(user: User, run_id: int) -> Run:
 
 def visible_requests(user: User) -> QuerySet[SwitchRequest]:
     requests = SwitchRequest.objects.select_related("department", "section", "term").defer("term__stated_problem")
-    return requests.filter(department__in=departments_of(user))
+    return requests.filter(department__in=departments_of(user)).exclude(status=RequestStatus.ASKED)
+
+
+def _all_asks() -> QuerySet[Ask]:
+    asks = Ask.objects.select_related("department", "section", "request__department", "request__term")
+    return asks.defer("request__term__stated_problem")
+
+
+def _asks_to_answer(user: User) -> QuerySet[Ask]:
+    """Those that came with no proposal, whether or not they have been answered."""
+    return _all_asks().filter(department__in=departments_of(user), proposal=None)
 
 
 def with_parties(proposals: QuerySet[Proposal]) -> QuerySet[Proposal]:

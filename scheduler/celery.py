@@ -11,6 +11,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "scheduler.settings")
 
 RUN_TASK = "scheduler.execute_run"
 _UPLOAD_TASK = "scheduler.execute_upload"
+_SEARCH_TASK = "scheduler.execute_search"
 
 
 class _Loader(AppLoader):  # type: ignore[misc]

@@ -1,4 +1,4 @@
-"""The worker's side of a run or a large import: claim it, work with a heartbeat, and store the result at most once."""
+"""The worker's side of a run, a search or a large import: claim it, work with a heartbeat, and store at most once."""
 
 import logging
 import threading
@@ -30,12 +30,14 @@ from optimizer.engine.solve import solve
 from optimizer.errors import InvalidInputError, NoAllocationError
 from optimizer.schedule.job import Result
 from optimizer.switching.requests import Market, Match
-from scheduler.celery import _UPLOAD_TASK, RUN_TASK, app
+from scheduler.celery import _SEARCH_TASK, _UPLOAD_TASK, RUN_TASK, app
+from scheduler.domain._matching.searching import read_search, store_search
+from scheduler.domain._queue.searches import end_search
 from scheduler.domain._queue.uploads import end_step
 from scheduler.domain._uploads.working import Step, SupersededError
 from scheduler.domain.outcomes import store_matches, store_result
 from scheduler.domain.runs import frozen_input
-from scheduler.models import Run, RunStatus, Upload
+from scheduler.models import Run, RunStatus, SwitchSearch, Upload
 from scheduler.operations import pulse
 from surveys.domain.revisions import lock_term
 
@@ -50,7 +52,7 @@ _PAUSES_SECONDS = (0, 0.5, 1, 2, 4, 8, 8)
 # PostgreSQL reports a transaction that it ended for being idle as an internal error.
 _CONNECTION_ERRORS = (OperationalError, InterfaceError, InternalError)
 _T = TypeVar("_T")
-_Row = TypeVar("_Row", Run, Upload)
+_Row = TypeVar("_Row", Run, Upload, SwitchSearch)
 
 
 def execute_run(run_id: int) -> None:
@@ -62,7 +64,12 @@ def _execute_upload(upload_id: str) -> None:
     _claim_and_work(Upload.objects.filter(pk=upload_id), _take_step, _fail_step)
 
 
+def _execute_search(search_id: int) -> None:
+    _claim_and_work(SwitchSearch.objects.filter(pk=search_id), _search_for_switches, _fail_search)
+
+
 app.task(name=RUN_TASK)(execute_run)
+app.task(name=_SEARCH_TASK)(_execute_search)
 app.task(name=_UPLOAD_TASK)(_execute_upload)
 
 
@@ -109,6 +116,18 @@ def _take_step(upload: Upload, ours: QuerySet[Upload]) -> None:
 
 def _fail_step(ours: QuerySet[Upload], message: str) -> None:
     _reconnecting(lambda: end_step(ours, RunStatus.FAILED, message))
+
+
+def _search_for_switches(row: SwitchSearch, ours: QuerySet[SwitchSearch]) -> None:
+    with _repeating(lambda: ours.update(heartbeat_at=timezone.now()), HEARTBEAT_SECONDS):
+        reading = _reconnecting(lambda: read_search(ours, row.term))
+        matches = find_matches(reading.market) if reading.has_waiting else []
+        invitations = reading.find_invitations(matches)
+    _reconnecting(lambda: store_search(ours, reading, matches, invitations))
+
+
+def _fail_search(ours: QuerySet[SwitchSearch], message: str) -> None:
+    _reconnecting(lambda: end_search(ours, RunStatus.FAILED, message))
 
 
 def _execute(run: Run, ours: QuerySet[Run]) -> None:

@@ -65,7 +65,7 @@ def _find_circles(exchange: Exchange) -> list[Circle]:
                 yield from close(members | drawn, (*waiting[1:], *sorted(drawn)), size)
         yield None
 
-    circles: dict[Circle, None] = {}
+    circles = dict.fromkeys(_list_standing(exchange))
     for request in (request for request in needs if not exchange.requests[request].offer):
         for size in range(1, longest + 1):
             found = filter(None, islice(close(frozenset({request}), (request,), size), STEPS_PER_SIZE))
@@ -81,9 +81,15 @@ def _find_circles(exchange: Exchange) -> list[Circle]:
     return list(circles)
 
 
+def _list_standing(exchange: Exchange) -> list[Circle]:
+    circles = (frozenset(move.request for move in match) for match in exchange.market.standing)
+    return [circle for circle in circles if circle <= exchange.options.keys()]
+
+
 def _choose(exchange: Exchange, circles: list[Circle], search: Search) -> list[Option]:
     """A large market starts from its short circles, and then tries batches of longer ones that reach the unmet."""
-    short = [circle for circle in circles if len(circle) <= 2 or len(circles) <= WHOLE_UP_TO]
+    standing = set(_list_standing(exchange))
+    short = [circle for circle in circles if len(circle) <= 2 or len(circles) <= WHOLE_UP_TO or circle in standing]
     best = _improve(
         exchange, short, _choose_greedily(exchange, short), search, search.remaining / (1 + (short != circles))
     )
@@ -237,16 +243,41 @@ def _allow_one_move_in_a_limit(program: Program, exchange: Exchange, options: di
 
 
 def _weigh(program: Program, exchange: Exchange, options: dict[int, Option]) -> None:
-    """Requests met, then ranks and as few offers disturbed as possible, then the worst-off departments."""
-    fared = exchange.satisfaction
+    """Requests met, then precedence, then ranks and as few offers disturbed as possible, then the worst-off.
+
+    Last of all a standing move stays, so that no proposal is replaced by one that is only as good.
+    """
+    fared, count = exchange.satisfaction, len(exchange.requests)
     priority = {name: sum(other > own for other in fared.values()) for name, own in fared.items()}
     worst_rank = max((option.move.rank for option in options.values()), default=1)
-    per_rank = len(exchange.requests) * (len(fared) * worst_rank + 1)
-    per_request = len(exchange.requests) * (worst_rank + 1) * per_rank
+    precedence = {request: _find_precedence(exchange, request) for request in exchange.requests}
+    seniority = _find_seniority(exchange)
+    per_standing = 1 + max(seniority.values(), default=0)
+    per_tie = per_standing * (1 + min(len(exchange.standing), exchange.market.longest))
+    per_rank = count * (len(fared) * worst_rank + 1) * per_tie
+    per_precedence = (worst_rank + 1) * per_rank
+    per_request = count * (1 + max(precedence.values(), default=0)) * per_precedence
     for x, (move, _) in options.items():
         request = exchange.requests[move.request]
-        tie = 0 if request.offer else priority[request.department] * (1 + worst_rank - move.rank)
-        program.objective[x] = (0 if request.offer else per_request) - per_rank * move.rank + tie
+        value = per_standing * (exchange.standing.get(move.request) == move.to) - per_rank * move.rank
+        if not request.offer:
+            value += per_request + per_precedence * precedence[request.id] + seniority.get(request.id, 0)
+            value += per_tie * priority[request.department] * (1 + worst_rank - move.rank)
+        program.objective[x] = value
+
+
+def _find_precedence(exchange: Exchange, request: int) -> int:
+    if not exchange.market.first_come:
+        return 0
+    if request in exchange.standing:
+        return 2
+    return 1 if exchange.requests[request].slot is None else 0
+
+
+def _find_seniority(exchange: Exchange) -> dict[int, int]:
+    """How many requests came after each."""
+    newest_first = sorted(exchange.requests, reverse=True) if exchange.market.first_come else []
+    return {request: later for later, request in enumerate(newest_first)}
 
 
 def _split(chosen: list[Option]) -> list[Match]:

@@ -63,7 +63,8 @@ class Exchange:
         self._promised = Board(problem, {self.bundles[move.request]: move.to for move in market.promised})
         self._promised_limits = {tie for m in market.promised for tie in self.limits_moved(m.request, m.to.time)}
         self._refused = {(match[0].request, match[0].to) for match in market.declined if len(match) == 1}
-        self.options = {r.id: list(self._find_options(r)) for r in market.requests if r.id not in self._waiting}
+        self.standing = {move.request: move.to for match in market.standing for move in match}
+        self.options = {r.id: self._list_options(r) for r in market.requests if r.id not in self._waiting}
 
     def limits_moved(self, request: int, time: MeetingTime) -> list[Tie]:
         """The rules not by pairs that a move bears on. Each is judged with the rest in place, so it allows one move."""
@@ -76,6 +77,11 @@ class Exchange:
         """How each department has fared."""
         tallies = measure(self.market.problem, self.market.timetable, Settings()).departments
         return {name: 1.0 if tally.satisfaction is None else tally.satisfaction for name, tally in tallies.items()}
+
+    def _list_options(self, request: Request) -> list[Option]:
+        """Its standing move comes first, so that a large market starts from it."""
+        standing = self.standing.get(request.id)
+        return sorted(self._find_options(request), key=lambda option: option.move.to != standing)
 
     def _find_options(self, request: Request) -> Iterator[Option]:
         seen = {request.slot}

@@ -61,18 +61,23 @@ class Request(Struct, frozen=True):
 
 
 class Move(Struct, frozen=True, order=True):
-    """`rank` is the wish that it meets, from 1."""
+    """`rank` is the wish that it meets, from 1. One that `hands_over` gives up `to`, of a spare, and takes nothing."""
 
     request: int
     to: Slot
     rank: int = 1
+    hands_over: bool = False
 
 
 Match = tuple[Move, ...]
 
 
 class Market(Struct, frozen=True):
-    """`promised` are the moves of proposals that await answers. No match may have all the moves of a `declined`."""
+    """`promised` are the moves of proposals that await answers. No match may have all the moves of a `declined`.
+
+    `standing` matches are proposed, but give way to better ones. With `first_come`, where requests compete, one that is
+    in a standing match comes first and a section with no place next, and the last tie goes to the lowest id.
+    """
 
     problem: Problem
     timetable: Timetable
@@ -81,6 +86,8 @@ class Market(Struct, frozen=True):
     declined: tuple[Match, ...] = ()
     longest: int = LONGEST_CYCLE
     time_limit: float = 5.0
+    standing: tuple[Match, ...] = ()
+    first_come: bool = False
 
 
 def stand_in(problem: Problem, request: Request) -> Bundle:
@@ -120,12 +127,14 @@ def apply_match(
     """Everyone lets go, and then everyone takes. Raises with the reason if the match no longer holds."""
     draft = Draft(problem, timetable)
     takers = [(move, requests[move.request], _find_giver(draft, timetable, requests[move.request])) for move in moves]
-    for _, request, bundle in takers:
+    for move, request, bundle in takers:
         if bundle:
             draft.lift(bundle, keep_slot=False)
         elif request.slot:
-            draft.release([request.department], request.slot)
+            draft.release([request.department], move.to if move.hands_over else request.slot)
     for move, request, bundle in takers:
+        if move.hands_over:
+            continue
         exists = problem.has_place if bundle else problem.has_slot
         if not exists(move.to.room, move.to.time):
             raise InvalidInputError(f"{move.to} is no longer a slot of this term.")

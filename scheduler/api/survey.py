@@ -17,7 +17,7 @@ from optimizer.term.clock import Part
 from scheduler.api import serializers
 from scheduler.api._input import JsonTextField
 from scheduler.api._replies import ProblemField, RefusalSerializer
-from scheduler.api._school import fairness
+from scheduler.api._school import amending, fairness
 from scheduler.api.base import READ, WRITE, Caller, Resource, may
 from scheduler.domain._uploads.memory import read_as_remembered
 from surveys.access import PLANNERS, departments_of, get_survey
@@ -164,7 +164,7 @@ class Sections(Resource):
     serializer_class, filterset_class, roles = (
         serializers.SectionSerializer,
         SectionFilter,
-        may(PLANNERS, *READ, *WRITE),
+        may(PLANNERS, *READ, *WRITE, "cancel", "instructor"),
     )
 
     def get_queryset(self) -> QuerySet[Section]:
@@ -193,6 +193,18 @@ class Sections(Resource):
         row = self.get_object()
         sections.delete_section(self.user, get_survey(self.user, row.term_id, row.department_id), row)
         return self.gone()
+
+    @extend_schema(request=amending.CancellationSerializer, responses=amending.AmendmentSerializer)
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: str) -> Response:
+        """After publishing: remove it, free its slot, and publish only that."""
+        return Response(amending.cancel(self.user, self.get_object(), self.read(amending.CancellationSerializer)))
+
+    @extend_schema(request=amending.NewInstructorSerializer, responses=amending.AmendmentSerializer)
+    @action(detail=True, methods=["post"])
+    def instructor(self, request: Request, pk: str) -> Response:
+        """After publishing: give it another instructor, who must be free for it, and publish only that."""
+        return Response(amending.reassign(self.user, self.get_object(), self.read(amending.NewInstructorSerializer)))
 
 
 def section_fields(data: dict[str, Any]) -> dict[str, Any]:

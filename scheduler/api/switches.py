@@ -20,7 +20,7 @@ from scheduler.api.survey import ByDepartment, section_fields
 from scheduler.domain import switch_requests, switches
 from scheduler.domain._proposals import describe_side_effects, withdraw_stale
 from scheduler.domain._published import InForce, open_in_force
-from scheduler.models import Proposal, RequestStatus, SwitchRequest
+from scheduler.models import Proposal, RequestStatus, Run, SwitchRequest, SwitchSearch
 from surveys.access import PLANNERS, get_survey
 from surveys.domain.term_data import catalogue_of
 from surveys.errors import FieldError
@@ -45,10 +45,30 @@ class RequestSerializer(Model):
     section = s.CharField(source="request.section", allow_null=True)
     slot = SlotSerializer(source="request.slot", allow_null=True)
     wishes = WishSerializer(source="request.wishes", many=True)
+    searching = s.SerializerMethodField(help_text="Whether it is open, and an automatic search is queued or running.")
 
     class Meta:
         model = SwitchRequest
-        fields = ("id", "term", "department", "section", "slot", "wishes", "offer", "status", "reason", "created_at")
+        fields = (
+            "id",
+            "term",
+            "department",
+            "section",
+            "slot",
+            "wishes",
+            "offer",
+            "status",
+            "reason",
+            "searching",
+            "created_at",
+        )
+
+    def get_searching(self, request: SwitchRequest) -> bool:
+        return request.status == RequestStatus.OPEN and request.term_id in self._terms_searched
+
+    @cached_property
+    def _terms_searched(self) -> set[int]:
+        return set(SwitchSearch.objects.filter(status__in=Run.ACTIVE).values_list("term", flat=True))
 
 
 class AskSerializer(Shape):
@@ -117,6 +137,8 @@ class PartySerializer(Shape):
     section = s.CharField(source="request.request.section", allow_null=True)
     gives = SlotSerializer(source="request.request.slot", allow_null=True)
     gets = SlotSerializer(source="move.to")
+    hands_over = s.BooleanField(source="move.hands_over", help_text="It gives up `gets`, a spare, and gets nothing.")
+    was_asked = s.BooleanField(help_text="It holds the slot that another wants, and did not request this move.")
     accepted = s.BooleanField(allow_null=True)
 
 
@@ -140,14 +162,15 @@ class AnswerSerializer(Shape):
 
 
 class Proposals(Resource):
-    """To find switches, queue a run of the kind `match`."""
+    """Switches are found by themselves. To search now and await the result, queue a run of the kind `match`."""
 
     queryset, serializer_class, filterset_fields = Proposal.objects.all(), ProposalSerializer, ("term", "status")
     roles = may(PLANNERS, *READ, "answer")
 
     def get_queryset(self) -> QuerySet[Proposal]:
         _withdraw_stale_before_listing(self)
-        return visible_proposals(self.user)
+        proposals = visible_proposals(self.user)
+        return proposals.exclude(replaced=True) if self.action == "list" else proposals
 
     @extend_schema(request=AnswerSerializer)
     @action(detail=True, methods=["post"])

@@ -1,6 +1,7 @@
 """Keep proposals and requests in step with the version in force, and tell their departments."""
 
 from collections import Counter
+from collections.abc import Container
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -8,13 +9,14 @@ from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.timetable import Seating, Slot, Timetable
-from optimizer.switching.requests import Request, apply_match, check_request, stand_in
+from optimizer.switching.requests import Match, Request, apply_match, check_request, stand_in
 from optimizer.wording import counted, listed
-from scheduler.access import with_parties
+from scheduler.access import _all_asks, with_parties
 from scheduler.domain._closed_rooms import describe_closed_dates, find_matters_for_a_dean
 from scheduler.domain._published import InForce, open_in_force
+from scheduler.domain._queue.searches import queue_search
 from scheduler.domain.versions import number_in_force
-from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus, SwitchRequest
+from scheduler.models import Ask, AskStatus, Party, Proposal, ProposalStatus, RequestStatus, SwitchRequest
 from surveys.domain.log import record
 from surveys.domain.notices import coordinators_of, notify
 from surveys.domain.revisions import lock_term
@@ -41,6 +43,21 @@ def askers_of(proposal: Proposal) -> list[Party]:
 
 def departments_in(proposal: Proposal) -> list[str]:
     return sorted({party.department.code for party in proposal.parties.all()})
+
+
+def match_of(proposal: Proposal) -> Match:
+    return tuple(party.move for party in askers_of(proposal))
+
+
+def asks_a_holder(proposal: Proposal) -> bool:
+    return any(party.was_asked for party in proposal.parties.all())
+
+
+def is_provisional(proposal: Proposal) -> bool:
+    """Whether a better one may still replace it. Where a holder was asked, only the holder's answer settles it."""
+    parties = proposal.parties.all()
+    deciding = [party for party in parties if party.was_asked] or parties
+    return proposal.automatic and not any(party.accepted for party in deciding)
 
 
 def _list_moves(in_force: InForce, proposal: Proposal) -> Seating:
@@ -73,17 +90,69 @@ def describe_side_effects(in_force: InForce, proposal: Proposal) -> str:
     return " ".join(sentences)
 
 
-def tell_parties(proposal: Proposal, subject: str, text: str = "") -> None:
+def tell_parties(proposal: Proposal, subject: str, text: str = "", untold: Container[str] = ()) -> None:
     lines = [text, *(f"{party.department}, {party}" for party in askers_of(proposal))]
-    people, path = coordinators_of(departments_in(proposal)), reverse("switches", args=[proposal.term_id])
+    people = coordinators_of(code for code in departments_in(proposal) if code not in untold)
+    path = reverse("switches", args=[proposal.term_id])
     notify(people, f"{proposal.term}: {subject}", "\n".join(filter(None, lines)), path)
 
 
 def close_proposal(actor: User | None, proposal: Proposal, status: ProposalStatus, reason: str) -> None:
-    proposal.status, proposal.reason = status, reason
-    proposal.save(update_fields=["status", "reason"])
+    """Its requests, and the slots that it kept for them, are then open to another search."""
+    _close(proposal, status, reason)
     record(actor, proposal.term, f"{proposal} was {status}", after=reason)
     tell_parties(proposal, f"switch {proposal.pk} was {status}", reason)
+    queue_search(proposal.term)
+
+
+def replace_proposal(proposal: Proposal, reason: str, untold: Container[str] = ()) -> None:
+    """The `untold` departments are about to hear of what replaces it."""
+    proposal.replaced = True
+    _close(proposal, ProposalStatus.WITHDRAWN, reason)
+    tell_parties(proposal, f"switch {proposal.pk} was withdrawn", reason, untold)
+
+
+def _close(proposal: Proposal, status: ProposalStatus, reason: str) -> None:
+    proposal.status, proposal.reason = status, reason
+    proposal.save(update_fields=["status", "reason", "replaced"])
+    refusing = [party.request.department_id for party in proposal.parties.all() if _has_refused(party)]
+    asks = proposal.asks.filter(status=AskStatus.WAITING)
+    asks.filter(department__in=refusing).update(status=AskStatus.REFUSED)
+    asks.update(status=AskStatus.OFFERED if status == ProposalStatus.APPLIED else AskStatus.LAPSED)
+
+
+def _has_refused(party: Party) -> bool:
+    return party.was_asked and party.accepted is False
+
+
+def waiting_asks(term: Term) -> list[Ask]:
+    """Those that came with no proposal."""
+    return list(_all_asks().filter(request__term=term, proposal=None, status=AskStatus.WAITING))
+
+
+def holding_of(ask: Ask) -> Request:
+    """The offer that it asks for."""
+    section = ask.section.name if ask.section else None
+    return Request(0, ask.department.code, section, ask.slot, offer=True)
+
+
+def drop_needless_asks(term: Term) -> None:
+    """Those whose request has ended or has a proposal, and those for a slot that has changed hands."""
+    proposed = Party.objects.filter(proposal__term=term, proposal__status__in=Proposal.PENDING)
+    matched = set(proposed.values_list("request", flat=True))
+    for ask in waiting_asks(term):
+        if ask.request.status != RequestStatus.OPEN or ask.request_id in matched or not _is_still_held(term, ask):
+            ask.status = AskStatus.LAPSED
+            ask.save(update_fields=["status"])
+
+
+def _is_still_held(term: Term, ask: Ask) -> bool:
+    review = open_in_force(term).review
+    try:
+        check_request(review.problem, review.timetable, holding_of(ask))
+    except InvalidInputError:
+        return False
+    return True
 
 
 def _read_request(in_force: InForce, stored: SwitchRequest) -> Request:
@@ -116,7 +185,7 @@ def _apply(in_force: InForce, proposal: Proposal) -> Timetable:
 
 
 def withdraw_stale(term: Term, *, always: bool = False) -> None:
-    """Withdraw the proposals, and the requests, that the term and its schedule have moved on from."""
+    """Withdraw the proposals and the requests that the term has moved on from, and search again for the rest."""
     proposals = term.proposals.filter(status__in=Proposal.PENDING)
     requests = term.switch_requests.filter(status=RequestStatus.OPEN)
     checked = "never" if always else state_of(term)
@@ -134,6 +203,8 @@ def withdraw_stale(term: Term, *, always: bool = False) -> None:
                 _let_lapse(term, stored, str(error))
         for rows in (proposals, requests):
             rows.update(checked_against=state_of(term))
+        drop_needless_asks(term)
+        queue_search(term)
 
 
 def _let_lapse(term: Term, stored: SwitchRequest, reason: str) -> None:

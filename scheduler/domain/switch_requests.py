@@ -12,12 +12,23 @@ from optimizer.switching.market import wished_slots
 from optimizer.switching.requests import Request, Wish, check_request, stand_in
 from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime
 from optimizer.term.school import MAX_SEATS
-from scheduler.domain._proposals import close_proposal, open_requests, state_of, withdraw_stale
+from scheduler.access import _all_asks
+from scheduler.domain._proposals import (
+    close_proposal,
+    drop_needless_asks,
+    holding_of,
+    open_requests,
+    pending_proposals,
+    replace_proposal,
+    state_of,
+    withdraw_stale,
+)
 from scheduler.domain._published import (
     open_in_force,
 )
+from scheduler.domain._queue.searches import queue_search
 from scheduler.domain.versions import require_published
-from scheduler.models import Proposal, ProposalStatus, RequestStatus, SwitchRequest, to_json
+from scheduler.models import AskStatus, Proposal, ProposalStatus, RequestStatus, SwitchRequest, to_json
 from surveys.domain.log import record
 from surveys.domain.revisions import lock_term
 from surveys.domain.sections import add_section, change_section, delete_section
@@ -77,6 +88,7 @@ def request_switch(
     check_request(review.problem, review.timetable, request)
     _check_wishes(review, request)
     _require_no_other(term, review, request)
+    _answer_by_requesting(term, review, request)
     stored = SwitchRequest.objects.create(
         term=term,
         department=survey.department,
@@ -91,6 +103,7 @@ def request_switch(
     )
     what = f"{survey.department} {'offered' if offer else 'asked'} to switch: {stored}"
     record(actor, term, what, str(slot or ""), join_list(wishes))
+    queue_search(term)
     return stored
 
 
@@ -107,6 +120,18 @@ def _require_no_other(term: Term, review: Review, request: Request) -> None:
                 "Withdraw it" if other.department.code == request.department else f"{other.department} can withdraw it"
             )
             raise InvalidInputError(f"There is an open request for that already. {who} to ask for something else.")
+
+
+def _answer_by_requesting(term: Term, review: Review, request: Request) -> None:
+    """A holder that was asked for this slot has now named its own terms, which take the place of Fairslot's."""
+    giving = _gives(review, request)
+    for ask in _all_asks().filter(request__term=term, status=AskStatus.WAITING):
+        if _gives(review, holding_of(ask)) == giving:
+            ask.status = AskStatus.OFFERED
+            ask.save(update_fields=["status"])
+    for proposal in pending_proposals(term):
+        if any(_gives(review, party.request.request) == giving for party in proposal.parties.all()):
+            replace_proposal(proposal, f"{request.department} has made a request of its own.", [request.department])
 
 
 def _gives(review: Review, request: Request) -> object:
@@ -166,7 +191,9 @@ def withdraw_request(actor: User, request: SwitchRequest) -> None:
     record(actor, term, f"{request.department} withdrew its request: {request}")
     for proposal in term.proposals.filter(parties__request=request, status__in=Proposal.PENDING).distinct():
         close_proposal(actor, proposal, ProposalStatus.WITHDRAWN, reason)
+    drop_needless_asks(term)
     _undo(actor, term, request)
+    queue_search(term)
 
 
 def _undo(actor: User, term: Term, request: SwitchRequest) -> None:

@@ -3,7 +3,7 @@
 Each step locks the term first, so two switches never act on the same version.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
@@ -11,108 +11,69 @@ from django.db import transaction
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
-from optimizer.switching.requests import Market, Match, Request, apply_match, stand_in
+from optimizer.switching.requests import Match
 from optimizer.term.settings import Settings
 from optimizer.wording import listed
 from scheduler.access import with_parties
+from scheduler.domain._matching.market import read_market
+from scheduler.domain._matching.proposing import Proposer
 from scheduler.domain._proposals import (
-    askers_of,
+    asks_a_holder,
     carry_out,
     close_proposal,
     departments_in,
-    describe_side_effects,
+    match_of,
     needs_a_dean,
     open_requests,
     pending_proposals,
-    state_of,
-    tell_parties,
     withdraw_stale,
 )
 from scheduler.domain._published import (
-    InForce,
     open_in_force,
 )
+from scheduler.domain._queue.searches import queue_search
 from scheduler.domain.publishing import amend
 from scheduler.domain.runs import launch
 from scheduler.domain.versions import number_in_force
-from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus, Run, RunKind, SwitchRequest, to_json
+from scheduler.models import Proposal, ProposalStatus, RequestStatus, Run, RunKind, SwitchRequest
 from surveys.access import codes_of
 from surveys.domain.log import record
 from surveys.domain.notices import deans, notify
 from surveys.domain.revisions import lock_term
-from surveys.models import Department, Term
+from surveys.models import Term
 
 MATCH_SECONDS = 10
 
 
 def launch_matching(actor: User, term: Term) -> Run:
-    """What has gone stale is withdrawn even if no request is then left, and this refuses."""
+    """A search as a run, which also reports what automatic searches have proposed, and makes that final.
+
+    What has gone stale is withdrawn even if no request is then left, and this refuses.
+    """
     with transaction.atomic():
         term = lock_term(term)
         in_force = open_in_force(term)
         withdraw_stale(term, always=True)
-        requests = tuple(stored.request for stored in open_requests(term))
-        promised = tuple(party.move for proposal in pending_proposals(term) for party in askers_of(proposal))
-        if {request.id for request in requests if not request.offer} - {move.request for move in promised}:
-            rules, settings = in_force.review, Settings(time_limit=MATCH_SECONDS)
-            market = Market(
-                rules.problem, rules.timetable, requests, promised, _declined(term), time_limit=MATCH_SECONDS
-            )
+        reported = (proposal for proposal in pending_proposals(term) if not proposal.automatic)
+        promised = {party.request_id for proposal in reported for party in proposal.parties.all()}
+        if any(not stored.offer and stored.pk not in promised for stored in open_requests(term)):
+            market, settings = read_market(term, MATCH_SECONDS), Settings(time_limit=MATCH_SECONDS)
             return launch(actor, term, RunKind.MATCH, market, settings, snapshot_id=in_force.freeze_rules(term))
     raise InvalidInputError("No request is waiting for a match.")
 
 
-def _declined(term: Term) -> tuple[Match, ...]:
-    return tuple(filter(None, map(_refused, with_parties(term.proposals.filter(status=ProposalStatus.DECLINED)))))
-
-
-def _refused(proposal: Proposal) -> Match:
-    """A department refuses its own move, whoever else takes part. A dean refuses the moves together.
-
-    Nobody refused what is left of a proposal after one of its departments has been removed.
-    """
-    parties = proposal.parties.all()
-    if decliner := next((party for party in parties if party.accepted is False), None):
-        return (decliner.move,)
-    return tuple(party.move for party in askers_of(proposal)) if len(parties) >= proposal.size else ()
-
-
 def propose(term: Term, matches: Iterable[Match]) -> list[Match]:
-    """Store the matches that still hold, now that the worker has finished. The caller has locked the term."""
-    withdraw_stale(term)
-    in_force, proposed = open_in_force(term), []
-    taken = {party.request_id for proposal in pending_proposals(term) for party in proposal.parties.all()}
-    requests = {stored.pk: stored.request for stored in open_requests(term) if stored.pk not in taken}
-    declined = [{(move.request, move.to) for move in refused} for refused in _declined(term)]
-    for match in matches:
-        moves = {(move.request, move.to) for move in match}
-        if any(move.request not in requests for move in match) or any(map(moves.issuperset, declined)):
-            continue
-        try:
-            in_force.data_after(term, apply_match(in_force.review.problem, in_force.review.timetable, requests, match))
-        except InvalidInputError:
-            continue
-        proposal = _store_proposal(term, in_force, requests, match)
-        record(None, term, f"Proposed switch {proposal.pk}", after="; ".join(map(str, askers_of(proposal))))
-        effects = describe_side_effects(in_force, proposal)
-        tell_parties(proposal, f"switch {proposal.pk} is proposed", f"Please accept or decline. {effects}".strip())
-        proposed.append(match)
-    return proposed
+    """Store the matches that still hold, now that a run has finished. The caller has locked the term.
 
-
-def _store_proposal(term: Term, in_force: InForce, requests: Mapping[int, Request], match: Match) -> Proposal:
-    parties = []
-    for move in match:
-        request = requests[move.request]
-        others = stand_in(in_force.review.problem, request).departments - {request.department}
-        for partner in (None, *Department.objects.filter(code__in=others)):
-            fields = {"move_json": to_json(move), "room_ids": in_force.room_ids}
-            parties.append(Party(request_id=move.request, partner=partner, **fields))
-    proposal = Proposal.objects.create(term=term, checked_against=state_of(term), size=len(parties))
-    for party in parties:
-        party.proposal = proposal
-    Party.objects.bulk_create(parties)
-    return with_parties(term.proposals.all()).get(pk=proposal.pk)
+    Returns them, and those that an automatic search found first. No later search replaces any of these.
+    """
+    proposer = Proposer(term)
+    proposer.propose(matches)
+    found = [proposal for proposal in pending_proposals(term) if proposal.automatic and not asks_a_holder(proposal)]
+    term.proposals.filter(pk__in=[proposal.pk for proposal in found]).update(automatic=False)
+    if proposer.has_replaced:
+        queue_search(term)
+    return [match_of(proposal) for proposal in reversed(found)]
 
 
 def _lock_open(proposal: Proposal) -> tuple[Term, Proposal]:
@@ -160,7 +121,8 @@ def approve_proposal(actor: User | None, proposal: Proposal) -> Proposal:
     in_force = open_in_force(term)
     if (after := carry_out(in_force, proposal)) is not None:
         # It is closed first, because publishing withdraws whatever is still open for a section that has moved.
-        SwitchRequest.objects.filter(parties__proposal=proposal).update(status=RequestStatus.MET)
+        met = SwitchRequest.objects.filter(parties__proposal=proposal, status=RequestStatus.OPEN)
+        met.update(status=RequestStatus.MET)
         close_proposal(actor, proposal, ProposalStatus.APPLIED, f"Published as version {number_in_force(term) + 1}.")
         amend(actor, term, in_force.review, after, f"{proposal} of {listed(departments_in(proposal))}")
     return proposal

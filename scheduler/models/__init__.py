@@ -3,11 +3,22 @@
 from scheduler.models._accounts import ApiToken, ProviderIdentity
 from scheduler.models._feeds import Feed
 from scheduler.models._schedules import Edit, Frozen, Pulse, Run, RunKind, RunStatus, Schedule, Snapshot, to_json
-from scheduler.models._switches import Party, Proposal, ProposalStatus, RequestStatus, SwitchRequest
+from scheduler.models._switches import (
+    Ask,
+    AskStatus,
+    Party,
+    Proposal,
+    ProposalStatus,
+    RequestStatus,
+    SwitchRequest,
+    SwitchSearch,
+)
 from scheduler.models._uploads import RememberedMapping, Upload
 
 __all__ = [
     "ApiToken",
+    "Ask",
+    "AskStatus",
     "Edit",
     "Feed",
     "Frozen",
@@ -24,6 +35,7 @@ __all__ = [
     "Schedule",
     "Snapshot",
     "SwitchRequest",
+    "SwitchSearch",
     "Upload",
     "to_json",
 ]

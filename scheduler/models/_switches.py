@@ -10,6 +10,7 @@ from msgspec import structs
 from optimizer.schedule._renaming import Renaming, find_renamed
 from optimizer.schedule.timetable import Slot
 from optimizer.switching.requests import Move, Request, Wish
+from scheduler.models._schedules import Run, RunStatus
 from surveys._identities import find_last_names, identify
 from surveys.models import Department, Room, Section, Term
 
@@ -28,6 +29,7 @@ class RequestStatus(models.TextChoices):
     OPEN = "open"
     MET = "met"
     WITHDRAWN = "withdrawn"
+    ASKED = "asked"
 
 
 class SwitchRequest(models.Model):
@@ -35,6 +37,7 @@ class SwitchRequest(models.Model):
 
     `room_ids` identifies the rooms that the slot and the wishes name. A request that changed the term, by giving
     its section `new_seats` in place of `old_seats` or by adding it, says so, so that withdrawing it can undo that.
+    One that is `ASKED` was made by Fairslot, only to stand for a slot's holder in a proposal, and is never listed.
     """
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="switch_requests")
@@ -79,7 +82,11 @@ class ProposalStatus(models.TextChoices):
 
 
 class Proposal(models.Model):
-    """`size` is the number of parties that it was made with. One goes if its department is removed."""
+    """`size` is the number of parties that it was made with. One goes if its department is removed.
+
+    An `automatic` one was found by a search that nobody launched, and no dean's run has reported it since. Until it is
+    accepted it gives way to a better one, and is then withdrawn as `replaced`.
+    """
 
     PENDING = (ProposalStatus.OPEN, ProposalStatus.AGREED)
 
@@ -88,6 +95,8 @@ class Proposal(models.Model):
     reason = models.TextField(blank=True)
     checked_against = models.CharField(max_length=60, blank=True)
     size = models.PositiveIntegerField(default=0)
+    automatic = models.BooleanField(default=False)
+    replaced = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -118,7 +127,10 @@ class Party(models.Model):
         ordering = ("pk",)
 
     def __str__(self) -> str:
-        return f"{self.request}: {self.request.request.slot or 'no place'} → {self.move.to}"
+        move = self.move
+        if move.hands_over:
+            return f"{self.request}: {move.to} is handed over"
+        return f"{self.request}: {self.request.request.slot or 'no place'} → {move.to}"
 
     @property
     def move(self) -> Move:
@@ -130,3 +142,67 @@ class Party(models.Model):
     def department(self) -> Department:
         """The one that answers."""
         return self.partner or self.request.department
+
+    @property
+    def was_asked(self) -> bool:
+        """Whether it holds the slot that another wants, and has not requested this move."""
+        return self.request.status == RequestStatus.ASKED or self.move.hands_over
+
+
+class AskStatus(models.TextChoices):
+    WAITING = "waiting"
+    OFFERED = "offered"
+    REFUSED = "refused"
+    LAPSED = "lapsed"
+
+
+class Ask(models.Model):
+    """A department was asked for a slot that `request` wishes for, which holds its `section` or is a spare.
+
+    With a `proposal` it answers that. Without, it offers the slot or says no. It is kept, so nobody is asked twice.
+    """
+
+    request = models.ForeignKey(SwitchRequest, models.CASCADE, related_name="asks")
+    department = models.ForeignKey(Department, models.CASCADE, related_name="+")
+    section = models.ForeignKey(Section, models.CASCADE, null=True, blank=True, related_name="+")
+    slot_json = models.TextField()
+    room_ids = models.JSONField(default=dict, blank=True)
+    proposal = models.ForeignKey(Proposal, models.CASCADE, null=True, blank=True, related_name="asks")
+    status = models.CharField(max_length=20, choices=AskStatus, default=AskStatus.WAITING)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.slot} of {self.department}"
+
+    @property
+    def slot(self) -> Slot:
+        """Under the name that its room has now."""
+        slot = msgspec.json.decode(self.slot_json, type=Slot)
+        return _follow_rooms(self.request.term, self.room_ids).slot(slot)
+
+
+class SwitchSearch(models.Model):
+    """A term's one automatic search, queued again whenever something changes. A worker claims it as it would a run.
+
+    Its input is read only then. `again` marks a change that came later, and `revision` is the term's last known.
+    """
+
+    term = models.OneToOneField(Term, models.CASCADE, related_name="switch_search")
+    status = models.CharField(max_length=20, choices=RunStatus, default=RunStatus.QUEUED)
+    again = models.BooleanField(default=False)
+    revision = models.UUIDField()
+    token = models.UUIDField(null=True, blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+    sent_at = models.DateTimeField(null=True, blank=True)
+    heartbeat_at = models.DateTimeField(null=True, blank=True)
+    message = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Search for switches in {self.term}"
+
+    @property
+    def active(self) -> bool:
+        return self.status in Run.ACTIVE

@@ -18,9 +18,10 @@ from django.core.management import call_command
 
 from optimizer.errors import InvalidInputError
 from scheduler.celery import app
+from scheduler.domain._queue.searches import reap_searches
 from scheduler.domain._queue.uploads import reap_uploads
 from scheduler.domain.runs import reap_runs
-from scheduler.models import Run, RunStatus, Upload
+from scheduler.models import Run, RunStatus, SwitchSearch, Upload
 from scheduler.operations.data_dir import BROKER_FILE
 from scheduler.operations.upkeep import keep_up
 
@@ -31,6 +32,7 @@ RESTART_AFTER_SECONDS = 1
 def _requeue_what_was_cut_off() -> None:
     reap_runs(silence=timedelta())
     reap_uploads(silence=timedelta())
+    reap_searches(silence=timedelta())
 
 
 class Supervisor:
@@ -68,6 +70,7 @@ class Supervisor:
             connection.default_channel.queue_declare(app.conf.task_default_queue)
         Run.objects.filter(status=RunStatus.QUEUED).update(sent_at=None)
         Upload.objects.filter(status=RunStatus.QUEUED).update(sent_at=None)
+        SwitchSearch.objects.filter(status=RunStatus.QUEUED).update(sent_at=None)
         _requeue_what_was_cut_off()
 
     def run(self, lines: list[str], prepare: Callable[[], bool] = lambda: True) -> None:

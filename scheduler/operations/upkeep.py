@@ -11,6 +11,7 @@ from django.db import DatabaseError, InterfaceError, close_old_connections, conn
 from django.utils import timezone
 
 from scheduler.domain._proposals import withdraw_stale
+from scheduler.domain._queue.searches import reap_searches
 from scheduler.domain._queue.uploads import reap_uploads
 from scheduler.domain.runs import reap_runs
 from scheduler.models import Pulse, Snapshot, Upload
@@ -44,7 +45,7 @@ def tidy() -> None:
 
 
 def keep_up(done: threading.Event) -> None:
-    """Requeue lost runs and imports, send mail and tidy, until `done` is set."""
+    """Requeue lost runs, searches and imports, send mail and tidy, until `done` is set."""
     turn = 0
     senders: list[threading.Thread] = []
     while not done.is_set():
@@ -57,6 +58,7 @@ def keep_up(done: threading.Event) -> None:
             if time.monotonic() - started < EVERY_SECONDS:
                 reap_runs()
                 reap_uploads()
+                reap_searches()
             if len(senders) < _MOST_SENDERS and Mail.objects.filter(due_at__lte=timezone.now()).exists():
                 senders.append(threading.Thread(target=_send_mail, args=(done,), daemon=True))
                 senders[-1].start()

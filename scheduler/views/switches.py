@@ -5,16 +5,19 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django_htmx.http import reswap, retarget
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.timetable import Slot
 from optimizer.wording import name_key
 from scheduler.access import visible_proposals, visible_requests
 from scheduler.domain import runs, switch_requests, switches
-from scheduler.domain._proposals import describe_side_effects, withdraw_stale
+from scheduler.domain._proposals import withdraw_stale
 from scheduler.domain._published import open_in_force
+from scheduler.domain._queue.searches import catch_up
 from scheduler.domain.versions import find_published, require_published
-from scheduler.models import Party, Proposal, ProposalStatus, RequestStatus
+from scheduler.models import Proposal, ProposalStatus, Run, SwitchSearch
+from scheduler.views._switching.standing import describe_switches
 from scheduler.views.drawing.timeline import held_query
 from scheduler.views.forms.switches import SwitchForm
 from surveys.access import (
@@ -24,8 +27,6 @@ from surveys.access import (
     POST,
     SignedInRequest,
     allow,
-    codes_of,
-    departments_of,
     get_survey,
     get_term,
 )
@@ -33,10 +34,11 @@ from surveys.domain._ties.shared_groups import find_shared_groups
 from surveys.domain.term_data import load_unscored
 from surveys.models import Section
 from surveys.reading.values import parse_list
+from surveys.views._clock import on_the_clock
 from surveys.views._stale import require_same_names
 from surveys.views.choices import describe_choices
 from surveys.views.forms import SectionForm, submit, unpack_format
-from surveys.views.pages import done, page_of, posted
+from surveys.views.pages import done, posted
 
 MOST_CLOSED_SHOWN = 15
 
@@ -46,36 +48,15 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
     term = get_term(term_id)
     if not find_published(term):
         return render(request, "scheduler/unpublished.html", {"term": term})
+    if request.headers.get("HX-Request") and SwitchSearch.objects.filter(term=term, status__in=Run.ACTIVE).exists():
+        # The page stays as it is, with whatever is open or in focus, until there is something new to show.
+        return HttpResponse()
     withdraw_stale(term)
-    proposals, requests = (
-        visible_proposals(request.user).filter(term=term),
-        visible_requests(request.user).filter(term=term),
-    )
-    page, mine = (
-        page_of(request, proposals.filter(status__in=Proposal.PENDING).order_by("status", "pk"), 25),
-        codes_of(request.user),
-    )
-
-    in_force = open_in_force(term)
-
-    def to_answer(proposal: Proposal) -> list[str]:
-        return sorted({party.department.code for party in proposal.parties.all() if not party.accepted} & mine)
-
-    context = {
-        "term": term,
-        "page": page,
-        "mine": mine,
-        "pending": [(proposal, to_answer(proposal), describe_side_effects(in_force, proposal)) for proposal in page],
-        "closed": proposals.exclude(status__in=Proposal.PENDING)[:MOST_CLOSED_SHOWN],
-        "requests": requests.filter(status=RequestStatus.OPEN),
-        "lapsed": requests.filter(status=RequestStatus.WITHDRAWN)[:MOST_CLOSED_SHOWN],
-        "matched": dict(
-            Party.objects.filter(proposal__term=term, proposal__status__in=Proposal.PENDING).values_list(
-                "request", "proposal"
-            )
-        ),
-        "departments": departments_of(request.user).filter(surveys__term=term),
-    }
+    catch_up(term)
+    context = describe_switches(request, term, MOST_CLOSED_SHOWN)
+    if request.headers.get("HX-Request"):
+        response = render(request, "scheduler/switching/_standing.html", context)
+        return reswap(retarget(response, "#switches"), "outerHTML")
     return render(request, "scheduler/switches.html", context)
 
 
@@ -95,7 +76,7 @@ def new_request(request: SignedInRequest, term_id: int, department_id: int) -> H
     }
     form = SwitchForm(
         problem,
-        [(key, label) for key, (_, label) in things.items()],
+        [(key, on_the_clock(label)) for key, (_, label) in things.items()],
         posted(request),
         initial=request.GET.dict(),
     )
@@ -109,7 +90,8 @@ def new_request(request: SignedInRequest, term_id: int, department_id: int) -> H
         )
 
     if submit(form, ask):
-        return done(request, "Your request is in. You will be told when a switch is found.", "switches", term_id)
+        what = "offer" if form.cleaned_data["offer"] else "request"
+        return done(request, f"Your {what} is in. You will be told when a switch is found.", "switches", term_id)
     return render(
         request,
         "scheduler/request.html",

@@ -120,6 +120,8 @@ def populate(school):
         "POST surveys/{id}/approve/": Call(body={"restriction": restriction}),
         "POST sections/": Call(body=section),
         "PATCH sections/{id}/": Call(body={"version": 2, "seats": 21}),
+        "POST sections/{id}/cancel/": Call(body={"version": 2}),
+        "POST sections/{id}/instructor/": Call(body={"version": 2, "instructor": "Instructor 017"}),
         "POST imports/": Call(body={"file": ROOM_LIST, "term": term}),
         "POST runs/": Call(body=launch),
         "POST runs/sweep/": Call(body=launch),

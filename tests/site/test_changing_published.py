@@ -263,3 +263,15 @@ def test_both_go_back_to_the_registrar(school, acct, dean):
     teach(acct, school.section("00041"), "Instructor 003")
     taught = SAME[2].replace("Instructor 001,71", "Instructor 003,73")
     assert get_lines(dean, require_published(school.term)) == [*SAME[:2], taught, *SAME[4:]]
+
+
+def test_both_are_in_the_api(school, api_of):
+    school.publish()
+    api, path = api_of("acct"), f"/api/v1/sections/{school.section('a1').pk}"
+    clashing = api.post(f"{path}/instructor/", {"version": 1, "instructor": "Instructor 002"})
+    assert "teaches DSO-101" in clashing.json()["errors"]["instructor"]
+    assert api.post(f"{path}/instructor/", {"version": 1, "instructor": "Instructor 009"}).json()["number"] == 2
+    assert api.post(f"{path}/cancel/", {"version": 1}).status_code == 409
+    assert api_of("dso").post(f"{path}/cancel/", {"version": 2}).status_code == 404
+    assert api.post(f"{path}/cancel/", {"version": 2}).json()["number"] == 3
+    assert set(school.places()) == {"a2", "d1", "m1"}

@@ -15,7 +15,9 @@ WISHES_ON_PAGE = 3
 
 
 class SwitchForm(forms.Form):
-    giving = select("What you would give up")
+    giving = select(
+        "What you would give up", "A section's slot, or a spare: a slot that you hold with no section in it."
+    )
     seats = forms.IntegerField(
         label="Its seats, if enrolment has changed",
         required=False,

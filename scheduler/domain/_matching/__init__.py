@@ -1,0 +1,1 @@
+"""Searches for switches: what they are given, and what becomes of what they find."""

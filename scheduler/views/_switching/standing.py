@@ -1,0 +1,113 @@
+"""Where each request, question and proposal stands, for the Switches page."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from django.urls import reverse
+from django.utils.http import urlencode
+
+from optimizer.schedule.timetable import Allocation
+from optimizer.wording import listed
+from scheduler.access import _all_asks, _asks_to_answer, visible_proposals, visible_requests
+from scheduler.domain._proposals import askers_of, describe_side_effects, pending_proposals
+from scheduler.domain._published import InForce, open_in_force
+from scheduler.models import Ask, AskStatus, Proposal, ProposalStatus, RequestStatus, SwitchRequest, SwitchSearch
+from scheduler.operations import pulse
+from scheduler.views.drawing.timeline import held_query
+from surveys.access import SignedInRequest, codes_of, departments_of
+from surveys.models import Term
+from surveys.views.pages import page_of
+
+PROPOSALS_ON_A_PAGE = 25
+
+
+class Standing(NamedTuple):
+    label: str
+    style: str
+    detail: str = ""
+
+
+class Card(NamedTuple):
+    """A pending proposal. `own_terms` is where a holder that was asked can say what it would take instead."""
+
+    proposal: Proposal
+    to_answer: list[str]
+    side_effects: str
+    question: str
+    own_terms: str
+
+
+def describe_switches(request: SignedInRequest, term: Term, most_closed: int) -> dict[str, object]:
+    proposals = visible_proposals(request.user).filter(term=term)
+    requests = visible_requests(request.user).filter(term=term)
+    pending = proposals.filter(status__in=Proposal.PENDING).order_by("status", "pk")
+    page, mine, in_force = page_of(request, pending, PROPOSALS_ON_A_PAGE), codes_of(request.user), open_in_force(term)
+    search = SwitchSearch.objects.filter(term=term).first()
+    is_searching = search is not None and search.active
+    return {
+        "term": term,
+        "page": page,
+        "mine": mine,
+        "search": search,
+        "worker_alive": not is_searching or pulse.is_alive("worker"),
+        "asks": _asks_to_answer(request.user).filter(request__term=term, status=AskStatus.WAITING),
+        "pending": [_describe_proposal(in_force, proposal, mine) for proposal in page],
+        "closed": proposals.exclude(status__in=Proposal.PENDING)[:most_closed],
+        "requests": _describe_requests(term, list(requests.filter(status=RequestStatus.OPEN)), is_searching),
+        "lapsed": requests.filter(status=RequestStatus.WITHDRAWN)[:most_closed],
+        "departments": departments_of(request.user).filter(surveys__term=term),
+    }
+
+
+def _describe_proposal(in_force: InForce, proposal: Proposal, mine: set[str]) -> Card:
+    to_answer = sorted(set(_list_silent(proposal)) & mine)
+    wanting, *others = askers_of(proposal)
+    holders = [party for party in others if party.was_asked]
+    question = own_terms = ""
+    if holders:
+        question = f"{wanting.department} would like {wanting.move.to}, so its holder is asked."
+    for holder in holders:
+        if holder.request.status == RequestStatus.ASKED and holder.department.code in to_answer:
+            own_terms = _link_to_offer(holder.request)
+    return Card(proposal, to_answer, describe_side_effects(in_force, proposal), question, own_terms)
+
+
+def _list_silent(proposal: Proposal) -> list[str]:
+    return sorted({party.department.code for party in proposal.parties.all() if not party.accepted})
+
+
+def _link_to_offer(holder: SwitchRequest) -> str:
+    offer = holder.request
+    assert offer.slot
+    giving = f"section={offer.section}" if offer.section else held_query(Allocation(offer.department, offer.slot))
+    path = reverse("new-request", args=[holder.term_id, holder.department_id])
+    return f"{path}?{urlencode({'giving': giving, 'offer': 'on'})}"
+
+
+def _describe_requests(
+    term: Term, requests: Sequence[SwitchRequest], is_searching: bool
+) -> list[tuple[SwitchRequest, Standing]]:
+    proposals = {party.request_id: proposal for proposal in pending_proposals(term) for party in proposal.parties.all()}
+    asks = defaultdict(list)
+    for ask in _all_asks().filter(request__term=term, request__status=RequestStatus.OPEN):
+        asks[ask.request_id].append(ask)
+    return [(row, _find_standing(row, proposals.get(row.pk), asks[row.pk], is_searching)) for row in requests]
+
+
+def _find_standing(row: SwitchRequest, proposal: Proposal | None, asks: Sequence[Ask], is_searching: bool) -> Standing:
+    def name_departments(status: AskStatus) -> str:
+        return listed(sorted({ask.department.code for ask in asks if ask.status == status}))
+
+    if proposal:
+        awaited = "a dean" if proposal.status == ProposalStatus.AGREED else listed(_list_silent(proposal))
+        return Standing(f"In switch {proposal.pk}", "info", f"Waiting for {awaited}.")
+    if row.offer:
+        return Standing("Open to offers", "")
+    if asked := name_departments(AskStatus.WAITING):
+        return Standing("Holder asked", "info", f"Waiting for {asked} to offer its slot.")
+    if is_searching:
+        return Standing("No match yet", "warn", "Searching now.")
+    refused = name_departments(AskStatus.REFUSED)
+    answer = f"{refused} said no." if refused else "Nothing that it wishes for can be had now."
+    return Standing("No match yet", "warn", f"{answer} It stays in line for a slot that comes free.")
