@@ -1,6 +1,6 @@
 """How a schedule treats students and wishes, for the terminal and for Excel."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 
 from msgspec import structs
 from openpyxl.worksheet.worksheet import Worksheet
@@ -10,8 +10,12 @@ from optimizer.schedule._wishes import BrokenWish, WishFigures
 from optimizer.schedule.figures import Figures
 from optimizer.schedule.review import Review
 from optimizer.wording import counted, listed
+from scheduler.exports._excel.contents import Listed
+from scheduler.exports._excel.printing import count_lines, fit_table, make_room
 from surveys.reading.values import join_list
 from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, set_widths, write, write_header
+
+_STUDENT_WIDTHS = (26, 26, 66)
 
 
 def describe_demands(figures: Figures) -> list[tuple[str, str]]:
@@ -35,11 +39,14 @@ def describe_pair(pair: CoursePair) -> str:
     return f"{courses}: {counted(pair.clashes, 'clash', 'clashes')}"
 
 
-def write_demands(book: Book, figures: Figures) -> None:
+def write_demands(book: Book, figures: Figures) -> Iterator[Listed]:
     if figures.students:
-        _write_students(book.sheet("Students"), figures.students)
+        sheet = book.sheet("Students")
+        _write_students(sheet, figures.students)
+        yield Listed(sheet, "Students who have two classes at once or no seat, and the courses that cause most of it.")
     if figures.wishes:
-        _write_wishes(book, figures.wishes)
+        sheet = _write_wishes(book, figures.wishes)
+        yield Listed(sheet, "The rules that were only wished for and could not be kept, with what each one cost.")
 
 
 def _write_students(sheet: Worksheet, students: StudentFigures) -> None:
@@ -54,7 +61,7 @@ def _write_students(sheet: Worksheet, students: StudentFigures) -> None:
     row = _write_list(sheet, 1, "The whole school", ("Figure", "Count", "What is counted"), totals)
     row = _write_list(sheet, row, "Worst pairs of courses", ("Course", "Other course", "Clashes"), pairs)
     _write_list(sheet, row, "Courses short of seats", ("Course", "Unseated", "Why"), shortages)
-    set_widths(sheet, [26, 26, 66])
+    set_widths(sheet, _STUDENT_WIDTHS)
     sheet.sheet_view.showGridLines = False
 
 
@@ -71,17 +78,18 @@ def _write_list(sheet: Worksheet, top: int, title: str, header: Sequence[str], r
     for row, values in enumerate(lines, top + 2):
         for column, value in enumerate(values, 1):
             write(sheet, row, column, value).alignment = WRAPPED
+        make_room(sheet, row, max(map(count_lines, map(str, values), _STUDENT_WIDTHS)))
     return top + len(lines) + 3
 
 
-def _write_wishes(book: Book, wishes: WishFigures) -> None:
+def _write_wishes(book: Book, wishes: WishFigures) -> Worksheet:
     rows: list[Sequence[object]] = [
         (wish.rule, wish.message, wish.breaches, wish.cost, join_list(wish.sections)) for wish in wishes.broken
     ]
     header = ("Rule", "Broken wish", "Breaches", "Cost", "Sections")
     sheet = book.table("Wishes", header, rows or [("", "None: every wish is met.")])
-    for cell in sheet["B"][1:]:
-        cell.alignment = WRAPPED
+    fit_table(sheet)
+    return sheet
 
 
 def with_own_wishes(review: Review, codes: Container[str]) -> Figures:

@@ -61,6 +61,10 @@ class Book:
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         return sheet
 
+    def _put_first(self, sheet: Worksheet) -> None:
+        """The workbook opens on its first sheet."""
+        self._book.move_sheet(sheet, -self._book.index(sheet))
+
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
         self._book.save(buffer)

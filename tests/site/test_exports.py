@@ -31,6 +31,7 @@ def all_text(book):
 def test_the_workbook_is_ready_to_forward(school, dean):
     book = opened(dean.get(f"/schedules/{school.draft().pk}/export.xlsx").content)
     assert book.sheetnames == [
+        "Contents",
         "Summary",
         "Sections",
         "Slots",
@@ -96,7 +97,7 @@ def test_peoples_text_stays_text():
     content = write_excel(review, "=title", dict.fromkeys(departments, 0))
     book = opened(content)
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
-    assert book.sheetnames[4:8] == ["R&D-Ops", "R&D-Ops (2)", "Summary (2)", "A department with a very long n"]
+    assert book.sheetnames[5:9] == ["R&D-Ops", "R&D-Ops (2)", "Summary (2)", "A department with a very long n"]
     read_back = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name("Sections").to_python()
     assert {row[1] for row in read_back[1:]} == {"=1+1", "@x", "#N/A", "bell\ufffd\ufffd"}
     rows = list(csv.reader(io.StringIO(write_csv(review, departments).decode("utf-8-sig"))))
