@@ -65,7 +65,7 @@ def _list_with_titles_apart(week: Week, height: float) -> Page | None:
     }
     if not shared:
         return None
-    meetings = [replace(entry, title="") if entry.course in shared else entry for entry in week.meetings]
+    meetings = [replace(entry, is_title_apart=entry.course in shared) for entry in week.meetings]
     return _list_on_one_page(replace(week, meetings=meetings), height, sorted(shared.items()))
 
 

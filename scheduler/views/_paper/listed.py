@@ -99,7 +99,8 @@ class Listing:
     def _measure(self, entry: Entry) -> float:
         size, widths = self.style.size, self.widths
         gap = _CELL_GAP * size
-        heights = [measure_height(widths.course - gap, size, bold=entry.name, plain=f"{entry.title} {entry.remark}")]
+        title = "" if entry.is_title_apart else entry.title
+        heights = [measure_height(widths.course - gap, size, bold=entry.name, plain=f"{title} {entry.remark}")]
         for text, width in ((entry.people, widths.people), (entry.room, widths.room)):
             if text:
                 heights.append(measure_height(width - gap, size, plain=text))

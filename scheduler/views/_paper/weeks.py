@@ -37,6 +37,7 @@ class Entry:
     department: str = ""
     course: str = ""
     is_reserved: bool = False
+    is_title_apart: bool = False
 
 
 @dataclass
