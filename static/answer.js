@@ -85,6 +85,10 @@ function describePreferred(offered, judge) {
   return `Your preferred hours hold ${count} of its ${offered.length} times.`;
 }
 
+// Any other page, such as a refusal or a hotel's sign-in, would replace the form with nothing.
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (!detail.serverResponse.includes('id="answer"')) Object.assign(detail, { shouldSwap: false, isError: true });
+});
 document.addEventListener("htmx:afterSwap", () => {
   hasUnsent = Boolean(document.querySelector("#standing .error"));
   setUp();
