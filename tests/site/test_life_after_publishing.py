@@ -10,11 +10,16 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from optimizer.errors import InvalidInputError
 from scheduler.domain import drafts, publishing, runs, switches
+from scheduler.domain._amending.cancelling import cancel_section
+from scheduler.domain._matching.answering import answer_ask
+from scheduler.domain._proposals import waiting_asks
 from scheduler.domain.actions import Action
 from scheduler.domain.versions import require_published
-from scheduler.models import Proposal
+from scheduler.models import Ask, Proposal
 from surveys.domain.blocks import add_block
+from surveys.models import Section
 from tests.site.school import SEATS, School
+from tests.site.searching import settle
 from tests.tiny import ELEVEN, NINE, TEN
 
 sections, rooms, times = (st.sampled_from(values) for values in (list(SEATS), ["R1", "R2", "R3"], [NINE, TEN, ELEVEN]))
@@ -53,8 +58,27 @@ class Life(RuleBasedStateMachine):
 
     @rule(name=sections, room=rooms | st.just(""), time=times, offer=st.booleans())
     def ask(self, name, room, time, offer):
-        with suppress(InvalidInputError):
+        with suppress(InvalidInputError, Section.DoesNotExist):
             self.school.ask(name, room, time, offer=offer)
+
+    @rule()
+    def search(self):
+        before = self.holdings()
+        settle(self.school)
+        assert self.holdings() == before
+
+    @rule(offer=st.booleans())
+    def answer_a_question(self, offer):
+        for ask in waiting_asks(self.school.term)[:1]:
+            answer_ask(self.school.coordinators[ask.department.code], ask, offer=offer)
+
+    @rule(name=sections)
+    def cancel(self, name):
+        """The last two stay, so that there is always something to solve."""
+        rows, before = self.school.term.sections, self.school.places()
+        if rows.count() > 2 and (row := rows.filter(name=name).first()):
+            cancel_section(self.school.coordinators[row.department.code], row, row.version)
+            assert self.school.places() == {other: place for other, place in before.items() if other != name}
 
     @rule()
     def match(self):
@@ -93,7 +117,7 @@ class Life(RuleBasedStateMachine):
     def edit(self, name, room, time, by_dean):
         school, cells = self.school, {"action": "move", "section": name, "to_room": room, "to_time": time.label}
         in_force = require_published(school.term)
-        with suppress(InvalidInputError):
+        with suppress(InvalidInputError, Section.DoesNotExist):
             if by_dean:
                 school.edit(draft := drafts.copy_schedule(school.dean, in_force), **cells)
                 school.publish(draft)
@@ -112,6 +136,14 @@ class Life(RuleBasedStateMachine):
     @invariant()
     def no_rule_is_broken(self):
         assert self.school.review().broken == []
+
+    @invariant()
+    def nobody_is_asked_again_after_saying_no(self):
+        refused = set()
+        for ask in Ask.objects.all():
+            assert (ask.department_id, ask.section_id, ask.slot) not in refused
+            if ask.status == "refused":
+                refused.add((ask.department_id, ask.section_id, ask.slot))
 
 
 def test_life_after_publishing(db):

@@ -20,6 +20,11 @@ from django.test import Client
 from optimizer.errors import InvalidInputError
 from optimizer.switching.requests import Wish
 from scheduler.domain import publishing, runs, switches
+from scheduler.domain._amending.cancelling import cancel_section
+from scheduler.domain._amending.instructors import change_instructor
+from scheduler.domain._matching.answering import answer_ask
+from scheduler.domain._pending import find_pending
+from scheduler.domain._proposals import waiting_asks
 from scheduler.domain.actions import Action
 from scheduler.domain.switch_requests import request_new_section, request_switch, withdraw_request
 from scheduler.domain.versions import require_published
@@ -30,6 +35,7 @@ from surveys.imports.importing import Target, apply_import
 from surveys.reading.reader import read
 from tests.site import seen
 from tests.site.school import SEATS, SECTIONS, School
+from tests.site.searching import settle
 from tests.tiny import ELEVEN, NINE, TEN, section
 
 TIMES = [NINE, TEN, ELEVEN]
@@ -128,9 +134,12 @@ class Life:
             ): 5,
             lambda: self.departments_answer(index(), answers()): 6,
             lambda: self.a_coordinator_withdraws(index()): 1,
+            lambda: self.a_coordinator_amends(index(), draw.choice(["cancel", "instructor", "instructor"])): 3,
+            lambda: self.a_holder_is_asked(index(), draw.random() < 0.7): 3,
         }
         for step in draw.choices(list(weights), list(weights.values()), k=steps):
             step()
+            settle(self.school)
             self.nothing_is_published_unasked()
 
     def a_dean_changes_the_term(self, change, index, time):
@@ -224,7 +233,39 @@ class Life:
             else:
                 seats = row.seats + 15 if how == "grow" else None
                 request_switch(*self.acting_for(row), row, [Wish(hours=time), Wish()], seats=seats)
-            self.school.match()
+            if index % 2:
+                self.school.match()
+
+    def a_holder_is_asked(self, index, offer):
+        school, places = self.school, self.school.places()
+        if (row := pick(school.term.sections.order_by("pk"), index)) and places:
+            room, time = pick(places.values(), index // 4)
+            with refusable():
+                school.ask(row.name, room, time)
+        happened["holder asked"] += any(proposal.asks.exists() for proposal in settle(school))
+        if ask := pick(waiting_asks(school.term), index):
+            answer_ask(school.coordinators[ask.department.code], ask, offer=offer)
+
+    def a_coordinator_amends(self, index, how):
+        if not (row := pick(self.school.term.sections.order_by("pk"), index)):
+            return
+        coordinator, _ = self.acting_for(row)
+        was_pending = self.list_pending()
+        with refusable():
+            if how == "cancel":
+                self.may_move = {row.department.code}
+                cancel_section(coordinator, row, row.version)
+            else:
+                change_instructor(coordinator, row, row.version, {"instructor": f"Instructor 00{index % 3 + 1}"})
+            happened[how] += 1
+        # Its own lines may go, as may those of a section that was to be cross-listed with it.
+        others = {line for line in was_pending if f"({row.name})" not in line and "meets with" not in line}
+        assert others <= self.list_pending()
+        assert len(self.list_pending()) <= len(was_pending)
+
+    def list_pending(self):
+        pending = find_pending(self.school.term)
+        return {str(line) for line in pending.changes} if pending else set()
 
     def a_coordinator_withdraws(self, index):
         if asked := pick(self.school.term.switch_requests.filter(status="open"), index):
@@ -252,4 +293,5 @@ def test_t_life_while_the_term_changes():
         print("Seed", seed)
         Life(seed).live(steps=32)
     wanted = [*DEANS_CHANGES, "restore", "move", "release", "place", "switch", "a change beside a pending one"]
+    wanted += ["cancel", "instructor", "holder asked"]
     assert [event for event in wanted if not happened[event]] == [], "too little happened for this to mean anything"
