@@ -21,18 +21,18 @@ def errors():
     assert found == []
 
 
-def _site(command, browser, errors, tmp_path):
-    with running(command, tmp_path / "school") as site:
+def _site(command, browser, errors, folder):
+    with running(command, folder) as site:
         site.open = lambda **size: browsing.open_page(browser, site.url, errors, **size)
         yield site
         assert "Traceback" not in site.log.read_text()
 
 
 @pytest.fixture
-def demo(browser, errors, tmp_path):
-    yield from _site("demo", browser, errors, tmp_path)
+def demo(browser, errors, started, tmp_path):
+    yield from _site("demo", browser, errors, started("demo", tmp_path / "school"))
 
 
 @pytest.fixture
-def empty(browser, errors, tmp_path):
-    yield from _site("serve", browser, errors, tmp_path)
+def empty(browser, errors, started, tmp_path):
+    yield from _site("serve", browser, errors, started("serve", tmp_path / "school"))

@@ -15,9 +15,9 @@ from tests.site.full_school import in_any_order
 
 
 @pytest.fixture(scope="module")
-def plain_site(tmp_path_factory):
+def plain_site(started, tmp_path_factory):
     """The first dean of an empty school, with no browser."""
-    with running("serve", tmp_path_factory.mktemp("real") / "school") as site:
+    with running("serve", started("serve", tmp_path_factory.mktemp("real") / "school")) as site:
         yield Visitor(site.url).welcome("dean")
         assert "Traceback" not in site.log.read_text()
 

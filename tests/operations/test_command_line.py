@@ -159,10 +159,10 @@ def test_the_outside_checker_finds_no_fault(run, data, name):
     assert checked.returncode == 0, checked.stdout
 
 
-def test_the_example_in_the_api_guide_goes_from_upload_to_excel(tmp_path):
+def test_the_example_in_the_api_guide_goes_from_upload_to_excel(started, tmp_path):
     [script] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
     (tmp_path / "term.xlsx").write_bytes(write_template("term"))
-    with running("demo", tmp_path / "demo") as site:
+    with running("demo", started("demo", tmp_path / "demo")) as site:
         env = environment(
             FAIRSLOT_URL=site.url, FAIRSLOT_TOKEN=Visitor(site.url).sign_in("dean").make_token(), NO_PROXY="127.0.0.1"
         )

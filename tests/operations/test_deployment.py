@@ -103,19 +103,31 @@ def test_the_database_tests_pass_on_postgresql(postgres):
     assert finished.returncode == 0, finished.stdout[-5000:]
 
 
-def test_the_demo_stops_whole_and_keeps_its_data(tmp_path):
-    with running("demo", tmp_path / "demo") as site:
-        Visitor(site.url).sign_in("dean").api("departments/", {"code": "NEW"})
+def test_w14_the_demo_opens_with_a_published_term_stops_whole_and_keeps_its_data(started, tmp_path):
+    with running("demo", started("demo", tmp_path / "demo")) as site:
+        assert b"<strong>mkt</strong>" in Visitor(site.url).request("/")[1]
+        dean = Visitor(site.url).sign_in("dean")
+        [published] = dean.api("schedules/?number=1")["results"]
+        placed = dean.api(f"schedules/{published['id']}/timetable/")["placements"]
+        assert len(placed) == dean.api(f"sections/?term={published['term']}")["count"] == 493
+        assert b"See the schedule" in dean.request("/")[1]
+        assert not re.search("warning|error|Message-ID", site.log.read_text(), re.IGNORECASE)
+        dean.api("departments/", {"code": "NEW"})
         assert "Another Fairslot" in fairslot("serve", "--data-dir", site.folder).stderr
         assert "is in use" in fairslot("serve", "--data-dir", tmp_path / "other", "--port", site.port).stderr
-        started = children(site.process.pid)
-        started |= {pid: command for child in started for pid, command in children(child).items()}
+        family = children(site.process.pid)
+        family |= {pid: command for child in family for pid, command in children(child).items()}
         stop(site.process)
-        assert (site.process.returncode, len(started)) == (0, 4)
-        assert not subprocess.run(["ps", "-o", "pid=", "-p", ",".join(map(str, started))], capture_output=True).stdout
+        assert (site.process.returncode, len(family)) == (0, 4)
+        assert not subprocess.run(["ps", "-o", "pid=", "-p", ",".join(map(str, family))], capture_output=True).stdout
     with running("demo", tmp_path / "demo", port=site.port) as site:
         dean = Visitor(site.url).sign_in("dean")
-        assert [dean.api(f"{name}/")["count"] for name in ("departments", "sections", "terms")] == [8, 500, 1]
+        assert [dean.api(f"{name}/")["count"] for name in ("departments", "sections", "terms", "runs")] == [
+            8,
+            993,
+            2,
+            1,
+        ]
 
 
 def test_an_installed_copy_serves_its_own_templates_and_static_files(tmp_path):

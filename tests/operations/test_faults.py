@@ -81,8 +81,8 @@ class Production(Deployment):
 
 
 @pytest.fixture(scope="module")
-def embedded(tmp_path_factory):
-    with running("serve", tmp_path_factory.mktemp("embedded") / "school", **STALE) as site:
+def embedded(started, tmp_path_factory):
+    with running("serve", started("serve", tmp_path_factory.mktemp("embedded") / "school"), **STALE) as site:
         yield Embedded(site).settle_in("/accounts/welcome/")
 
 

@@ -17,13 +17,13 @@ CLAIMS = {
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(started, tmp_path_factory):
     users = [oidc_provider_mock.User(sub=name, claims=claims) for name, claims in CLAIMS.items()]
     with oidc_provider_mock.run_server_in_thread(user_claims=users) as server:
         paths = {"AUTHORIZATION": "oauth2/authorize", "TOKEN": "oauth2/token", "USERINFO": "userinfo", "JWKS": "jwks"}
         env = {f"OIDC_{name}_URL": f"http://localhost:{server.server_port}/{path}" for name, path in paths.items()}
         env |= {"OIDC_CLIENT_ID": "fairslot", "OIDC_CLIENT_SECRET": "shared", "NO_PROXY": "localhost"}
-        with running("demo", tmp_path_factory.mktemp("sso") / "demo", **env) as site:
+        with running("demo", started("demo", tmp_path_factory.mktemp("sso") / "demo"), **env) as site:
             Visitor(site.url).sign_in("dean").api("members/invite/", {"email": "new@example.edu", "role": "viewer"})
             yield site
 
