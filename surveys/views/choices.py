@@ -12,7 +12,8 @@ def describe_choices(problem: Problem) -> dict[str, object]:
     """For static/choices.js. Contest is counted over the whole school, and names no department."""
     contest, times = Contest(problem), {}
     for format, alike in problem.times_by_format.items():
-        offers, by_start = [], defaultdict(list)
+        offers: list[dict[str, object]] = []
+        by_start = defaultdict(list)
         for time in alike:
             pressure = [contest.during(band.name, time) for band in problem.size_classes]
             offers.append({"value": str(TimeChoice(time.days, time.start)), "label": time.label, "pressure": pressure})

@@ -65,7 +65,13 @@ def heat_map(request: SignedInRequest, term_id: int, department_id: int) -> Http
         for room, row in table.items()
     ]
     headings = [(days_label(time.days), clock_label(time.start)) for time in times]
-    context = {"formats": formats, "chosen": chosen, "headings": headings, "rows": rows, "page": page}
+    context: dict[str, object] = {
+        "formats": formats,
+        "chosen": chosen,
+        "headings": headings,
+        "rows": rows,
+        "page": page,
+    }
     favourites = _find_favourites(problem, code, times)
     context |= {"favourites": favourites, "other_times": len(times) - len(favourites)}
     return render(request, "surveys/scores.html", {"term": survey.term, "survey": survey, **context})

@@ -171,8 +171,7 @@ def _blocked(request: SignedInRequest, term: Term, survey: Survey | None) -> Htt
 
     rows = [(block, block.reason_for(mine, dean=dean), may_lift(block)) for block in shown]
     context = {"term": term, "survey": survey, "form": form, "blocks": rows, "editable": editable}
-    context["way_back"] = _way_back(request)
-    return render(request, "surveys/blocked.html", context)
+    return render(request, "surveys/blocked.html", {**context, "way_back": _way_back(request)})
 
 
 @transaction.atomic

@@ -1,6 +1,7 @@
 """Which stored rows a change is about, and whether someone may make it."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ class Offer(NamedTuple):
     refusals: list[str]
 
 
-def _join_edits(way: list[Change]) -> list[Change]:
+def _join_edits(way: Sequence[Change]) -> list[Change]:
     """A section is saved once, since it may not pass its checks with only some of the changes."""
     edits: dict[str, Edit] = {}
     for edit in (change for change in way if isinstance(change, Edit)):
@@ -91,7 +92,7 @@ class Ledger:
         who = " or ".join([*sorted(owners), "a dean"]) if owners else "A dean"
         return [f"{who} can {deed}."]
 
-    def offer(self, way: list[Change]) -> Offer:
+    def offer(self, way: Sequence[Change]) -> Offer:
         """A refusal leaves out the details, which may be another department's own business."""
         offer = Offer([], [])
         for change in _join_edits(way):

@@ -1,7 +1,7 @@
 """The ways to mend each kind of concern. A way is a list of changes that are made together."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from optimizer.schedule._checks.alone import check_room, listed_times, suitable_rooms
 from optimizer.schedule._reasons.notes import find_notes_on
@@ -17,7 +17,7 @@ from surveys.domain._mending import changes
 from surveys.domain._mending.changes import AddTime, Change, Edit, Soften, Unblock
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS
 
-Way = list[Change]
+Way = Sequence[Change]
 
 
 def suggest_ways(problem: Problem, finding: _Finding, department: str | None) -> list[Way]:

@@ -137,7 +137,7 @@ class Adviser:
                 path = reverse("survey-rules", args=[self._term.pk, row.owner_id])
             else:
                 continue
-            query = urlencode({"rule": row.pk, "next": self._back})
+            query = urlencode({"rule": str(row.pk), "next": self._back})
             yield Link(f"See the rule “{row.kind}”", f"{path}?{query}#rule-{row.pk}")
 
     def _list_lacks(self, finding: _Finding) -> Iterator[tuple[str, str]]:
