@@ -6,12 +6,12 @@ from itertools import chain
 from typing import NamedTuple
 
 from optimizer.term.clock import days_label
-from scheduler.views._paper.measuring import LINE_HEIGHT, PAGE_WIDTH, measure, measure_height
+from scheduler.views._paper.measuring import LEAST_SIZE, LINE_HEIGHT, PAGE_WIDTH, measure, measure_height
 from scheduler.views._paper.weeks import Entry, Week
 
 # In points.
 _GUTTER = 10
-_HEADING_EXTRA, _ROW_EXTRA = 2, 0.5
+_HEADING_EXTRA = 2
 # In multiples of the size of the type.
 _LEAST_COURSE_WIDTH, _CELL_GAP = 8, 0.5
 
@@ -99,12 +99,16 @@ class Listing:
     def _measure(self, entry: Entry) -> float:
         size, widths = self.style.size, self.widths
         gap = _CELL_GAP * size
-        title = "" if entry.is_title_apart else entry.title
-        heights = [measure_height(widths.course - gap, size, bold=entry.name, plain=f"{title} {entry.remark}")]
+        heights = [measure_height(widths.course - gap, size, bold=entry.name, plain=_after_name(entry))]
         for text, width in ((entry.people, widths.people), (entry.room, widths.room)):
             if text:
                 heights.append(measure_height(width - gap, size, plain=text))
-        return max(heights) + _ROW_EXTRA
+        # Larger type gets more air.
+        return max(heights) + (size - LEAST_SIZE) / 2
+
+
+def _after_name(entry: Entry) -> str:
+    return entry.remark if entry.is_title_apart else f"{entry.title} {entry.remark}"
 
 
 def _put_under_headings(
@@ -123,8 +127,11 @@ def _put_under_headings(
 def _share_width(entries: Sequence[Entry], style: Style) -> Widths:
     whole = (PAGE_WIDTH - _GUTTER * (style.columns - 1)) / style.columns
     hours = _fit((entry.hours for entry in entries if style.hours_beside), "Hours", style.size, whole, share=1)
-    people = _fit((entry.people for entry in entries), "Instructor", style.size, whole * 0.3)
     room = _fit((entry.room for entry in entries), "Room", style.size, whole * 0.25)
+    # Long names may have whatever the courses do not need.
+    courses = sorted(measure(entry.name, bold=True) + measure(f" {_after_name(entry)}") for entry in entries) or [0]
+    unneeded = whole - hours - room - max(_LEAST_COURSE_WIDTH, courses[len(courses) * 3 // 4] + 1) * style.size
+    people = _fit((entry.people for entry in entries), "Instructor", style.size, max(whole * 0.3, int(unneeded)))
     return Widths(hours, whole - hours - people - room, people, room)
 
 

@@ -11,7 +11,7 @@ from functools import lru_cache
 # What A4 and Letter have in common, inside margins of 9 mm.
 PAGE_WIDTH, PAGE_HEIGHT = 544, 736
 LEAST_SIZE = 7
-LINE_HEIGHT = 1.15
+LINE_HEIGHT = 1.1
 
 _BOLDER = 1.12
 _WIDTHS = {
