@@ -17,12 +17,16 @@ MOST_STEPS = 2_000
 
 
 class Fate(NamedTuple):
-    """`losses` say who cannot take what. `obstacle` is empty unless there is no clash-free way through."""
+    """`losses` say who cannot take what. `obstacle` is empty unless there is no clash-free way through.
+
+    `courses` are those in the losses, the most troubled first.
+    """
 
     group: StudentGroup
     troubled: int
     losses: list[str]
     obstacle: str
+    courses: tuple[str, ...] = ()
 
 
 def find_fates(problem: Problem, seating: Seating, enrolments: Iterable[Enrolment]) -> list[Fate]:
@@ -42,21 +46,25 @@ class _Judge:
 
     def find_fate(self, group: StudentGroup, cohorts: Iterable[Enrolment]) -> Fate:
         needs = self._problem.needs[group.name]
-        losses, troubled = Counter[str](), 0
+        losses, courses, troubled = Counter[str](), Counter[str](), 0
         for cohort in cohorts:
             if found := self._find_losses(needs, cohort.sections):
                 losses.update(dict.fromkeys(found, cohort.students))
+                courses.update({course: cohort.students for named in found.values() for course in named})
                 troubled += cohort.students
         lines = [f"{counted(students, 'student')} {loss}." for loss, students in losses.most_common()]
-        return Fate(group, troubled, lines, self._find_obstacle(needs) if 0 < troubled == group.students else "")
+        obstacle = self._find_obstacle(needs) if 0 < troubled == group.students else ""
+        return Fate(group, troubled, lines, obstacle, tuple(course for course, _ in courses.most_common()))
 
-    def _find_losses(self, needs: Sequence[Need], sections: Way) -> list[str]:
-        losses = []
+    def _find_losses(self, needs: Sequence[Need], sections: Way) -> dict[str, tuple[str, ...]]:
+        """Each in words, with its courses."""
+        losses: dict[str, tuple[str, ...]] = {}
         for pair in self._clashes.within(sections):
             one, other = sorted(self._problem.section_named[name].course for name in pair)
-            losses.append(f"cannot take all of {one}" if one == other else f"cannot take both {one} and {other}")
+            words = f"cannot take all of {one}" if one == other else f"cannot take both {one} and {other}"
+            losses[words] = one, other
         short = (need for need in needs if len(need.names.intersection(sections)) < len(need.kinds))
-        return losses + [f"cannot get a seat in {need.course}" for need in short]
+        return losses | {f"cannot get a seat in {need.course}": (need.course,) for need in short}
 
     def _find_obstacle(self, needs: Sequence[Need]) -> str:
         """Seats are left out, since a dean can raise them."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from optimizer.schedule._blame import find_blamed
+from optimizer.schedule._remedies.topics import About, Topic, Topics
 from optimizer.schedule.policies import check_demand
 from optimizer.schedule.review import Review
 from scheduler.domain._pending.differences import Difference, list_differences
@@ -18,7 +19,7 @@ from surveys.models import Term
 
 @dataclass(frozen=True)
 class Pending:
-    """It keeps only lines of text, so that every term's can stay in the cache for the dean's home page."""
+    """It keeps only lines and their topics, so that every term's can stay in the cache for the dean's home page."""
 
     term: Term
     schedule_id: int
@@ -29,15 +30,16 @@ class Pending:
         then, now = open_version(self._schedule, self.term).data.problem, load_unscored(self.term)
         return list_differences(then, now)
 
-    @cached_property
+    @property
     def breaks(self) -> list[str]:
         """The sections that would have no place, and the rules that would newly be broken."""
+        return list(self.topics_of_breaks)
+
+    @cached_property
+    def topics_of_breaks(self) -> dict[str, list[Topic]]:
         published, current = self._open()
-        return [
-            *_find_placeless(published, current),
-            *_find_newly_broken(published, current),
-            *_find_newly_short(published, current),
-        ]
+        short = {line: list[Topic]() for line in _find_newly_short(published, current)}
+        return dict(_find_placeless(published, current)) | _find_newly_broken(published, current) | short
 
     @property
     def room_changes(self) -> int:
@@ -85,25 +87,27 @@ def _pending_at(term: Term, revision: object, schedule_id: int, number: int, sna
     return Pending(term, schedule_id, number)
 
 
-def _find_placeless(published: Review, current: Review) -> Iterator[str]:
+def _find_placeless(published: Review, current: Review) -> Iterator[tuple[str, list[Topic]]]:
     for bundle in current.problem.bundles:
         if bundle in current.seating:
             continue
-        was = published.problem.bundle_of.get(bundle.name)
+        was, form = published.problem.bundle_of.get(bundle.name), Topic(About.SECTION, bundle.name, bundle.label)
         if was is None:
-            yield f"{bundle.label} has no place yet."
+            yield f"{bundle.label} has no place yet.", [form]
         elif slot := published.seating.get(was):
-            yield f"{bundle.label} loses its place in {slot}."
+            yield f"{bundle.label} loses its place in {slot}.", [form, Topic(About.CARD, bundle.name, bundle.label)]
 
 
-def _find_newly_broken(published: Review, current: Review) -> list[str]:
+def _find_newly_broken(published: Review, current: Review) -> dict[str, list[Topic]]:
     known = {fault.message for fault in published.broken} if current.broken else set()
-    lines = []
+    lines: dict[str, list[Topic]] = {}
+    topics = Topics(current)
     for fault, bundles in find_blamed(current).items():
         if fault.message not in known:
             about = bundles[0].label if bundles else "A spare" if current.problem.sections else "A slot"
-            lines.append(fault.message if about in fault.message else f"{about}: {fault.message}")
-    return list(dict.fromkeys(lines))
+            line = fault.message if about in fault.message else f"{about}: {fault.message}"
+            lines.setdefault(line, topics.of_fault(fault))
+    return lines
 
 
 def _find_newly_short(published: Review, current: Review) -> list[str]:

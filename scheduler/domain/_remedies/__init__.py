@@ -1,0 +1,1 @@
+"""Remedies as buttons: which are offered, and carrying one out."""
