@@ -1,7 +1,10 @@
 // The grid: pick a card up by mouse or keyboard, light the slots that it could take, and put it down.
-import { element, readJson } from "./site.js";
+import { element, onTheClock, readJson } from "./site.js";
 
 const DRAG_AFTER_PIXELS = 5;
+const FIND_AFTER_MILLISECONDS = 200;
+// In an address, it says that the card was carried to this day or page, so the grid must not go back to where it is.
+const CARRIED = "&carried";
 const TONES = { better: "▲", same: "=", worse: "▽" };
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
@@ -12,6 +15,7 @@ let held = null;
 let loading = Promise.resolve();
 let editing = false;
 let drag = null;
+let typing = null;
 
 function cardsOf(query) {
   const wanted = normalise(query);
@@ -45,14 +49,43 @@ function pickUp(query) {
   loading = loading.then(async () => {
     await openPanel(query);
     if (held !== query) return;
-    cardsOf(query).forEach((card) => card.classList.add("held"));
+    // Cross-listed sections have one card, under the name of one of them.
+    held = byId("panel").firstElementChild?.dataset.card ?? query;
+    cardsOf(held).forEach((card) => card.classList.add("held"));
     for (const section of readJson("linked") ?? []) {
       cardsOf(new URLSearchParams({ section })).forEach((card) => card.classList.add("linked"));
     }
-    all(".days a, .pages a").forEach((link) => (link.hash = query));
+    all(".days a, .pages a").forEach((link) => (link.hash = held + CARRIED));
     lightTargets(readJson("targets") ?? []);
   });
   return loading;
+}
+
+// Pick a card up wherever it is, which may be on another day or page, or behind a filter.
+async function reveal(query) {
+  await pickUp(query);
+  const card = document.querySelector(".track .held:not(.faded)");
+  const home = byId("panel").firstElementChild?.dataset.home;
+  if (card) card.scrollIntoView({ block: "center", inline: "center" });
+  else if (home && home !== location.pathname + location.search) location.replace(`${home}#${query}`);
+}
+
+function find(text) {
+  const wanted = text.trim().toLowerCase();
+  for (const card of all(".track .card")) {
+    card.classList.toggle("found", Boolean(wanted) && card.title.toLowerCase().includes(wanted));
+  }
+  document.querySelector(".found")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  loading = loading.then(async () => {
+    if (!wanted) return putDown();
+    await openPanel(String(new URLSearchParams({ find: text })));
+    announce(byId("panel").querySelector("h2")?.textContent ?? "");
+  });
+  return loading;
+}
+
+function listFound() {
+  return all("#panel .offer[data-pick]").map((button) => button.dataset.pick);
 }
 
 function lightTargets(targets) {
@@ -63,7 +96,7 @@ function lightTargets(targets) {
     const [days, start, end] = times.get(time) ?? [[]];
     for (const track of days.map((day) => rows.get(room)?.querySelector(`[data-day="${day}"]`)).filter(Boolean)) {
       const where = room ? `${room} on ${time}` : time;
-      const label = `Move to ${where}: ${effect}. ${detail}`.trim();
+      const label = onTheClock(`Move to ${where}: ${effect}. ${detail}`.trim());
       const text = `${TONES[tone]}${together ? "∞" : ""}${effect.split(",")[0]}`;
       const target = element(
         "button",
@@ -155,7 +188,7 @@ document.addEventListener("click", async (event) => {
     await openPanel("give=1");
     byId("give-department")?.focus();
   } else if (card) {
-    await pickUp(card.dataset.pick);
+    await (card.matches(".card") ? pickUp : reveal)(card.dataset.pick);
     const byKeyboard = event.detail === 0;
     if (byKeyboard) (nearest(card, all(".target")) ?? byId("panel").querySelector("button"))?.focus();
   } else if (target.matches(".track") && target.parentElement.dataset.room && document.querySelector("[data-open]")) {
@@ -187,6 +220,9 @@ document.addEventListener("keydown", (event) => {
     putDown();
     endDrag();
     card?.focus();
+  } else if (key === "Enter" && target.id === "find") {
+    clearTimeout(typing);
+    find(target.value).then(() => listFound().slice(0, 1).forEach(reveal));
   } else if (key in ARROWS && target.matches(".track > button")) {
     event.preventDefault();
     nearest(target, all(target.matches(".target") ? ".target" : ".track .card"), ARROWS[key])?.focus();
@@ -198,11 +234,8 @@ document.addEventListener("keydown", (event) => {
 
 document.addEventListener("input", ({ target }) => {
   if (target.id !== "find") return;
-  const text = target.value.trim().toLowerCase();
-  all(".track .card").forEach((card) =>
-    card.classList.toggle("found", Boolean(text) && card.title.toLowerCase().includes(text))
-  );
-  document.querySelector(".found")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  clearTimeout(typing);
+  typing = setTimeout(() => find(target.value), FIND_AFTER_MILLISECONDS);
 });
 
 function endDrag() {
@@ -241,8 +274,22 @@ document.addEventListener("pointerup", ({ clientX, clientY }) => {
 });
 document.addEventListener("pointercancel", endDrag);
 
-if (location.hash.includes("=")) {
-  await pickUp(location.hash.slice(1));
+async function followAddress() {
+  const query = location.hash.slice(1);
+  if (!query.includes("=")) return;
   history.replaceState(null, "", location.pathname + location.search);
-  document.querySelector(".track .held")?.scrollIntoView({ block: "center", inline: "nearest" });
+  const sought = new URLSearchParams(query).get("find");
+  if (sought) {
+    byId("find").value = sought;
+    await find(sought);
+    if (listFound().length === 1) await reveal(listFound()[0]);
+  } else if (query.endsWith(CARRIED)) {
+    await pickUp(query.slice(0, -CARRIED.length));
+    document.querySelector(".track .held")?.scrollIntoView({ block: "center", inline: "nearest" });
+  } else {
+    await reveal(query);
+  }
 }
+
+addEventListener("hashchange", followAddress);
+await followAddress();

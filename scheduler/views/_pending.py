@@ -1,6 +1,7 @@
 """The banner of changes that are not published yet, and its button."""
 
 from collections.abc import Container
+from itertools import islice
 
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -9,17 +10,26 @@ from django.urls import reverse
 from scheduler.domain._pending import find_pending
 from scheduler.domain.runs import launch_repair
 from scheduler.domain.versions import require_published
-from surveys.access import DEANS, POST, SignedInRequest, allow, get_term
+from scheduler.views._remedies.links import Links
+from surveys.access import DEANS, POST, SignedInRequest, allow, get_term, is_dean
 from surveys.models import Term
 from surveys.views.pages import done
 
+MOST_LISTED = 200
 
-def describe_pending(term: Term, codes: Container[str], *, dean: bool) -> dict[str, object]:
+
+def describe_pending(request: SignedInRequest, term: Term, codes: Container[str] = ()) -> dict[str, object]:
     """For scheduler/_pending.html. A department sees only the changes to its own sections."""
+    dean = is_dean(request.user)
     pending = find_pending(term) if dean or codes else None
     if pending is None:
         return {}
-    return {"pending": pending, "pending_changes": pending.changes if dean else pending.changes_of(codes)}
+    if not dean:
+        return {"pending": pending, "pending_changes": pending.changes_of(codes)}
+    back = request.get_full_path() if request.method == "GET" else reverse("published", args=[term.pk])
+    links = Links(request.user, term, pending.schedule_id, back)
+    breaks = [(line, links.to(topics)) for line, topics in islice(pending.topics_of_breaks.items(), MOST_LISTED)]
+    return {"pending": pending, "pending_changes": pending.changes, "pending_breaks": breaks}
 
 
 @allow(DEANS, POST)

@@ -1,7 +1,7 @@
 """The room-by-time grid, its edits, and the week of one room or instructor."""
 
-import re
 from typing import Any
+from urllib.parse import urlencode
 
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -9,13 +9,16 @@ from django.urls import reverse
 
 from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
+from optimizer.schedule._remedies.topics import About, Topic, Topics
 from optimizer.schedule.policies import count_held
 from optimizer.schedule.review import Review
+from optimizer.schedule.rules import BrokenRule
+from optimizer.schedule.timetable import Allocation
 from optimizer.term._campus import NOWHERE
 from optimizer.term.clock import DAY_NAMES
 from optimizer.term.problem import Problem
-from optimizer.term.school import Block, Room
-from optimizer.wording import name_key
+from optimizer.term.school import Block
+from optimizer.wording import listed, name_key
 from scheduler.access import get_schedule
 from scheduler.domain._published import show_schedule
 from scheduler.domain.actions import Action
@@ -25,16 +28,18 @@ from scheduler.domain.versions import number_in_force, require_published
 from scheduler.exports._room_changes import list_room_changes
 from scheduler.exports._room_use import name_buildings
 from scheduler.models import Schedule
+from scheduler.views._paper.printouts import Kind, make_printer
 from scheduler.views._pending import describe_pending
-from scheduler.views.drawing.timeline import Timeline
+from scheduler.views._review.finding import ROOMS_PER_PAGE, sort_rooms
+from scheduler.views.drawing.timeline import Timeline, held_query
 from surveys.access import EVERYONE, PLANNERS, POST, SignedInRequest, allow, codes_of, is_dean
 from surveys.domain._instructors import spell_people
 from surveys.domain.people import colours
 from surveys.errors import StaleError
+from surveys.views._clock import label_hour
 from surveys.views._stale import require_same_names
 from surveys.views.pages import page_of, whole_number
 
-ROOMS_PER_PAGE = 60
 MOST_LISTED = 40
 
 
@@ -42,7 +47,7 @@ def schedule_context(request: SignedInRequest, schedule: Schedule) -> dict[str, 
     """What every page of a schedule shows at its head."""
     review, in_force = show_schedule(schedule), number_in_force(schedule.term)
     mine = codes_of(request.user)
-    pending = describe_pending(schedule.term, mine, dean=is_dean(request.user)) if schedule.number == in_force else {}
+    pending = describe_pending(request, schedule.term, mine) if schedule.number == in_force else {}
     return pending | {
         "term": schedule.term,
         "schedule": schedule,
@@ -67,7 +72,7 @@ def _board(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
     buildings = name_buildings(problem)
     rooms = [
         room
-        for room in sorted(problem.rooms, key=_by_number)
+        for room in sort_rooms(problem)
         if query.get("building", "") in ("", buildings[room.name])
         and query.get("size", "") in ("", problem.room_class[room.name])
     ]
@@ -77,6 +82,8 @@ def _board(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
     with_no_room = any(bundle in nowhere or not bundle.needs_room for bundle in problem.bundles)
     return context | {
         "timeline": timeline,
+        "hours": _label_hours(timeline, briefly=len(days) > 1),
+        "own": review.figures.departments.get(department),
         "rows": timeline.by_room([*page, *[NOWHERE] * with_no_room], days),
         "untimed": [section for section in problem.untimed if department in ("", section.department)],
         "room_changes": list_room_changes(review, [department] if department else None),
@@ -92,16 +99,33 @@ def _board(request: SignedInRequest, schedule: Schedule) -> dict[str, Any]:
         "demand": _demand(review, department) if department in seen else [],
         "short": _count_short(review),
         "unplaced": unplaced[:MOST_LISTED],
-        "unplaced_count": len(unplaced),
+        "unplaced_count": sum(section.department in seen for bundle in unplaced for section in bundle.sections),
+        "unplaced_left_out": len(unplaced[MOST_LISTED:]),
+        "whose": "" if len(seen) == len(problem.departments) else listed(seen),
         "broken": review.broken if dean else [],
+        "faults": _list_faults(review) if dean else [],
         "can_undo": not schedule.number and schedule.edits.filter(undone=False).exists(),
         "can_redo": not schedule.number and schedule.edits.filter(undone=True).exists(),
     }
 
 
-def _by_number(room: Room) -> list[str]:
-    """R2 comes before R10."""
-    return [piece.zfill(9) if piece.isdecimal() else piece for piece in re.split(r"(\d+)", room.name)]
+def _label_hours(timeline: Timeline, *, briefly: bool = False) -> list[str]:
+    """A whole week has room only for `14` or `2pm`."""
+    labels = [label_hour(int(hour)) for hour in timeline.hours]
+    return [label.removesuffix(":00").replace(" ", "") for label in labels] if briefly else labels
+
+
+def _list_faults(review: Review) -> list[tuple[BrokenRule, str, str]]:
+    """Each with the name of the card that it is about, and the query that picks that up."""
+    topics, faults = Topics(review), []
+    for fault in review.broken[:MOST_LISTED]:
+        name = next(iter(fault.sections), "")
+        holder = Topic(About.CARD, name) if name else next(topics.of_slots(fault), Topic(About.CARD))
+        if isinstance(holder.item, Allocation):
+            faults.append((fault, holder.item.department, held_query(holder.item)))
+        else:
+            faults.append((fault, holder.name, urlencode({"section": holder.name})))
+    return faults
 
 
 def _demand(review: Review, department: str) -> list[tuple[str, int, int]]:
@@ -172,6 +196,7 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         # A link may be older than a new spelling.
         asked = spell_people([asked])[asked]
     instructor = person_key(asked)
+    kind: Kind
     if instructor in instructors:
         kind, name = "instructor", instructors[instructor]
         shown = [o for o in timeline.occupants if o.bundle and instructor in o.bundle.instructors]
@@ -196,6 +221,9 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         "name": name,
     }
     context |= {"rooms": sorted(problem.room_named), "instructors": sorted(instructors.values())}
+    if name:
+        # For the browser's own Print.
+        context["printouts"] = [make_printer(context).make_printout(kind, name)]
     return render(request, "scheduler/week.html", context)
 
 

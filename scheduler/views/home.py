@@ -9,19 +9,22 @@ from django.urls import reverse
 from django.utils import timezone
 
 from optimizer.wording import counted, listed
+from scheduler.access import _asks_to_answer
 from scheduler.domain._pending import find_pending
 from scheduler.domain._proposals import withdraw_stale
 from scheduler.domain._published import show_schedule
-from scheduler.domain.versions import find_published
+from scheduler.domain.versions import find_published, require_published
 from scheduler.exports._room_changes import list_room_changes
-from scheduler.models import Party, ProposalStatus, RequestStatus, Run, Schedule
+from scheduler.models import AskStatus, Party, ProposalStatus, RequestStatus, Run, Schedule
 from scheduler.operations import pulse
 from scheduler.views._pending import describe_pending
 from surveys.access import EVERYONE, SignedInRequest, allow, departments_of, get_term, is_dean
 from surveys.domain._restrictions.listing import count_unapproved
 from surveys.models import Department, Member, Role, Survey, Term
 
-PHASES = ("Set up", "Survey", "Allocate", "Review", "Publish", "Switch")
+PHASES = ("Set up", "Survey", "Solve", "Review", "Publish", "Switch")
+# Each opens a whole schedule.
+_MOST_HEADLINES = 2
 
 
 class Step(NamedTuple):
@@ -38,7 +41,7 @@ def next_step(term: Term) -> Step:
         return Step(phase, text, button, reverse(page, args=[pk]))
 
     if run := term.runs.filter(status__in=Run.ACTIVE).only("pk", "term").first():
-        return step("Allocate", f"{run} is under way.", "Watch it", "run", run.pk)
+        return step("Solve", f"{run} is under way.", "Watch it", "run", run.pk)
     if published := find_published(term):
         return _step_after_publishing(term, published)
     if draft := term.schedules.exclude(run=None).only("pk", "name", "number", "term").first():
@@ -69,7 +72,7 @@ def next_step(term: Term) -> Step:
             "Solve now",
             "runs",
         )
-    return step("Allocate", "The survey is in.", "Solve", "runs")
+    return step("Solve", "The survey is in.", "Solve", "runs")
 
 
 def _step_after_publishing(term: Term, published: Schedule) -> Step:
@@ -78,14 +81,15 @@ def _step_after_publishing(term: Term, published: Schedule) -> Step:
     if agreed := term.proposals.filter(status=ProposalStatus.AGREED).count():
         text = f"{counted(agreed, 'switch', 'switches')} agreed, for you to approve."
         return Step("Switch", text, "Open switches", switches)
-    if asked := term.switch_requests.filter(status=RequestStatus.OPEN, offer=False).count():
-        return Step("Switch", f"{counted(asked, 'request')} to switch.", "Open switches", switches)
     if find_pending(term):
         return Step("Switch", f"Publish what has changed since {published}.", "See the schedule", grid)
     today = timezone.localdate()
     if roomless := sum(not c.place and c.date >= today for c in list_room_changes(show_schedule(published))):
         text = f"{counted(roomless, 'meeting has', 'meetings have')} no room, on dates when the usual one is closed."
         return Step("Switch", text, "Choose places", reverse("section-list", args=[published.pk]))
+    if asked := term.switch_requests.filter(status=RequestStatus.OPEN, offer=False).count():
+        text = f"{counted(asked, 'request')} to switch. Fairslot searches by itself, so nothing waits for you yet."
+        return Step("Switch", text, "Open switches", switches)
     return Step("Switch", f"{published} is published. Nothing waits for you.", "See the schedule", grid)
 
 
@@ -96,7 +100,9 @@ def home(request: SignedInRequest) -> HttpResponse:
     )
     if is_dean(request.user):
         newest = terms.first()
-        rows = [(term, find_pending(term) if term.published else None) for term in terms]
+        headlined = [term for term in terms if term.published][:_MOST_HEADLINES]
+        figures = {term: show_schedule(require_published(term)).figures for term in headlined}
+        rows = [(term, describe_pending(request, term) if term.published else {}, figures.get(term)) for term in terms]
         step = newest and next_step(newest)
         return render(request, "scheduler/home_dean.html", {"terms": terms, "rows": rows, "step": step})
     mine = departments_of(request.user)
@@ -108,10 +114,14 @@ def home(request: SignedInRequest) -> HttpResponse:
     )
     ours = Q(request__department__in=mine, partner=None) | Q(partner__in=mine)
     unanswered = Party.objects.filter(ours, accepted=None, proposal__status=ProposalStatus.OPEN)
+    asked = _asks_to_answer(request.user).filter(status=AskStatus.WAITING)
     context = {
         "terms": terms,
         "surveys": surveys,
-        "to_answer": set(unanswered.values_list("proposal__term", flat=True)),
+        "to_answer": {
+            *unanswered.values_list("proposal__term", flat=True),
+            *asked.values_list("request__term", flat=True),
+        },
     }
     return render(request, "scheduler/home.html", context)
 
@@ -136,14 +146,17 @@ def term_page(request: SignedInRequest, term_id: int) -> HttpResponse:
         for s in term.surveys.select_related("department")
     ]
     step = next_step(term)
+    lacks_dates = not term.stated_problem and not (term.starts_on and term.ends_on)
+    past = set(PHASES[: PHASES.index(step.phase)]) - ({"Set up"} if lacks_dates else set())
     context = {
         "term": term,
         "step": step,
-        "phases": [(phase, index < PHASES.index(step.phase)) for index, phase in enumerate(PHASES)],
+        "phases": [(phase, phase in past) for phase in PHASES],
+        "lacks_dates": lacks_dates,
         "rows": rows,
         "absent": [] if term.stated_problem else Department.objects.exclude(surveys__term=term),
         "submitted": sum(bool(survey.submitted_at) for survey, *_ in rows),
         "unapproved": count_unapproved(term),
         "worker_alive": pulse.is_alive("worker"),
     }
-    return render(request, "scheduler/term.html", context | describe_pending(term, (), dean=True))
+    return render(request, "scheduler/term.html", context | describe_pending(request, term))

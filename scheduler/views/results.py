@@ -1,6 +1,7 @@
 """What each section got and why, the reports, and a department's page on its fair share."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from django.http import Http404, HttpResponse
@@ -13,12 +14,14 @@ from scheduler.domain import runs
 from scheduler.domain._published import show_schedule
 from scheduler.domain.actions import Action
 from scheduler.domain.publishing import edit_published
-from scheduler.domain.versions import find_published, require_published
+from scheduler.domain.versions import find_published, number_in_force, require_published
 from scheduler.exports._room_changes import list_room_changes
 from scheduler.exports._room_use import measure_use
 from scheduler.exports.flat import Line, list_lines
+from scheduler.models import Schedule
 from scheduler.views._fairness.shares import describe_share
 from scheduler.views._pending import describe_pending
+from scheduler.views._remedies.fixes import Fixes
 from scheduler.views.drawing import reports
 from scheduler.views.grid import schedule_context
 from surveys.access import (
@@ -29,7 +32,6 @@ from surveys.access import (
     SignedInRequest,
     allow,
     get_survey,
-    is_dean,
     require_department,
 )
 from surveys.views._stale import require_same_names
@@ -38,28 +40,43 @@ from surveys.views.pages import done, page_of
 LINES_PER_PAGE = 120
 
 
-def _lines(request: SignedInRequest, review: Review, departments: list[str]) -> dict[str, Any]:
+def _lines(request: SignedInRequest, schedule: Schedule, review: Review, departments: list[str]) -> dict[str, Any]:
     """Sections with no place come first."""
     lines = sorted(list_lines(review, departments), key=lambda line: not line.is_unplaced)
     if request.GET.get("missed"):
         lines = [line for line in lines if line.is_unplaced or line.time_rank not in ("", "1st")]
-    page = page_of(request, lines, LINES_PER_PAGE)
+    page, fixes = page_of(request, lines, LINES_PER_PAGE), Fixes(request, schedule.term, schedule, review)
+    unplaced = {line.section.name: review.unplaced[line.section.name] for line in page if line.is_unplaced}
 
     def why(line: Line) -> list[str]:
-        if not line.section.has_set_time:
-            return []
-        unplaced = None if line.slot else review.unplaced[line.section.name]
-        return [unplaced.reason, unplaced.remedy] if unplaced else explain_miss(review.openings, line.section)
+        if entry := unplaced.get(line.section.name):
+            return [entry.reason, entry.remedy]
+        return explain_miss(review.openings, line.section) if line.slot else []
 
-    changes = list_room_changes(review, departments)
-    return {"page": page, "lines": [(line, why(line)) for line in page], "room_changes": changes}
+    return {
+        "page": page,
+        "lines": [(line, why(line)) for line in page],
+        "fixes": {name: fixes.for_unplaced(entry) for name, entry in unplaced.items()},
+        "changeable": _find_changeable(schedule, page),
+        "room_changes": list_room_changes(review, departments),
+    }
+
+
+def _find_changeable(schedule: Schedule, lines: Iterable[Line]) -> dict[str, int]:
+    """In the version in force, the ids of those sections that the term still has."""
+    if not schedule.number or schedule.number != number_in_force(schedule.term):
+        return {}
+    rows = schedule.term.sections.values_list("name", "department__code", "pk")
+    ours = {(line.section.name, line.section.department) for line in lines}
+    return {name: pk for name, code, pk in rows.filter(name__in=[name for name, _ in ours]) if (name, code) in ours}
 
 
 @allow(DEANS)
 def section_list(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     context = schedule_context(request, get_schedule(request.user, schedule_id))
     departments = [code for code in context["mine"] if request.GET.get("department", "") in ("", code)]
-    return render(request, "scheduler/list.html", context | _lines(request, context["review"], departments))
+    context |= _lines(request, context["schedule"], context["review"], departments)
+    return render(request, "scheduler/list.html", context)
 
 
 @allow(PLANNERS)
@@ -69,7 +86,7 @@ def results(request: SignedInRequest, term_id: int, department_id: int) -> HttpR
     if schedule is None:
         return render(request, "scheduler/unpublished.html", {"term": term, "survey": survey})
     review = show_schedule(schedule)
-    context = describe_pending(term, {code}, dean=is_dean(request.user)) | {
+    context = describe_pending(request, term, {code}) | {
         "term": term,
         "survey": survey,
         "schedule": schedule,
@@ -77,7 +94,7 @@ def results(request: SignedInRequest, term_id: int, department_id: int) -> HttpR
         "spares": [spare.slot for spare in review.spares if spare.department == code],
         "with_sections": bool(review.problem.sections),
     }
-    return render(request, "scheduler/results.html", context | _lines(request, review, [code]))
+    return render(request, "scheduler/results.html", context | _lines(request, schedule, review, [code]))
 
 
 @allow(PLANNERS, POST)
@@ -124,7 +141,7 @@ def fair_share(request: SignedInRequest, schedule_id: int, code: str) -> HttpRes
     ranks = Counter(line.time_rank if line.slot else "none" for line in lines)
     missed = [line for line in lines if line.time_rank == "other"]
     context |= {
-        "unplaced": [line.section.label for line in lines if not line.slot],
+        "unplaced": [line.section for line in lines if not line.slot],
         "code": code,
         "figures": figures,
         "tally": figures.departments[code],

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.db.models import F
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -15,7 +16,7 @@ from optimizer.engine.search import Progress
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.figures import Figures
 from optimizer.schedule.job import Job, Result
-from optimizer.schedule.outlook import _SECONDS_FOR_A_PAGE, count_supply, find_concerns
+from optimizer.schedule.outlook import _SECONDS_FOR_A_PAGE, _list_findings, count_supply
 from optimizer.schedule.policies import pool_counts
 from optimizer.term.settings import CapScope, Settings
 from scheduler.access import get_run, visible_runs
@@ -28,13 +29,18 @@ from scheduler.domain.snapshots import thaw
 from scheduler.domain.versions import require_published
 from scheduler.downloads import export_input
 from scheduler.exports.excel import describe_settings
-from scheduler.models import Run, RunKind
+from scheduler.models import Run, RunKind, RunStatus
 from scheduler.operations import pulse
+from scheduler.views._remedies.of_a_run import describe_problems
+from scheduler.views._review.closeness import Closeness, describe_closeness
+from scheduler.views.drawing._scatter import plot_points
 from scheduler.views.drawing.reports import map_contest
 from scheduler.views.forms.runs import RunForm
 from surveys.access import DEANS, FORM, PLANNERS, POST, SignedInRequest, allow, get_term, is_dean
 from surveys.domain.people import colours
 from surveys.domain.term_data import load_unscored
+from surveys.models import Term
+from surveys.views._mending.advice import Adviser
 from surveys.views.forms import submit
 from surveys.views.pages import page_of, posted
 
@@ -53,11 +59,8 @@ def outlook(request: SignedInRequest, term_id: int) -> HttpResponse:
     ]
     rows = sorted(((*group, group[1] / max(group[2], 0.5)) for group in groups), key=lambda row: -row[3])
     maps = map_contest(problem) if problem.sections else {}
-    return render(
-        request,
-        "scheduler/outlook.html",
-        {"term": term, "groups": rows, "maps": maps, "concerns": find_concerns(problem, seconds=_SECONDS_FOR_A_PAGE)},
-    )
+    concerns = Adviser(request, term, problem).advise(_list_findings(problem, seconds=_SECONDS_FOR_A_PAGE))
+    return render(request, "scheduler/outlook.html", {"term": term, "groups": rows, "maps": maps, "concerns": concerns})
 
 
 @allow(DEANS, FORM)
@@ -78,15 +81,29 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
         _say_if_nobody_is_favoured(request, run)
         return redirect("run", run.pk)
     page = page_of(request, earlier, 25)
+    proven = _find_proven(term, [run.pk for run in page])
     context = {
         "term": term,
         "form": form,
+        "with_sections": not term.stated_problem,
         "page": page,
-        "runs": [(run, figures_of(run)) for run in page],
+        "runs": [(run, figures_of(run), _describe_closeness(run, term, proven=run.pk in proven)) for run in page],
         "waiting": term.surveys.filter(submitted_at=None).values_list("department__code", flat=True),
         "worker_alive": pulse.is_alive("worker"),
     }
     return render(request, "scheduler/runs.html", context)
+
+
+def _find_proven(term: Term, ids: list[int]) -> set[int]:
+    """A result is large, and its status comes first in it, so it is not loaded."""
+    at_bound = term.runs.filter(pk__in=ids, objective__gte=F("bound"))
+    return set(at_bound.filter(result_json__startswith='{"status":"optimal"').values_list("pk", flat=True))
+
+
+def _describe_closeness(run: Run, term: Term, *, proven: bool = False) -> Closeness | None:
+    if run.kind == RunKind.MATCH or run.status in (RunStatus.FAILED, RunStatus.CANCELLED):
+        return None
+    return describe_closeness(run.objective, run.bound, with_sections=not term.stated_problem, proven=proven)
 
 
 def _say_if_nobody_is_favoured(request: SignedInRequest, run: Run) -> None:
@@ -107,6 +124,7 @@ def _progress(run: Run) -> dict[str, Any]:
         "run": run,
         "elapsed": elapsed,
         "limit": limit,
+        "closeness": _describe_closeness(run, run.term),
         "compiling": run.stage == Progress.COMPILING,
         "worker_alive": pulse.is_alive("worker"),
         "ahead": Run.objects.filter(status__in=Run.ACTIVE, pk__lt=run.pk).count(),
@@ -132,11 +150,11 @@ def detail(request: SignedInRequest, run_id: int) -> HttpResponse:
         }
         if run.result_json:
             result = msgspec.json.decode(run.result_json, type=Result)
-            context |= {
+            context |= describe_problems(request, run, result) | {
                 "result": result,
                 "figures": result.figures,
                 "colours": colours(problem.departments),
-                "unplaced": [(problem.section_named[entry.section], entry) for entry in result.unplaced],
+                "closeness": _describe_closeness(run, run.term, proven=result.status == "optimal"),
                 "movements": compare(show_schedule(run.base), show_schedule(run.schedule))
                 if run.base and run.schedule
                 else None,
@@ -200,30 +218,9 @@ def sweep(request: SignedInRequest, sweep_id: uuid.UUID) -> HttpResponse:
         "runs": [(run, points.get(run)) for run in swept],
         "active": any(run.active for run in swept),
         "by_score": by_score,
+        "with_sections": not by_score,
         "by_share": by_share,
-        "plot": _plot(points, "{:,.3f}" if by_score else "{:.1%}"),
+        "plot": plot_points(points, "{:,.3f}" if by_score else "{:.1%}"),
         "worker_alive": pulse.is_alive("worker"),
     }
     return render(request, "scheduler/sweep.html", context)
-
-
-def _plot(points: dict[Run, tuple[float, float]], style: str) -> dict[str, Any]:
-    """Positions in percent of the plot, and ticks. Runs that land close together stack their labels."""
-    if not points:
-        return {}
-    axes = []
-    for values in zip(*points.values(), strict=True):
-        margin = (max(values) - min(values)) * 0.15 or 0.005
-        axes.append((max(0, min(values) - margin), max(values) + margin))
-    marks: list[dict[str, Any]] = []
-    for run, point in points.items():
-        x, y = (100 * (value - low) / (high - low) for value, (low, high) in zip(point, axes, strict=True))
-        near = next((mark for mark in marks if abs(mark["x"] - x) < 6 and abs(mark["y"] - y) < 8), None)
-        if near:
-            near["runs"].append(run)
-        else:
-            marks.append({"x": round(x, 1), "y": round(y, 1), "runs": [run]})
-    ticks = [
-        [(step, style.format(low + (high - low) * step / 100)) for step in range(0, 101, 25)] for low, high in axes
-    ]
-    return {"marks": marks, "across": ticks[0], "up": ticks[1]}

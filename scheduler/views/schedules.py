@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
+from optimizer.schedule.review import Review
 from scheduler.access import get_schedule, visible_schedules
 from scheduler.domain import drafts, publishing, runs
 from scheduler.domain._pending import find_pending
@@ -14,7 +15,9 @@ from scheduler.domain._published import show_schedule
 from scheduler.domain.snapshots import open_as_of_now
 from scheduler.domain.versions import find_published, number_in_force
 from scheduler.exports._room_changes import list_room_changes
+from scheduler.models import Schedule
 from scheduler.views._pending import describe_pending
+from scheduler.views._remedies.fixes import Fixes
 from scheduler.views.forms.naming import NameForm
 from scheduler.views.grid import schedule_context
 from surveys.access import DEANS, EVERYONE, FORM, POST, SignedInRequest, allow, get_term
@@ -26,6 +29,7 @@ from surveys.views.forms import submit
 from surveys.views.pages import done, form_page, page_of, posted, whole_number
 
 MOVEMENTS_PER_PAGE = 150
+_MOST_PROBLEMS = 200
 
 
 @allow(DEANS)
@@ -38,7 +42,7 @@ def overview(request: SignedInRequest, term_id: int) -> HttpResponse:
         "page": page,
         "in_force": number_in_force(term),
     }
-    context |= describe_pending(term, (), dean=True)
+    context |= describe_pending(request, term)
     return render(request, "scheduler/schedules.html", {"term": term, **context})
 
 
@@ -111,6 +115,20 @@ def compare(request: SignedInRequest, term_id: int) -> HttpResponse:
     return render(request, "scheduler/compare.html", context)
 
 
+def _list_problems(request: SignedInRequest, schedule: Schedule, review: Review) -> dict[str, object]:
+    """Sections that meet together are listed once."""
+    fixes = Fixes(request, schedule.term, schedule, review)
+    faults = [(fault, fixes.for_fault(fault)) for fault in review.broken[:_MOST_PROBLEMS]]
+    waiting = [bundle for bundle in review.problem.bundles if bundle not in review.seating]
+    entries = [(bundle, review.unplaced[bundle.name]) for bundle in waiting[:_MOST_PROBLEMS]]
+    return {
+        "faults": faults,
+        "unplaced": [(bundle, entry, fixes.for_unplaced(entry)) for bundle, entry in entries],
+        "more_unplaced": len(waiting) > _MOST_PROBLEMS,
+        "blocked": [(fate, fixes.for_fate(fate)) for fate in review.fates if fate.obstacle],
+    }
+
+
 @allow(DEANS, FORM)
 def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     schedule, error, status = get_schedule(request.user, schedule_id), "", 200
@@ -130,9 +148,9 @@ def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     coordinators = Member.objects.filter(role=Role.COORDINATOR, user__is_active=True)
     for code, username, email in coordinators.values_list("departments__code", "user__username", "user__email"):
         people[code].append(username if email and has_mail_server() else f"{username} (in the site only)")
-    context = schedule_context(request, schedule) | {
+    context = schedule_context(request, schedule) | _list_problems(request, schedule, release.review)
+    context |= {
         "release": release,
-        "blocked": [fate for fate in release.review.fates if fate.obstacle],
         "room_changes": changes,
         "roomless": sum(not change.place for change in changes),
         "told": [(code, people[code]) for code in release.departments],

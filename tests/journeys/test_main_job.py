@@ -29,10 +29,10 @@ def test_from_a_coordinators_survey(demo, tmp_path):
     for label, value in (("Course", "MKT-999"), ("Section", "99001"), ("Seats", "250")):
         mkt.get_by_label(label, exact=True).fill(value)
     mkt.get_by_label("Meetings a week").select_option("1x110")
-    expect(mkt.get_by_label("First room").locator("option")).to_have_text(["–", "EDI (269)"])
+    expect(mkt.get_by_label("1st choice of room").locator("option")).to_have_text(["–", "EDI (269)"])
     press(mkt, "Add section")
-    mkt.get_by_label("First time of 99001").select_option("Fri 08:00")
-    mkt.get_by_label("First room of 99001").select_option("EDI")
+    mkt.get_by_label("1st choice of time of 99001").select_option("Fri 08:00")
+    mkt.get_by_label("1st choice of room of 99001").select_option("EDI")
     expect(mkt.locator("#saved")).to_have_text("All changes saved.")
     press(mkt, "Submit")
     expect(mkt.get_by_text("Submitted for MKT")).to_be_visible()
@@ -45,9 +45,8 @@ def test_from_a_coordinators_survey(demo, tmp_path):
     follow(dean, "Solve")
     dean.get_by_label("Time limit").fill("600")
     press(dean, "Solve")
-    expect(dean.locator("#progress")).to_contain_text(
-        re.compile(r"Best value so far\s*501\.\d+\s*Bound.*501\.\d+", re.DOTALL)
-    )
+    expect(dean.locator("#progress")).to_contain_text(re.compile(r"Best so far\s*Within [\d.]+% of the best possible"))
+    expect(dean.locator("#raw-value")).to_contain_text(re.compile(r"value is 501\.\d+, and the bound.* 501\.\d+"))
     press(dean, "Stop and keep the best")
     expect(dean.get_by_text("501 of 501")).to_be_visible()
     added = move_a_section_and_find_it_in_excel(dean, tmp_path)["99001"]

@@ -28,7 +28,7 @@ def link_a_lecture_and_its_labs_and_add_an_online_section(mkt):
         add_section(mkt, number, "MKT-901", "15", "1x110", kind="lab", goes_with="99001")
     add_section(mkt, "99004", "MKT-902", "30", "1x110", elsewhere="Online")
     # Few want this hour, so another room will be free when its own closes.
-    mkt.get_by_label("First time of 99001").select_option("Mon/Wed 08:00")
+    mkt.get_by_label("1st choice of time of 99001").select_option("Mon/Wed 08:00")
     expect(mkt.locator("#saved")).to_have_text("All changes saved.")
     mkt.get_by_label("Search sections").fill("MKT-901")
     mkt.get_by_label("Select every section shown").check()

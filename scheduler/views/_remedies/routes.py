@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from scheduler.views._remedies import buttons
+
+urlpatterns = [
+    path("schedules/<int:schedule_id>/remedy/", buttons.remedy, name="remedy"),
+    path("schedules/<int:schedule_id>/put/", buttons.put, name="put"),
+]

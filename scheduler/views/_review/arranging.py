@@ -7,6 +7,7 @@ from optimizer.schedule._moves.relocating import is_in_chosen_room
 from scheduler.access import get_schedule
 from scheduler.domain._pending.arranging import arrange_meeting, find_meeting
 from surveys.access import DEANS, FORM, SignedInRequest, allow
+from surveys.views._clock import on_the_clock
 from surveys.views.forms import offer, select, submit, text
 from surveys.views.pages import done, form_page, posted
 
@@ -33,7 +34,7 @@ def arrange(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     bundle = problem.bundle_of[meeting.section]
     slot = review.seating[bundle]
     intro = (
-        f"It needs {bundle.seats} seats, {slot.time.hours}, in place of {slot.room}. "
+        f"It needs {bundle.seats} seats, {on_the_clock(slot.time.hours)}, in place of {slot.room}. "
         "With both empty, Fairslot chooses. "
         "Your choice is a change to the term, so it holds in every draft and in the next version that you publish."
     )

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
 from optimizer.schedule._moves.together import is_tight
@@ -20,9 +20,11 @@ from optimizer.term.school import Block, Room
 from scheduler.exports._room_use import guess_buildings
 from scheduler.exports.occupants import Occupant, days_in_use, list_occupants
 from surveys.reading.values import join_list
+from surveys.views._clock import on_the_clock, to_twelve_hours, uses_twelve_hours
 
 HALF_MARKS = {Part.FULL: "", Part.FIRST: "◧", Part.SECOND: "◨"}
 _SOME_WEEKS = "◔"
+_PARTNER = '<b class="also">+<span>{}</span>{}</b> '
 # Public since release 1.0.0.
 find_buildings = guess_buildings
 
@@ -73,6 +75,7 @@ class Timeline:
         self._faulty: set[object] = {item for fault in faults for item in (*fault.sections, *fault.slots)}
         self._pinned = find_pinned(review.problem, review.timetable)
         self._linked = _find_linked(review)
+        self._twelve_hours = uses_twelve_hours()
         self._relocated = {review.problem.bundle_of[moved.section] for moved in review.relocations}
 
     @property
@@ -143,6 +146,8 @@ class Timeline:
         spare = not bundle and bool(self.review.problem.sections)
         faded = bool(self.focus) and self.focus not in occupant.departments
         movable = department in self.movable and not pinned
+        if self.focus and not faded:
+            department = self.focus
         classes = " spare" * spare + " faded" * faded + " movable" * movable + " faulty" * faulty
         opening = f'<button type="button" class="card d{self.colours.get(department, 0):d}{classes}" style="{style}"'
         states = (
@@ -152,7 +157,7 @@ class Timeline:
             ("↷", "another room on some dates", bundle in self._relocated),
         )
         marks = tuple((mark, words) for mark, words, holds in states if holds)
-        return f"{opening} {_describe(occupant, marks, spare, with_room)}</button>"
+        return f"{opening} {_describe(occupant, department, marks, spare, with_room, self._twelve_hours)}</button>"
 
 
 def _find_linked(review: Review) -> set[Bundle]:
@@ -169,28 +174,48 @@ def _mark_weeks(occupant: Occupant) -> str:
 
 
 @lru_cache(maxsize=8_000)
-def _describe(occupant: Occupant, states: tuple[tuple[str, str], ...], spare: bool, with_room: bool) -> SafeString:
-    """The attributes and the content of a card. Everything that people wrote is in here, and is escaped."""
+def _describe(
+    occupant: Occupant,
+    department: str,
+    states: tuple[tuple[str, str], ...],
+    spare: bool,
+    with_room: bool,
+    twelve_hours: bool,
+) -> SafeString:
+    """The attributes and the content of a card, with the sections of `department` first.
+
+    Everything that people wrote is in here, and is escaped.
+    """
     bundle, slot = occupant.bundle, occupant.slot
-    name = (bundle.sections[0].course or bundle.name) if bundle else occupant.department
+    sections = sorted(bundle.sections, key=lambda section: section.department != department) if bundle else []
+    first, *others = dict.fromkeys([section.course or section.name for section in sections] or [department])
     # In a narrow card only the number of "ACCT-370" shows, and the colour stands for the rest.
-    stem, number = match.groups() if bundle and (match := re.fullmatch(r"(\D+)(\d.*)", name)) else ("", name)
-    marks = [*(mark for mark, _ in states), _mark_weeks(occupant), "+" * bool(bundle and len(bundle.sections) > 1)]
-    about = [f"{occupant.department} {occupant.label}", str(slot), *(words for _, words in states)]
+    stem, number = _split_course(first) if bundle else ("", first)
+    marks = [*(mark for mark, _ in states), _mark_weeks(occupant), "+" * (len(sections) > 1 and not others)]
+    label = " + ".join(section.label for section in sections) or occupant.label
+    where = to_twelve_hours(str(slot)) if twelve_hours else str(slot)
+    about = [f"{department} {label}", where, *(words for _, words in states)]
     details = ["spare" * spare]
-    if bundle:
-        lead = bundle.sections[0]
+    if sections:
+        lead = sections[0]
         about[1:1] = filter(None, (lead.title, lead.kind, lead.elsewhere))
-        details = [bundle.name * bool(lead.course), lead.kind, lead.elsewhere]
+        details = [lead.name * bool(lead.course), lead.kind, lead.elsewhere]
     if with_room:
         details = [occupant.where, *details[1:2]]
     detail = " ".join(filter(None, [*details, slot.part * (_mark_weeks(occupant) == _SOME_WEEKS)]))
+    partners = format_html_join("", _PARTNER, map(_split_course, others)) if others else ""
     return format_html(
-        'data-pick="{0}" title="{1}" aria-label="{1}"><b>{2}<span>{3}</span>{4}</b> <small>{5}</small>',
-        *(pick_query(occupant), join_list(about), "".join(marks), stem, number, detail),
+        'data-pick="{0}" title="{1}" aria-label="{1}"><b>{2}<span>{3}</span>{4}</b> {5}<small>{6}</small>',
+        *(pick_query(occupant), join_list(about), "".join(marks), stem, number, partners, detail),
     )
+
+
+def _split_course(name: str) -> tuple[str, str]:
+    match = re.fullmatch(r"(\D+)(\d.*)", name)
+    return (match[1], match[2]) if match else ("", name)
 
 
 def _block(block: Block, style: str) -> SafeString:
     reason = (block.reason or "Blocked") + ("" if block.weeks is Part.FULL else f" ({block.weeks})")
-    return format_html('<span class="blocked" style="{}" title="{}: {}">{}</span>', style, block.time, reason, reason)
+    when = on_the_clock(block.time)
+    return format_html('<span class="blocked" style="{}" title="{}: {}">{}</span>', style, when, reason, reason)

@@ -6,10 +6,11 @@ from django.http import QueryDict
 from optimizer.term.problem import Problem
 from optimizer.term.settings import RANGES, CapScope, Method, Settings
 from scheduler.domain._run_settings import Origin, build_settings, default_settings
+from surveys.views._clock import on_the_clock
 from surveys.views.forms import text
 
 USUAL = (Method.SECTIONS_FIRST, CapScope.DEPARTMENT, None, False)
-_MAIN = ("fairness_weight", "omega", "time_limit", "own_cost", "favour_lost_out")
+_MAIN = ("fairness_weight", "time_limit", "own_cost")
 _NEED_SECTIONS = ("own_cost", "favour_lost_out", "method", "prime_percent", "prime_time", "few_days")
 
 
@@ -22,12 +23,13 @@ class RunForm(forms.Form):
     fairness_weight = _number(
         "fairness_weight",
         "Fairness weight (λ)",
-        "Higher does more for the department with the lowest share of what it could get alone.",
+        "Higher does more for the department with the lowest share: what it got, out of what it could get alone.",
     )
     omega = _number(
         "omega",
         "Room for spare slots (Ω)",
-        "1 gives no spares, 1.5 up to half as many again. Empty is no limit.",
+        "A spare is an empty slot that a department holds, to move a section into. "
+        "1 gives none, and 1.5 up to half as many as it has sections. Empty is no limit.",
         required=False,
     )
     time_limit = _number("time_limit", "Time limit in seconds", "Ten is enough for 500 sections.")
@@ -48,7 +50,7 @@ class RunForm(forms.Form):
         choices=[(Method.SECTIONS_FIRST, "Sections first"), (Method.DEPARTMENTS_FIRST, "Departments first")],
         coerce=Method,
         required=False,
-        help_text="Departments first is the report's method, and places fewer sections.",
+        help_text="Departments first hands each department its slots and then fills them. It places fewer sections.",
     )
     cap_scope = forms.TypedChoiceField(
         label="The limit on spares holds for",
@@ -86,18 +88,25 @@ class RunForm(forms.Form):
         # The last run may be from the API, where this is off unless asked for.
         initial["own_cost"] = default_settings(Origin.PAGE, problem).own_cost
         initial["favour_lost_out"] = bool(last.favoured)
+        initial["prime_time"] = on_the_clock(initial["prime_time"])
         super().__init__(data, initial={name: f"{v:g}" if isinstance(v, float) else v for name, v in initial.items()})
         for name in _NEED_SECTIONS if problem.stated_demand else ():
             del self.fields[name]
         if not problem.students:
             del self.fields["student_weight"]
-        self.has_unusual_settings = (last.method, last.cap_scope, last.prime_share, last.few_days) != USUAL
+        is_usual = (last.method, last.cap_scope, last.prime_share, last.few_days) == USUAL
+        self.has_unusual_settings = not is_usual or bool(last.favoured)
+        if problem.stated_demand:
+            self.fields["fairness_weight"].help_text = "Higher narrows the gap between the best and the worst served."
 
     def main_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name in _MAIN]
 
     def folded_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name not in _MAIN]
+
+    def is_unfolded(self) -> bool:
+        return self.has_unusual_settings or any(field.errors for field in self.folded_fields())
 
     def settings(self) -> Settings:
         asked = {name: value for name, value in self.cleaned_data.items() if value != ""}
