@@ -19,6 +19,6 @@ MIXED_GRID = (
 )
 
 PRESETS = {
-    "report": ("The report's grid: eight 90-minute slots from 08:00, once or twice a week", REPORT_GRID),
+    "report": ("Eight 90-minute slots a day from 08:00, once or twice a week", REPORT_GRID),
     "mixed": ("80- and 110-minute grids side by side, with three-hour blocks", MIXED_GRID),
 }

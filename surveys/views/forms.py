@@ -60,7 +60,9 @@ def select(label: str, help: str = "", choices: list[tuple[Any, str]] | None = N
 def offer(form: forms.BaseForm, field: str, choices: list[tuple[Any, str]]) -> None:
     """Fill a `select`. Its present value stays on offer, so that showing a form never changes it."""
     value = form[field].value()
-    missing = [(value, str(value))] if value and str(value) not in {str(choice) for choice, _ in choices} else []
+    missing = (
+        [(value, on_the_clock(value))] if value and str(value) not in {str(choice) for choice, _ in choices} else []
+    )
     form.fields[field].widget.choices = choices + missing
 
 
@@ -135,7 +137,11 @@ class TimeForm(forms.Form):
 
 
 class PresetForm(forms.Form):
-    preset = select("A ready-made list", choices=[(key, label) for key, (label, _) in PRESETS.items()])
+    preset = select("A ready-made list")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offer(self, "preset", [(key, on_the_clock(label)) for key, (label, _) in PRESETS.items()])
 
 
 class BlockForm(Folding):

@@ -15,6 +15,7 @@ def test_a_section_shown_in_twelve_hours_is_saved_unchanged(school, acct):
     path, entries = f"/sections/{school.section('a1').pk}/", LogEntry.objects.count()
     page = acct.get(path)
     assert 'value="Fri 12:00 pm-12:00 am; 12:00-12:30 am"' in page.text
+    assert '<option value="Mon/Wed 09:00" selected>Mon/Wed 9:00 am<' in page.text
     assert "Such as Fri; Mon/Wed 8:00-10:00 am" in page.text
     shown = {field.name: field.value() or "" for field in page.context["form"]}
     assert acct.post(path, shown).status_code == 302
@@ -26,6 +27,7 @@ def test_times_are_typed_refused_and_found_in_twelve_hours(school, dean):
     assert 'type="time"' in dean.get(path).text
     Preferences(pk=1, twelve_hours=True).save()
     assert 'type="time"' not in dean.get(path).text
+    assert "slots a day from 8:00 am" in dean.get(path).text
     cells = {"days": "Fri", "start": "2:00 pm", "end": "3:15 pm"}
     assert dean.post(path, cells).status_code == 302
     assert "already has Fri 2:00-3:15 pm" in dean.post(path, cells).text
