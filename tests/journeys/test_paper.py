@@ -86,6 +86,7 @@ def test_each_week_prints_on_one_legible_page_and_more_than_that_flows_on(client
         (client.get(f"{schedule}/paper/?department=BIG").text, "BIG", 110),
         (client.get(f"{schedule}/paper/?room=R0").text, "R0", 14),
         (client.get(f"{schedule}/paper/?instructor=Instructor+000").text, "Instructor 000", 14),
+        (client.get(f"{schedule}/week/?room=R0").text, "R0", 14),
     ]
     huge = client.get(f"{schedule}/paper/?department=HUGE").text
     staff = client.get(f"{schedule}/paper/?every=instructor&department=BIG").text

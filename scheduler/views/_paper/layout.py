@@ -10,7 +10,7 @@ from scheduler.views._paper.listed import Column, Listing, Style
 from scheduler.views._paper.measuring import LEAST_SIZE, LINE_HEIGHT, PAGE_WIDTH, count_lines
 from scheduler.views._paper.weeks import Week
 
-_DRAWN_SIZES = (11, 10, 9, 8)
+_DRAWN_SIZES = (10, 9, 8)
 _LISTED_SIZES = (11, 10, 9, 8, 7.5, LEAST_SIZE)
 _SIZES_ON_SEVERAL_PAGES = (8, 7.5)
 _COLUMNS = (1, 2, 3)
