@@ -26,16 +26,16 @@ class Desk:
     def press(self, action, name="", **fields):
         return self.client.post(self.url, {"action": f"{action}:{person_key(name)}", **fields}, follow=True)
 
-    def row(self, name=ONE):
-        [row] = [row for row in self.look().context["rows"] if row["teacher"].name == name]
+    def row(self, name=ONE, page=None):
+        [row] = [row for row in (page or self.look()).context["rows"] if row["teacher"].name == name]
         return row
 
     def status(self, name=ONE):
         return self.row(name)["status"]
 
     def ask(self, name=ONE, **fields):
-        self.press("ask", name, **fields)
-        return Phone(self.school, self.row(name)["link"])
+        page = self.press("ask", name, **fields)
+        return Phone(self.school, self.row(name, page)["link"])
 
     def plan(self, name=ONE):
         context = self.look().context

@@ -16,10 +16,12 @@ from surveys.domain.blocks import add_block
 from surveys.domain.people import delete_department
 from surveys.domain.sections import add_section, delete_section
 from surveys.domain.submissions import reopen_survey, schedule_survey
-from surveys.domain.terms import delete_term
+from surveys.domain.terms import delete_term, update_term
 from surveys.models import Mail, Preferences, Questionnaire
 from surveys.reading._people import Named
+from surveys.writing.workbooks import write_template
 from tests.site.answering import ONE, TWO, Desk, Phone, blocks, edit
+from tests.site.full_school import upload
 from tests.tiny import ELEVEN, NINE, TEN
 
 ADDRESS = {"email-instructor001": "one@example.edu", "shown-instructor001": ""}
@@ -200,6 +202,12 @@ def test_those_whose_hours_do_not_matter_are_not_asked(school, desk):
     assert context["unasked"] == [TWO, "Instructor 008"]
 
 
+def test_a_term_from_a_score_workbook_has_nobody_to_ask(school, dean, api_of):
+    school.term_id = upload(api_of("dean"), write_template("scores"), name="Scores").json()["term"]
+    assert "no survey for instructors" in Desk(school, dean).press("ask-all").text
+    assert not Questionnaire.objects.exists()
+
+
 def test_the_page_shows_nothing_of_anyone_else(school, desk, client_of):
     edit(school, "a1", instructor=f"{ONE}; Instructor 003", of_record="Instructor 008", meets_with="m1")
     edit(school, "a2", instructor="Instructor 004")
@@ -288,6 +296,9 @@ def test_the_published_schedule_and_the_calendar(school, desk):
     address = phone.post({}, "calendar/").context["calendar"]
     assert phone.post({}, "calendar/").context["calendar"] == address
     assert Client().get(address).text.count("BEGIN:VEVENT") == 2
+    assert "no dates yet" not in phone.look().text
+    update_term(school.dean, school.term, {"starts_on": "", "ends_on": ""})
+    assert "no dates yet" in phone.look().text
 
 
 def test_both_pages_keep_the_schools_clock(school, desk):

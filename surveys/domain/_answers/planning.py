@@ -159,6 +159,9 @@ class Planner:
         for ranking in rankings:
             yield from self._check_times(ranking, answer, counting)
             yield from self._check_co_teachers(teacher, ranking, counting)
+        untouched = [ranking.section.label for ranking in rankings if ranking.source == Source.OWN]
+        if answer.preferred and untouched:
+            yield f"The preferred hours single out no time of {listed(untouched)}, so they have no effect there."
 
     def _check_times(self, ranking: Ranking, answer: Answer, counting: Mapping[str, Answer]) -> Iterator[str]:
         section = ranking.section
@@ -171,8 +174,6 @@ class Planner:
                 yield f"{section.label} can no longer meet {time}, so that choice is left out."
             elif time not in possible:
                 yield f"{time} is left out for {section.label}, as it is at an hour that an instructor cannot do."
-        if answer.preferred and ranking.source == Source.OWN:
-            yield f"The preferred hours single out no time of {section.label}, so they have no effect on it."
 
     def _check_co_teachers(self, teacher: Teacher, ranking: Ranking, counting: Mapping[str, Answer]) -> Iterator[str]:
         section = ranking.section
