@@ -48,7 +48,7 @@ def write_rooms(book: Book, review: Review, occupants: Sequence[Occupant]) -> Li
     sheet = book.table("Rooms", ["Room", "Seats", *(DAY_NAMES[day] for day in days)], rows)
     fit_table(sheet)
     sheet.freeze_panes = "B2"
-    return Listed(sheet, "The week of each room: what meets there on each day, and when.")
+    return Listed(sheet, "The week of each room, as far as the departments in this file use it.")
 
 
 def write_week(book: Book, review: Review, department: str, occupants: Sequence[Occupant], tint: str) -> Listed:
