@@ -14,7 +14,7 @@ from scheduler.domain.drafts import create_draft
 from scheduler.domain.publishing import amend
 from scheduler.domain.runs import frozen_input
 from scheduler.domain.switches import propose
-from scheduler.models import Run, RunKind, to_json
+from scheduler.models import Ask, AskStatus, Run, RunKind, to_json
 from surveys.models import Term
 
 DRAFT_NAMES = {RunKind.SOLVE: "Run {}", RunKind.REPAIR: "Repair (run {})", RunKind.ROUND: "Later round (run {})"}
@@ -75,5 +75,8 @@ def store_matches(term: Term, matches: list[Match], run: Run | None = None) -> d
     proposed = propose(term, matches)
     moves = sum(len(match) for match in proposed)
     if not proposed:
-        return {"message": "No switch is possible among the open requests. More wishes, or more offers, would help."}
+        message = "No switch is possible among the open requests. More wishes, or more offers, would help."
+        if asked := Ask.objects.filter(request__term=term, status=AskStatus.WAITING).count():
+            message += f" {counted(asked, 'holder of a wished slot has', 'holders of wished slots have')} been asked."
+        return {"message": message}
     return {"message": f"Proposed {counted(len(proposed), 'switch', 'switches')}, with {counted(moves, 'move')}."}

@@ -192,6 +192,8 @@ def test_a_sections_department_is_shown_a_swap_and_none_of_the_others_wishes(sch
     request_switch(school.dean, school.survey("MKT"), school.section("m1"), wishes)
     [proposal] = settle(school)
     assert moves(proposal) == {"m1": ("R2", NINE), "d1": ("R3", NINE)}
+    run = school.work(switches.launch_matching(school.dean, school.term))
+    assert run.message.endswith("1 holder of a wished slot has been asked.")
     page = page_of(school, dso := client_of("dso"))
     assert "MKT would like R2 on Mon/Wed 9:00-9:50 am" in page.text
     assert [secret for secret in ("R1", "wish 1", "09:00") if secret in page.text] == []

@@ -109,5 +109,5 @@ def _find_standing(row: SwitchRequest, proposal: Proposal | None, asks: Sequence
     if is_searching:
         return Standing("No match yet", "warn", "Searching now.")
     refused = name_departments(AskStatus.REFUSED)
-    answer = f"{refused} said no." if refused else "Nothing that it wishes for can be had now."
-    return Standing("No match yet", "warn", f"{answer} It stays in line for a slot that comes free.")
+    answer = f"{refused} said no." if refused else ""
+    return Standing("No match yet", "warn", f"{answer} In line for a slot that comes free.".strip())
