@@ -12,6 +12,10 @@ HAS = {"ACCT": "R1", "DSO": "R2", "FBE": "R3"}
 WANTS = {"ACCT": "R2", "DSO": "R3", "FBE": "R1"}
 
 
+def row_of(page, code):
+    return page.get_by_role("region", name="Switch").locator("tr", has_text=f"{code}-1")
+
+
 def ask_for(page, room):
     page.goto("/")
     page.get_by_role("link", name=re.compile("See your results|Answer it")).first.click()
@@ -35,12 +39,12 @@ def test_a_three_way_switch(demo, tmp_path):
     for code, page in coordinators.items():
         ask_for(page, WANTS[code])
         # It appears with no reload. Until the circle closes, it is a swap that the holder is asked to make.
-        expect(page.locator(".parties tr", has_text=f"{code}-1")).to_contain_text(f"{WANTS[code]} on {NINE} wish 1")
+        expect(row_of(page, code)).to_contain_text(f"{WANTS[code]} on {NINE} wish 1")
 
     for code, page in coordinators.items():
         page.goto("/")
         follow(page, "Answer it")
-        expect(page.locator(".parties tr", has_text=f"{code}-1")).to_contain_text(
+        expect(row_of(page, code)).to_contain_text(
             f"{HAS[code]} on {NINE} {WANTS[code]} on {NINE}", use_inner_text=True
         )
         press(page, f"Accept for {code}")

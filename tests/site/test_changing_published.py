@@ -269,7 +269,7 @@ def test_both_are_in_the_api(school, api_of):
     school.publish()
     api, path = api_of("acct"), f"/api/v1/sections/{school.section('a1').pk}"
     clashing = api.post(f"{path}/instructor/", {"version": 1, "instructor": "Instructor 002"})
-    assert "teaches DSO-101" in clashing.json()["errors"]["instructor"]
+    assert "teaches DSO-101" in clashing.json()["errors"]["instructor"][0]
     assert api.post(f"{path}/instructor/", {"version": 1, "instructor": "Instructor 009"}).json()["number"] == 2
     assert api.post(f"{path}/cancel/", {"version": 1}).status_code == 409
     assert api_of("dso").post(f"{path}/cancel/", {"version": 2}).status_code == 404
