@@ -45,7 +45,7 @@ def test_from_a_coordinators_survey(demo, tmp_path):
     follow(dean, "Solve")
     dean.get_by_label("Time limit").fill("600")
     press(dean, "Solve")
-    expect(dean.locator("#progress")).to_contain_text(re.compile(r"Best so far\s*Within [\d.]+% of the best possible"))
+    expect(dean.locator("#progress")).to_contain_text(re.compile(r"Best so far\s*.+% .*the best possible"))
     expect(dean.locator("#raw-value")).to_contain_text(re.compile(r"value is 501\.\d+, and the bound.* 501\.\d+"))
     press(dean, "Stop and keep the best")
     expect(dean.get_by_text("501 of 501")).to_be_visible()

@@ -72,6 +72,21 @@ def answer_survey(acct, errors):
     expect(acct.get_by_text("Submitted for ACCT")).to_be_visible()
 
 
+def find_a_section_from_another_day(dean):
+    """A card that is carried to another day stays on that day, and one that is looked for takes the grid to its own."""
+    grid = dean.url.partition("?")[0]
+    card(dean, 1).click()
+    expect(dean.locator(".held")).to_be_visible()
+    follow(dean, "Tue")
+    expect(dean.locator("#panel h2")).to_contain_text("ACCT-101")
+    expect(card(dean, 1)).to_have_count(0)
+    dean.get_by_label("Find a section in the grid").fill("acct 102")
+    dean.keyboard.press("Enter")
+    expect(dean.locator(".track .held")).to_contain_text("ACCT-102")
+    dean.goto(f"{grid}?day=4&size=Large#section=1")
+    expect(dean.locator(".track .held")).to_contain_text("ACCT-101")
+
+
 def test_the_workspace(empty, errors):
     dean = first_dean(empty)
     set_up(dean)
@@ -112,6 +127,8 @@ def test_the_workspace(empty, errors):
     card(second, 2).click()
     press(second, "Pin here")
     expect(second.locator("#said")).to_have_text("Pinned ACCT-102 (2).")
+
+    find_a_section_from_another_day(second)
 
     follow(dean, "Publish…")
     press(dean, "Publish")

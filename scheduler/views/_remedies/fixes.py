@@ -46,6 +46,8 @@ class Fixes:
         self._links = Links(request.user, term, schedule.pk if schedule else None, self._back)
         self._served: set[str] = set()
         self.topics = Topics(review)
+        # The panel needs no link to its own card.
+        self.picked_up = ""
 
     def for_unplaced(self, entry: Unplaced) -> Fix:
         fix = self.for_topics(self.topics.of_unplaced(entry))
@@ -66,6 +68,7 @@ class Fixes:
         return self.for_topics(self.topics.of_courses(fate.courses[:MOST_COURSES]))
 
     def for_topics(self, topics: Iterable[Topic]) -> Fix:
+        topics = (topic for topic in topics if (topic.about, topic.name) != (About.CARD, self.picked_up))
         return Fix(self._links.to(topics), [], self._schedule, self._back)
 
     def _offer(self, section: str) -> list[Offer]:
