@@ -86,10 +86,9 @@ def _concede(openings: Openings, bundle: Bundle) -> list[Remedy]:
 
 def _oust(openings: Openings, bundle: Bundle, option: _Option) -> Remedy:
     """The last resort, where nobody can move aside."""
-    way = {bundle: option.slot}
-    unpinned = (concessions.unpin(rival) for rival in option.rivals if rival in openings.pinned)
+    unpinned = (concessions.unpin(each) for each in (bundle, *option.rivals) if each in openings.pinned)
     taken_off = map(concessions.take_off, option.rivals)
-    return Remedy((*option.concessions, *_unpin(openings, way), *unpinned, *taken_off), way)
+    return Remedy((*option.concessions, *unpinned, *taken_off), {bundle: option.slot})
 
 
 def _unpin(openings: Openings, way: Seating) -> tuple[Concession, ...]:
@@ -102,7 +101,8 @@ def _weigh(openings: Openings, bundle: Bundle, option: _Option) -> tuple[int, ..
     seats_lost = 0 if room.name == NO_ROOM else max(0, bundle.seats - room.capacity)
     changes_format = "format" in option.kinds
     points = bundle.time_points(option.slot.time)
-    return len(option.concessions), changes_format, seats_lost, len(option.rivals), -points
+    moves = len(option.rivals) + (option.slot != openings.board.seating.get(bundle))
+    return len(option.concessions), changes_format, seats_lost, moves, -points
 
 
 def _list_options(openings: Openings, bundle: Bundle) -> Iterator[_Option]:

@@ -88,10 +88,12 @@ def _mend(actor: User, draft: Schedule, section: str, remedy: Remedy) -> None:
     for concession in remedy.concessions:
         if isinstance(concession, Unpin | TakeOff):
             edit(Action("unpin" if isinstance(concession, Unpin) else "unplace", concession.section))
-    review = look().review
-    pinned = {member.name for bundle in review.openings.pinned for member in bundle.sections}
+    offers = look()
+    pinned = {bundle.name for bundle in offers.review.openings.pinned}
+    seating = {bundle.name: slot for bundle, slot in offers.review.seating.items()}
     moves = tuple((bundle.name, slot) for bundle, slot in remedy.way.items() if bundle.name not in pinned)
-    if moves and look().needs_remedy(section):
+    is_there = all(seating.get(name) == slot for name, slot in moves)
+    if moves and (not is_there or offers.needs_remedy(section)):
         edit(Action("fit", moves=moves))
     if look().needs_remedy(section):
         raise InvalidInputError("That would leave it breaking another rule, so nothing was done. Move it in the grid.")
