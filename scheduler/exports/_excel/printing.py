@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from functools import lru_cache
 
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
@@ -96,6 +97,7 @@ def break_before(sheet: Worksheet, row: int) -> None:
         sheet.row_breaks.append(Break(id=row - 1))
 
 
+@lru_cache(maxsize=2**14)
 def count_lines(text: str, width: float) -> int:
     """A width counts digits, and capitals are wider than those."""
     capitals = sum(map(str.isupper, text)) / max(1, len(text))
