@@ -3,6 +3,8 @@
 import io
 import re
 from collections.abc import Iterable, Sequence
+from copy import copy
+from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell
@@ -23,6 +25,22 @@ WRAPPED = Alignment(wrap_text=True, vertical="top", horizontal="left")
 
 def writable(text: str) -> str:
     return _UNWRITABLE.sub("\ufffd", text)
+
+
+class _Look:
+    """Styles that many cells of one workbook share. openpyxl takes longer to look one up than to write a cell."""
+
+    def __init__(self, **styles: object) -> None:
+        self._styles, self._found = styles, None
+
+    def apply(self, sheet: Worksheet, row: int, column: int) -> None:
+        """Before the cell is written, since it replaces every style that the cell has."""
+        cell: Any = sheet.cell(row, column)
+        if self._found is None:
+            for name, style in self._styles.items():
+                setattr(cell, name, style)
+            self._found = copy(cell._style)
+        cell._style = copy(self._found)
 
 
 class Book:
@@ -50,12 +68,13 @@ class Book:
         """A sheet that is one table, with a frozen header and columns that fit."""
         sheet, widths = self.sheet(name, suffix), [len(title) + 2 for title in header]
         write_header(sheet, 1, header)
+        aligned = _Look(alignment=WRAPPED)
         for number, row in enumerate(rows, 2):
             for column, value in enumerate(row, 1):
                 if value not in (None, ""):
-                    cell = write(sheet, number, column, value)
                     if not isinstance(value, str):
-                        cell.alignment = WRAPPED
+                        aligned.apply(sheet, number, column)
+                    write(sheet, number, column, value)
                     widths[column - 1] = max(widths[column - 1], *map(len, str(value).split("\n")))
         set_widths(sheet, [min(60, width + 2) for width in widths])
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"

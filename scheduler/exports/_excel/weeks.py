@@ -21,7 +21,7 @@ from scheduler.exports._excel.printing import (
 )
 from scheduler.exports.occupants import Occupant, days_in_use
 from surveys.reading._term_parts.places import NO_ROOM_LABEL
-from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, set_widths, write, write_header
+from surveys.writing.spreadsheets import BOLD, WRAPPED, Book, _Look, set_widths, write, write_header
 
 SPARE_TINT = "F4F5F7"
 _HOURS_WIDTH, _WIDEST_DAY = 13, 36
@@ -56,8 +56,8 @@ def write_week(book: Book, review: Review, department: str, occupants: Sequence[
     sheet, days = book.sheet(department), days_in_use(review)
     width = min(_WIDEST_DAY, (LANDSCAPE_WIDTH - _HOURS_WIDTH) / len(days))
     write_header(sheet, 1, ["Hours", *(DAY_NAMES[day] for day in days)])
-    fill = PatternFill("solid", fgColor=tint)
-    spare_fill = PatternFill("solid", fgColor=SPARE_TINT) if review.problem.sections else fill
+    tile = _make_tile(tint)
+    spare_tile = _make_tile(SPARE_TINT) if review.problem.sections else tile
     by_hours = defaultdict(list)
     for occupant in sorted(occupants, key=lambda o: (o.bundle is None, -len(o.slot.time.days), o.slot)):
         by_hours[occupant.slot.time.hours].append(occupant)
@@ -69,8 +69,9 @@ def write_week(book: Book, review: Review, department: str, occupants: Sequence[
         for column, day in enumerate(days, 2):
             for row, occupant in enumerate((o for o in alike if day in o.slot.time.days), top):
                 text = f"{occupant.where}  {occupant.label}{_half(occupant.slot)}"
-                cell = write(sheet, row, column, text)
-                cell.fill, cell.border, cell.alignment = fill if occupant.bundle else spare_fill, _TILE, WRAPPED
+                look = tile if occupant.bundle else spare_tile
+                look.apply(sheet, row, column)
+                write(sheet, row, column, text)
                 lines_in_row[row] = max(lines_in_row[row], count_lines(text, width))
         for row, lines in lines_in_row.items():
             make_room(sheet, row, lines)
@@ -82,6 +83,10 @@ def write_week(book: Book, review: Review, department: str, occupants: Sequence[
     sheet.sheet_properties.tabColor = tint
     sheet.freeze_panes, sheet.print_title_rows, sheet.sheet_view.showGridLines = "B2", "1:1", False
     return Listed(sheet, f"The week of {department}, with hours down the side and days across.")
+
+
+def _make_tile(tint: str) -> _Look:
+    return _Look(fill=PatternFill("solid", fgColor=tint), border=_TILE, alignment=WRAPPED)
 
 
 def _keep_together(sheet: Worksheet, top: int, lines: int, lines_on_page: float) -> float:
