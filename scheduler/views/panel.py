@@ -56,8 +56,7 @@ def panel(request: SignedInRequest, schedule_id: int) -> HttpResponse:
             context["home"] = find_view(problem, context["slot"], bundle.departments, shown)
         if ours:
             back = f"{reverse('grid', args=[schedule.pk])}?{shown.urlencode()}#{urlencode({'section': bundle.name})}"
-            fixes = Fixes(request, schedule.term, schedule, review, back)
-            fixes.picked_up = bundle.name
+            fixes = Fixes(request, schedule.term, schedule, review, back, picked_up=bundle.name)
             context |= _about_section(review, bundle, fixes, is_dean(request.user))
         if ours and context["editable"] and not context["pinned"]:
             in_force = None if draft else open_in_force(schedule.term)

@@ -268,9 +268,9 @@ def check_page_and_press_each_button(school, draft, case):
     reply = school.client.get(page)
     buttons, links = list_buttons(reply), list_links(reply)
     assert sorted(buttons) == sorted(case.buttons)
-    assert {"Edit x", *case.links} <= links.keys()
-    for address in links.values():
-        assert_leads_somewhere(school.client, address)
+    assert links["Edit x"].startswith(f"/sections/{school.section('x').pk}/?next=")
+    for text in case.links:
+        assert_leads_somewhere(school.client, links[text])
     for label, (action, fields) in buttons.items():
         with transaction.atomic():
             logged = LogEntry.objects.count()

@@ -36,18 +36,26 @@ class Fix(NamedTuple):
 
 
 class Fixes:
-    """For the problems of `review`, which shows `schedule`. A run whose draft was deleted has none."""
+    """For the problems of `review`, which shows `schedule`. A run whose draft was deleted has none.
+
+    Saving leads `back`, by default to this page. The card that is `picked_up` needs no link.
+    """
 
     def __init__(
-        self, request: SignedInRequest, term: Term, schedule: Schedule | None, review: Review, back: str = ""
+        self,
+        request: SignedInRequest,
+        term: Term,
+        schedule: Schedule | None,
+        review: Review,
+        back: str = "",
+        picked_up: str = "",
     ) -> None:
         self._user, self._term, self._schedule, self._review = request.user, term, schedule, review
         self._back = back or request.get_full_path()
         self._links = Links(request.user, term, schedule.pk if schedule else None, self._back)
+        self._picked_up = picked_up
         self._served: set[str] = set()
         self.topics = Topics(review)
-        # The panel needs no link to its own card.
-        self.picked_up = ""
 
     def for_unplaced(self, entry: Unplaced) -> Fix:
         fix = self.for_topics(self.topics.of_unplaced(entry))
@@ -68,7 +76,7 @@ class Fixes:
         return self.for_topics(self.topics.of_courses(fate.courses[:MOST_COURSES]))
 
     def for_topics(self, topics: Iterable[Topic]) -> Fix:
-        topics = (topic for topic in topics if (topic.about, topic.name) != (About.CARD, self.picked_up))
+        topics = (topic for topic in topics if (topic.about, topic.name) != (About.CARD, self._picked_up))
         return Fix(self._links.to(topics), [], self._schedule, self._back)
 
     def _offer(self, section: str) -> list[Offer]:

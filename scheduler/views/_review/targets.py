@@ -65,10 +65,12 @@ def _judge(review: Review, bundle: Bundle, section: Section, way: Seating) -> tu
 
 def _describe_slot(review: Review, bundle: Bundle, section: Section, slot: Slot) -> Iterator[str]:
     line = Line(section, slot)
-    if line.time_rank:
-        yield f"{line.time_rank} time"
+    if section.time_weight(slot.time):
+        yield f"{line.time_rank} choice of time"
+    elif section.times:
+        yield "other time"
     if section.room_weight(slot.room):
-        yield f"{line.room_rank} room"
+        yield f"{line.room_rank} choice of room"
     if slot.room == NO_ROOM:
         yield line.where
         return
