@@ -147,9 +147,13 @@ def fate(students=10, **seats):
 def test_a_programme_with_no_way_through_names_the_fewest_courses_that_are_to_blame():
     assert fate(a=NINE, b=TEN)[1:] == (0, [], "", ())
     stuck = fate(a=NINE, b=NINE, c=TEN)
-    assert stuck[1:] == (10, ["10 students cannot take both a and b."], "a and b clash, whichever sections are chosen.")
+    assert stuck[1:4] == (
+        10,
+        ["10 students cannot take both a and b."],
+        "a and b clash, whichever sections are chosen.",
+    )
     assert fate(a=NINE, b=TEN, c1=NINE, c2=TEN, d=ELEVEN).obstacle.startswith("a, b and c clash")
-    assert fate(a=NINE, b=NINE, c=TEN).courses == ("a", "b")
+    assert stuck.courses == ("a", "b")
     assert fate(a=NINE, b=None).obstacle == "No section of b has a place."
     assert fate(25, a=NINE)[1:] == (5, ["5 students cannot get a seat in a."], "")
 
