@@ -155,7 +155,7 @@ def test_a_programme_with_no_way_through_names_the_fewest_courses_that_are_to_bl
     assert fate(a=NINE, b=TEN, c1=NINE, c2=TEN, d=ELEVEN).obstacle.startswith("a, b and c clash")
     assert stuck.courses == ("a", "b")
     assert fate(a=NINE, b=None).obstacle == "No section of b has a place."
-    assert fate(25, a=NINE)[1:] == (5, ["5 students cannot get a seat in a."], "")
+    assert fate(25, a=NINE)[1:] == (5, ["5 students cannot get a seat in a."], "", ("a",))
 
 
 @settings(max_examples=80)
