@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from msgspec import structs
+
 from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.review import Review
@@ -65,7 +67,10 @@ def _calendar(subject: Subject) -> bytes:
         return not subject.instructor.strip() or person_key(subject.instructor) in teaching
 
     problem = subject.review.problem
-    lines = filter(is_asked_for, list_lines(subject.review, subject.colours))
+    lines = [line for line in list_lines(subject.review, subject.colours) if is_asked_for(line)]
+    if subject.live and subject.instructor:
+        # An instructor's own address shows nothing of anyone else.
+        lines = [Line(structs.replace(section, instructors=(), of_record=()), slot) for section, slot in lines]
     return write_calendar(
         lines,
         subject.term,

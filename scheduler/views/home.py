@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from django.db.models import Count, Max, Q
+from django.db.models import Count, Max, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -19,8 +19,9 @@ from scheduler.models import AskStatus, Party, ProposalStatus, RequestStatus, Ru
 from scheduler.operations import pulse
 from scheduler.views._pending import describe_pending
 from surveys.access import EVERYONE, SignedInRequest, allow, departments_of, get_term, is_dean
+from surveys.domain._answers.roster import count_waiting
 from surveys.domain._restrictions.listing import count_unapproved
-from surveys.models import Department, Member, Role, Survey, Term
+from surveys.models import Department, Member, Questionnaire, Role, Survey, Term
 
 PHASES = ("Set up", "Survey", "Solve", "Review", "Publish", "Switch")
 # Each opens a whole schedule.
@@ -93,6 +94,12 @@ def _step_after_publishing(term: Term, published: Schedule) -> Step:
     return Step("Switch", f"{published} is published. Nothing waits for you.", "See the schedule", grid)
 
 
+def _find_waiting_answers(surveys: QuerySet[Survey]) -> set[int]:
+    """The ids of the open surveys in which an instructor's answer waits."""
+    answered = surveys.filter(pk__in=Questionnaire.objects.exclude(answered_at=None).values("survey"))
+    return {survey.pk for survey in answered if survey.is_open and count_waiting(survey)}
+
+
 @allow(EVERYONE)
 def home(request: SignedInRequest) -> HttpResponse:
     terms = (
@@ -118,6 +125,7 @@ def home(request: SignedInRequest) -> HttpResponse:
     context = {
         "terms": terms,
         "surveys": surveys,
+        "with_answers": _find_waiting_answers(surveys),
         "to_answer": {
             *unanswered.values_list("proposal__term", flat=True),
             *asked.values_list("request__term", flat=True),

@@ -26,6 +26,7 @@ class Questionnaire(models.Model):
     mailed_at = models.DateTimeField(null=True, blank=True)
     answer = models.JSONField(default=dict, blank=True)
     answered_at = models.DateTimeField(null=True, blank=True)
+    is_set_aside = models.BooleanField(default=False)
     accepted = models.JSONField(default=dict, blank=True)
     accepted_at = models.DateTimeField(null=True, blank=True)
     blocks = models.ManyToManyField(BlockedTime, blank=True, related_name="+")

@@ -26,6 +26,7 @@ from surveys.access import (
     is_dean,
 )
 from surveys.domain import sections, submissions
+from surveys.domain._answers.roster import count_waiting
 from surveys.domain._restrictions.risks import list_risks, say_once
 from surveys.domain._ties.cross_listing import find_partners
 from surveys.domain._ties.rules import find_rules_about
@@ -220,7 +221,8 @@ def submit_survey(request: SignedInRequest, term_id: int, department_id: int) ->
     survey = get_survey(request.user, term_id, department_id)
     problem = load_unscored(survey.term)
     concerns, risks = say_once(_list_findings(problem, survey.department.code), list_risks(survey))
-    if request.method == "POST" and (not (concerns or risks) or "anyway" in request.POST):
+    answers = count_waiting(survey)
+    if request.method == "POST" and (not (concerns or risks or answers) or "anyway" in request.POST):
         submissions.submit_survey(request.user, survey)
         return done(request, f"Submitted for {survey.department}. Thank you.", "survey", term_id, department_id)
     adviser = Adviser(request, survey.term, problem, survey)
@@ -229,6 +231,7 @@ def submit_survey(request: SignedInRequest, term_id: int, department_id: int) ->
         "survey": survey,
         "concerns": adviser.advise(concerns),
         "risks": adviser.advise(risks),
+        "answers": answers,
         "editable": is_dean(request.user) or survey.is_open,
     }
     return render(request, "surveys/submit.html", context)

@@ -294,3 +294,23 @@ def test_a_parted_namesake_takes_their_sections_and_blocks_but_not_the_link(scho
     assert desk.status(second) == "Not asked"
     desk.accept()
     assert blocks(school) == [(ONE, "Thu", "ACCT"), (second, "Fri", "ACCT")]
+
+
+def test_an_answer_that_is_set_aside_waits_no_longer_until_it_is_changed(school, acct):
+    def is_announced():
+        pages = acct.get("/"), acct.get(school.url("ACCT", "submit/"))
+        return ["See the answers" in page.text for page in pages]
+
+    desk = Desk(school, acct)
+    phone = desk.ask()
+    assert is_announced() == [False, False]
+    phone.send(cannot="Mon 11:00-12:00")
+    assert is_announced() == [True, True]
+    fields = {"aside": desk.plan().teacher.key, "stamp": desk.plan().stamp}
+    assert acct.post(f"{desk.url}accept/", fields | {"stamp": "old"}).status_code == 409
+    acct.post(f"{desk.url}accept/", fields)
+    desk.accept_all()
+    assert (desk.status(), blocks(school), is_announced()) == ("Set aside", [], [False, False])
+    assert "has not taken it up" in phone.look().text
+    phone.send(cannot="Mon 11:00-11:30")
+    assert desk.status() == "Answered"

@@ -15,6 +15,7 @@ from surveys.domain.blocks import add_block
 from surveys.domain.sections import add_section
 from surveys.domain.terms import update_term
 from surveys.models import LogEntry
+from tests.site.answering import edit
 from tests.site.school import SEATS
 from tests.tiny import ELEVEN
 
@@ -90,6 +91,13 @@ def test_an_instructors_calendar_follows_a_new_name_and_a_merge(school, dean):
     merge_people(school.dean, "Instructor 020", "Instructor 001")
     school.publish(school.draft(SEATS | {"d1": ("R2", ELEVEN)}))
     assert set(read(path)) == {"ACCT-101", "ACCT-102", "DSO-101"}
+
+
+def test_an_instructors_calendar_names_no_co_teacher(school, dean):
+    edit(school, "a1", instructor="Instructor 001; Instructor 009")
+    school.publish()
+    paths = make(school, dean, "instructor", "Instructor 001"), make(school, dean, "department", "ACCT")
+    assert [b"Instructor 009" in Client().get(path).content for path in paths] == [False, True]
 
 
 def test_a_revoked_address_is_like_a_guessed_one_and_its_successor_differs(school, acct):

@@ -17,6 +17,7 @@ _STYLES = {
     Status.ANSWERED: "warn",
     Status.CHANGED: "warn",
     Status.ACCEPTED: "good",
+    Status.SET_ASIDE: "",
     Status.EXPIRED: "bad",
     Status.REVOKED: "bad",
 }

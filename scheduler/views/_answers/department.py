@@ -14,7 +14,7 @@ from scheduler.views._answers.asking import read_addresses, run_action
 from scheduler.views._answers.cards import draw_card, draw_row
 from surveys.access import FORM, PLANNERS, POST, SignedInRequest, allow, get_survey
 from surveys.domain._answers import links
-from surveys.domain._answers.accepting import accept_answer, accept_answers
+from surveys.domain._answers.accepting import accept_answer, accept_answers, set_answer_aside
 from surveys.domain._answers.answering import answers_path
 from surveys.domain._answers.planning import Planner, stamp_of
 from surveys.domain._answers.roster import Roster, Status
@@ -47,7 +47,9 @@ def accept(request: SignedInRequest, term_id: int, department_id: int) -> HttpRe
     survey = get_survey(request.user, term_id, department_id)
     seen = request.POST.get("stamp", "")
     try:
-        if "instructor" in request.POST:
+        if "aside" in request.POST:
+            said = set_answer_aside(request.user, survey, request.POST.get("aside", ""), seen)
+        elif "instructor" in request.POST:
             said = accept_answer(request.user, survey, request.POST.get("instructor", ""), seen)
         else:
             count = accept_answers(request.user, survey, seen)

@@ -16,7 +16,7 @@ from surveys.domain.log import record
 from surveys.domain.sections import _Editor
 from surveys.domain.submissions import require_open
 from surveys.errors import StaleError
-from surveys.models import ReplacedRanks, Survey
+from surveys.models import Questionnaire, ReplacedRanks, Survey
 from surveys.reading.records import TIME_FIELDS, Cells
 
 BLOCK_REASON = "The instructor's own answer"
@@ -52,6 +52,20 @@ def accept_answers(actor: User, survey: Survey, seen: str) -> int:
         raise StaleError("An answer or a section has changed since you looked, so nothing was accepted. Look again.")
     _carry_out(actor, roster.survey, planner.plan_waiting(together=True))
     return len(shown)
+
+
+@transaction.atomic
+def set_answer_aside(actor: User, survey: Survey, key: str, seen: str) -> str:
+    """It waits no longer, and can still be accepted by itself. Another answer from them waits as usual."""
+    roster = Roster.lock(survey)
+    teacher = roster.get(key)
+    if not teacher.answered or not teacher.is_waiting:
+        return f"No answer of {teacher.name} is waiting."
+    if seen != Planner(roster).plan(teacher, teacher.answered).stamp:
+        raise StaleError(f"The answer or the sections of {teacher.name} have changed since you looked. Look again.")
+    Questionnaire.objects.filter(pk=teacher.answered.pk).update(is_set_aside=True)
+    record(actor, survey.term, f"Set aside the answer of {teacher.name} for {survey.department}")
+    return f"Set aside the answer of {teacher.name}. It is under Other answers."
 
 
 def _carry_out(actor: User, survey: Survey, plans: Sequence[Plan]) -> None:

@@ -32,7 +32,7 @@ def send_answer(questionnaire: Questionnaire, answer: Answer) -> None:
     if teacher.answered == questionnaire and teacher.answer == answer:
         return
     still_linked = Questionnaire.objects.filter(pk=questionnaire.pk, token=questionnaire.token)
-    if not still_linked.update(answer=answer.to_json(), answered_at=timezone.now()):
+    if not still_linked.update(answer=answer.to_json(), answered_at=timezone.now(), is_set_aside=False):
         raise InvalidInputError("This link has just been withdrawn, so this was not sent.")
     record(None, survey.term, f"Received an answer from {teacher.name} for {survey.department}")
     if answer != teacher.accepted:

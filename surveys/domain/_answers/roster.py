@@ -20,6 +20,7 @@ class Status(StrEnum):
     ANSWERED = "Answered"
     CHANGED = "Changed since accepted"
     ACCEPTED = "Accepted"
+    SET_ASIDE = "Set aside"
     EXPIRED = "Expired"
     REVOKED = "Revoked"
 
@@ -78,6 +79,8 @@ class Teacher:
             return Status.REVOKED
         if answer is None:
             return Status.ASKED if questionnaire.works else Status.EXPIRED
+        if self.answered and self.answered.is_set_aside and answer != accepted:
+            return Status.SET_ASIDE
         if accepted is None:
             return Status.ANSWERED
         return Status.ACCEPTED if answer == accepted else Status.CHANGED
@@ -142,3 +145,8 @@ class Roster:
             person = self._directory.find(teacher.name)
             spellings = self._directory.spellings_of(person) if person else []
             teacher.known_email = typed.get(key) or next((row.email for row in spellings if row.email), "")
+
+
+def count_waiting(survey: Survey) -> int:
+    """The answers that the department has yet to accept or set aside."""
+    return sum(teacher.is_waiting for teacher in Roster(survey).teachers.values())
