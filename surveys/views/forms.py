@@ -136,12 +136,12 @@ class TimeForm(forms.Form):
     end = _time_of_day("End", required=True)
 
 
-class PresetForm(forms.Form):
-    preset = select("A ready-made list")
+def _list_presets() -> list[tuple[str, str]]:
+    return [(key, on_the_clock(label)) for key, (label, _) in PRESETS.items()]
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        offer(self, "preset", [(key, on_the_clock(label)) for key, (label, _) in PRESETS.items()])
+
+class PresetForm(forms.Form):
+    preset = forms.CharField(label="A ready-made list", required=False, widget=forms.Select(choices=_list_presets))
 
 
 class BlockForm(Folding):

@@ -8,17 +8,18 @@ from tests.journeys.browsing import follow, open_page, press, sign_in, solve
 from tests.processes import Visitor
 
 
+def visit(page, **paths):
+    for name, path in paths.items():
+        assert page.goto(path).ok, path
+        yield name.replace("_", "-"), page
+
+
 def tour(browser, site, folder, errors, seconds):
     """Yields a name and a page for each stop."""
     dean, mkt = (sign_in(open_page(browser, site.url, errors), name) for name in ("dean", "mkt"))
     api = Visitor(site.url).sign_in("dean")
     ours = f"/terms/1/departments/{api.api('departments/?code=MKT')['results'][0]['id']}/"
-    section = api.api("sections/?department=MKT")["results"][0]
-
-    def visit(page, **paths):
-        for name, path in paths.items():
-            assert page.goto(path).ok, path
-            yield name.replace("_", "-"), page
+    section = api.api("sections/?term=1&department=MKT")["results"][0]
 
     stranger = open_page(browser, site.url, errors)
     link = api.api("members/invite/", {"role": "viewer"})["link"]
@@ -31,6 +32,7 @@ def tour(browser, site, folder, errors, seconds):
     mkt.get_by_label("Reason for its restrictions").fill("Field work")
     press(mkt, "Save")
     expect(mkt.get_by_role("link", name="1 restriction is not approved.")).to_be_visible()
+    yield from _answer_as_an_instructor(mkt, stranger, ours)
     yield from visit(
         mkt,
         own_restrictions=f"{ours}restrictions/",
@@ -88,6 +90,7 @@ def tour(browser, site, folder, errors, seconds):
     yield from visit(
         mkt, published=f"{published}?department=MKT", late=f"{ours}requests/late/", request=f"{ours}requests/new/"
     )
+    yield from visit(mkt, change_published=f"/sections/{section['id']}/published/")
     _ask_for_each_others_slots(api, int(published.split("/")[2]))
     assert api.await_run(api.launch(1, "match"))["status"] == "done"
     yield from visit(mkt, switches="/terms/1/switches/")
@@ -110,6 +113,8 @@ def tour(browser, site, folder, errors, seconds):
     expect(dean.get_by_text("Published as version 2")).to_be_visible()
     expect(dean.get_by_text("not published yet")).to_have_count(0)
 
+    yield from _share_the_published_term(dean, stranger)
+
     (folder / "timetable.csv").write_text(_write_past_timetable())
     dean.goto("/import/")
     dean.set_input_files("#file", folder / "timetable.csv")
@@ -126,6 +131,29 @@ def tour(browser, site, folder, errors, seconds):
     dean.goto("/api/v1/docs/")
     expect(dean.get_by_text("/api/v1/runs/").first).to_be_visible()
     yield "api", dean
+
+
+def _answer_as_an_instructor(mkt, instructor, ours):
+    mkt.goto(f"{ours}answers/")
+    mkt.get_by_role("button", name="all not yet asked").click()
+    instructor.goto(mkt.locator(".roster input[readonly]").first.input_value())
+    instructor.get_by_role("button", name="Mon").first.click()
+    yield "answer", instructor
+    instructor.get_by_role("button", name="Send").click()
+    expect(instructor.get_by_text("Thank you.")).to_be_visible()
+    mkt.reload()
+    yield "answers", mkt
+
+
+def _share_the_published_term(dean, stranger):
+    """The demo's other term."""
+    dean.goto("/terms/2/calendars/")
+    press(dean, "Turn on")
+    press(dean, "Make an address")
+    yield "calendars", dean
+    yield from visit(stranger, timetable="/timetable/?department=MKT")
+    yield from visit(dean, search="/search/?term=2&q=JKP1", settings="/settings/")
+    yield from visit(dean, paper="/schedules/1/paper/?department=MKT", door_sign="/schedules/1/paper/?room=JKP104")
 
 
 def _write_past_timetable():
@@ -176,13 +204,13 @@ def _change_the_term(api):
     api.api("blocks/", {"term": 1, "room": "JKP110", "dates": f"{year}-10-04 to {year}-10-05", "reason": "Painting"})
     changes = {"MKT": {"seats": 70, "no_overlap": "core"}, "DSO": {"no_overlap": "core"}}
     for code, fields in changes.items():
-        section = api.api(f"sections/?department={code}")["results"][0]
+        section = api.api(f"sections/?term=1&department={code}")["results"][0]
         api.api(f"sections/{section['id']}/", {"version": section["version"], **fields}, "PATCH")
 
 
 def _ask_for_each_others_slots(api, schedule):
     """Three departments, each with a section that would like the next one's room."""
-    sections = {section["section"]: section for section in api.api("sections/?page_size=1000")["results"]}
+    sections = {section["section"]: section for section in api.api("sections/?term=1&page_size=1000")["results"]}
     capacity = {room["room"]: room["capacity"] for room in api.api("rooms/?term=1")["results"]}
     alike = {}
     for placement in api.api(f"schedules/{schedule}/timetable/")["placements"]:

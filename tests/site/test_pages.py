@@ -14,6 +14,9 @@ from django.utils.html import escape
 
 from optimizer.term.settings import Settings
 from scheduler.domain import runs
+from scheduler.domain._sharing.feeds import Kind, list_topics, make_feeds
+from scheduler.domain._sharing.timetable import set_public
+from surveys.domain._answers.links import ask_everyone
 from surveys.domain._buildings import put_in_building, set_travel
 from surveys.domain._programmes import save_programme
 from surveys.domain._ties.rules import add_rules
@@ -21,7 +24,7 @@ from surveys.domain.blocks import add_block
 from surveys.domain.notices import send_due_mail
 from surveys.domain.submissions import submit_survey
 from surveys.domain.terms import update_term
-from surveys.models import Term
+from surveys.models import Questionnaire, Term
 from surveys.writing.workbooks import write_template
 from tests.site.school import School
 from tests.site.test_imports import import_file
@@ -30,6 +33,8 @@ from tests.tiny import ELEVEN, NINE, section
 CACHED = type(functools.cache(print))
 WITHOUT_NAMES = ("/times/", "/runs/", "/outlook/", "/submit/")
 MARKUP = "<script>alert(1)</script>\"'"
+# A person's name is read without its double quotes.
+MARKUP_IN_A_NAME = MARKUP.replace('"', "")
 
 
 def busy_school(size, suffix=""):
@@ -81,6 +86,14 @@ def busy_school(size, suffix=""):
     pages += [
         school.url(codes[0], page) for page in ("", "blocked/", "scores/", "results/", "requests/new/", "submit/")
     ]
+    set_public(school.dean, school.term, True)
+    for kind in Kind:
+        make_feeds(school.dean, school.term, kind, list_topics(school.term, kind))
+        pages.append(f"{term}calendars/?kind={kind}")
+    ask_everyone(school.dean, school.survey(codes[0]))
+    pages += [f"/timetable/{school.term_id}/", "/search/?q=D", f"/answer/{Questionnaire.objects.get().token}/"]
+    pages += [f"/schedules/{published.pk}/paper/?every={kind}" for kind in Kind]
+    pages += [school.url(codes[0], "answers/"), f"/sections/{school.term.sections.first().pk}/published/"]
     lists = (
         "terms",
         "members",
@@ -120,7 +133,7 @@ def test_t_a_page_makes_as_many_queries_for_one_row_as_for_many(db):
                 forget_everything()
                 with CaptureQueriesContext(connection) as queries:
                     assert client.get(path).status_code == 200, path
-                found.append((re.sub(r"\d+", "N", path), len(queries)))
+                found.append((re.sub(r"\d+|(?<=/answer/).*", "N", path), len(queries)))
             counts.append(found)
             transaction.set_rollback(True)
     assert counts[0] == counts[1]
@@ -136,7 +149,8 @@ def test_t_peoples_text_stays_text_in_pages_mail_and_file_names(db):
         assert reply.status_code == 200, path
         assert "<script>alert" not in reply.text, path
         # A page that dropped the text would be safe, and wrong. Its frame has the term's name, so look inside that.
-        assert escape(MARKUP) in reply.text.split("<main")[-1] or path.endswith(WITHOUT_NAMES), path
+        text = MARKUP_IN_A_NAME if path.endswith("kind=instructor") else MARKUP
+        assert escape(text) in reply.text.split("<main")[-1] or path.endswith(WITHOUT_NAMES), path
         assert not re.search(r"<script(?![^>]*(src=|application/json))|\son[a-z]+=", reply.text), path
         assert re.search(r"script-src 'self'(;|$)", reply["Content-Security-Policy"])
     published = school.publish(school.draft({}, ()))

@@ -2,21 +2,27 @@
 
 import re
 import uuid
+from datetime import date
 
 import pytest
 from django.db import transaction
+from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from optimizer.schedule.timetable import Slot
 from optimizer.term.settings import Settings
 from scheduler.domain import runs
-from scheduler.models import ApiToken, Upload
+from scheduler.domain._sharing.feeds import Kind, make_feeds
+from scheduler.domain._sharing.timetable import set_public
+from scheduler.models import ApiToken, Ask, Feed, Upload, to_json
 from surveys.domain import people
+from surveys.domain._answers.links import ask_everyone
 from surveys.domain._buildings import set_travel
 from surveys.domain._programmes import save_programme
 from surveys.domain._ties.rules import add_rules
 from surveys.domain.blocks import add_block
-from surveys.models import Invitation, LogEntry, PastTerm, Role, Room
-from tests.tiny import ELEVEN
+from surveys.models import Invitation, LogEntry, PastTerm, Questionnaire, Role, Room, Term
+from tests.tiny import ELEVEN, TEN
 
 # What is asked for belongs to ACCT, or to its coordinator. "dso" coordinates another department.
 PEOPLE = ("dean", "acct", "dso", "viewer", "roleless", None)
@@ -29,7 +35,19 @@ TABLE = [
     ("GET", PUBLIC, "health"),
     ("POST", PUBLIC, "logout"),
     ("GET POST", PUBLIC, "login password_reset password_reset_confirm join"),
+    ("GET", PUBLIC, "feed timetable newest-timetable"),
+    ("GET POST", PUBLIC, "questionnaire"),
+    ("POST", PUBLIC, "questionnaire-calendar"),
     ("GET POST", NOBODY, "welcome"),
+    ("GET", MEMBERS, "search paper"),
+    ("GET", PLANNERS, "calendars"),
+    ("POST", PLANNERS, "download-feeds mend-concern"),
+    ("GET", OWNERS, "answer-links survey-standing"),
+    ("GET POST", OWNERS, "answers change-published"),
+    ("POST", OWNERS, "accept-answers make-feed revoke-feed offer-slot keep-slot put"),
+    ("POST", OWNERS, "api-sections-cancel api-sections-instructor"),
+    ("GET POST", DEAN, "preferences"),
+    ("POST", DEAN, "switch-timetable remedy"),
     ("GET", MEMBERS, "home term notices published grid panel week reports api-docs api-schema api-root"),
     ("GET POST", MEMBERS, "account password_change"),
     ("POST", SELF, "revoke-token"),
@@ -127,7 +145,13 @@ def things(school):
     token = people.invite(school.dean, "", Role.VIEWER, []).split("/")[-2]
     Room.objects.create(name="Listed", capacity=9)
     school.add_user("roleless", Role.VIEWER).member.delete()
+    set_public(school.dean, term, True)
+    ask_everyone(acct, school.survey("ACCT"))
+    feed = make_feeds(acct, term, Kind.DEPARTMENT, ["ACCT"])["ACCT"]
+    spare = {"department": school.survey("ACCT").department, "slot_json": to_json(Slot("R2", TEN))}
     objects = {
+        "feed": feed,
+        "ask": Ask.objects.create(request=request, **spare),
         "term": term,
         "department": school.survey("ACCT").department,
         "survey": school.survey("ACCT"),
@@ -152,7 +176,10 @@ def things(school):
     ids = {f"{name}_id": thing.pk for name, thing in objects.items()}
     return ids | {
         "sweep_id": run.sweep,
-        "token": token,
+        "join": token,
+        "feed": feed.token,
+        "questionnaire": Questionnaire.objects.get().token,
+        "password_reset_confirm": "x",
         "uidb64": "x",
         "kind": "rooms",
         "file_type": "csv",
@@ -162,12 +189,14 @@ def things(school):
 
 def address(name, parameters, things):
     resource = re.sub(r"^api-([a-z]+?)s?-.*", r"\1_id", name)
-    return reverse(name, kwargs={key: things[resource if key == "pk" else key] for key in parameters})
+    special = {"pk": resource, "token": name.removesuffix("-calendar")}
+    return reverse(name, kwargs={key: things[special.get(key, key)] for key in parameters})
 
 
 def test_every_route_has_a_rule_and_keeps_to_it(things, client_of):
     body = {"term": things["term_id"], "department": "ACCT", "section": "a1", "seats": 9, "meetings": 2, "minutes": 50}
     body |= {"accept": True, "action": "move", "to_room": "R2", "to_time": "Mon/Wed 10:00-10:50"} | APART
+    body |= {"name": "ACCT"}
     found, wrong = dict(routes()), []
     assert set(found) == {name for name, _ in RULES}
     for person in PEOPLE:
@@ -225,4 +254,72 @@ def test_no_route_shows_another_departments_preferences(school, things, client_o
 
     assert {"panel", "week", "api-sections-list", "api-blocks-list"} <= leaks(client_of("dean"))
     assert {"students", "rules", "api-rules-list", "api-schedules-timetable"} <= leaks(client_of("dean"))
-    assert leaks(client_of("acct")) == leaks(client_of("viewer")) == set()
+    assert leaks(client_of("acct")) == leaks(client_of("viewer")) == leaks(client_of(None)) == set()
+
+
+def revoke_feed(things):
+    Feed.objects.all().delete()
+
+
+def revoke_link(things):
+    Questionnaire.objects.update(token=None)
+
+
+def expire_link(things):
+    Questionnaire.objects.update(expires_on=date(2000, 1, 1))
+
+
+def hide_timetable(things):
+    Term.objects.update(public=False)
+
+
+def guess(things):
+    things.update(feed="x" * 32, questionnaire="x" * 43, term_id=999)
+
+
+ENDINGS = {
+    "feed": (guess, revoke_feed),
+    "questionnaire": (guess, revoke_link, expire_link),
+    "questionnaire-calendar": (guess, revoke_link, expire_link),
+    "timetable": (guess, hide_timetable),
+    "newest-timetable": (hide_timetable,),
+}
+
+
+def visit(name, things, **options):
+    method = "get" if (name, "GET") in RULES else "post"
+    return getattr(Client(), method)(address(name, dict(routes())[name], things), **options)
+
+
+def test_every_address_that_needs_no_account_is_for_signing_in_or_is_tried_below():
+    for_signing_in = {"health", "logout", "login", "password_reset", "password_reset_confirm", "join"}
+    assert {name for (name, _), who in RULES.items() if None in who} - for_signing_in == set(ENDINGS)
+
+
+@pytest.mark.parametrize(("name", "end"), [(name, end) for name, ends in ENDINGS.items() for end in ends])
+def test_a_guessed_expired_or_revoked_address_shows_nothing_and_is_throttled(things, name, end):
+    assert visit(name, things).status_code in (200, 302)
+    end(things)
+    replies = [visit(name, things) for _ in range(21)]
+    assert [reply.status_code for reply in replies] == [404] * 20 + [429]
+    assert replies[0].content == Client(REMOTE_ADDR="192.0.2.1").get("/calendars/none.ics").content
+    assert not re.search("Spring|ACCT|Instructor", replies[0].text + replies[-1].text)
+    assert 0 < int(replies[-1]["Retry-After"]) <= 61
+
+
+def test_wrong_tries_shut_no_address_that_works_and_each_has_its_own_limit(things):
+    for number in range(25):
+        Client().get(f"/calendars/{number}.ics")
+    Term.objects.update(starts_on=None, ends_on=None)
+    assert [visit("feed", things).status_code for _ in range(121)] == [200] * 120 + [429]
+    assert visit("questionnaire", things).status_code == 200
+    assert visit("feed", things, REMOTE_ADDR="192.0.2.1").status_code == 200
+
+
+@pytest.mark.parametrize(("url", "status"), [("https://testserver", 404), ("http://testserver", 429)])
+def test_only_behind_a_proxy_does_its_header_tell_callers_apart(db, settings, url, status):
+    settings.SITE_URL = url
+    for number in range(20):
+        Client().get("/calendars/x.ics", headers={"X-Forwarded-For": f"10.0.0.{number}, 192.0.2.1"})
+    assert Client().get("/calendars/x.ics", headers={"X-Forwarded-For": "192.0.2.1"}).status_code == 429
+    assert Client().get("/calendars/x.ics", headers={"X-Forwarded-For": "192.0.2.2"}).status_code == status
