@@ -54,7 +54,7 @@ def tour(browser, site, folder, errors, seconds):
     yield from visit(dean, **{part: f"/terms/1/{part}/" for part in parts})
 
     press(dean, "Solve")
-    expect(dean.locator("#progress")).to_contain_text(re.compile(r"\d+\.\d{4}"))
+    expect(dean.locator("#raw-value")).to_contain_text(re.compile(r"\d+\.\d{4}"))
     yield "progress", dean
     press(dean, "Stop and keep the best")
     expect(dean.get_by_role("link", name="Open the grid")).to_be_visible()
