@@ -112,7 +112,8 @@ class _Asker:
             holder, *others = wanted.holders
             own = self._request_of.get(holder)
             has_offered = own is not None and (own.offer or Wish() in own.wishes)
-            if not others and not has_offered and self._is_open(request, wanted):
+            is_anothers = holder.department != request.department
+            if is_anothers and not others and not has_offered and self._is_open(request, wanted):
                 self._left_alone.add(holder)
                 return Invitation(request.id, (self._as_request(holder, -1),))
         return None

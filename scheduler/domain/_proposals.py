@@ -5,6 +5,7 @@ from collections.abc import Container
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import F
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
@@ -117,7 +118,8 @@ def _close(proposal: Proposal, status: ProposalStatus, reason: str) -> None:
     proposal.save(update_fields=["status", "reason", "replaced"])
     refusing = [party.request.department_id for party in proposal.parties.all() if _has_refused(party)]
     asks = proposal.asks.filter(status=AskStatus.WAITING)
-    asks.filter(department__in=refusing).update(status=AskStatus.REFUSED)
+    # A department that turns down a move among its own slots has said no to nobody else.
+    asks.filter(department__in=refusing).exclude(request__department=F("department")).update(status=AskStatus.REFUSED)
     asks.update(status=AskStatus.OFFERED if status == ProposalStatus.APPLIED else AskStatus.LAPSED)
 
 

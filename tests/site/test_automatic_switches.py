@@ -196,7 +196,7 @@ def test_a_sections_department_is_shown_a_swap_and_none_of_the_others_wishes(sch
     assert run.message.endswith("1 holder of a wished slot has been asked.")
     page = page_of(school, dso := client_of("dso"))
     assert "MKT would like R2 on Mon/Wed 9:00-9:50 am" in page.text
-    assert [secret for secret in ("R1", "wish 1", "09:00") if secret in page.text] == []
+    assert [secret for secret in ("R1 on", "R1, ", "10:00", "wish 1", "09:00") if secret in page.text] == []
     assert dso.get(page.context["pending"][0].own_terms).context["form"]["giving"].value() == "section=d1"
     apply(school, proposal)
     assert school.places() == SEATS | moves(proposal)
@@ -212,6 +212,18 @@ def test_a_holder_that_says_no_is_not_asked_again_by_anyone(school, acct):
     school.ask("a1", "Annex", NINE)
     school.ask("m1", "Annex", NINE)
     assert (settle(school), Ask.objects.count()) == ([], 1)
+
+
+def test_a_department_may_be_shown_a_move_of_its_own_but_is_never_asked_to_offer_to_itself(school):
+    add_unplaced(school, "big", "MKT")
+    add_unplaced(school, "stuck", "MKT")
+    school.publish(school.draft(SEATS | {"m1": ("R3", TEN), "stuck": ("R3", NINE)}))
+    school.ask("big")
+    school.ask("a1", "R1", TEN)
+    [own] = settle(school)
+    assert set(moves(own)) == {"a1", "a2"}
+    answer(school, own, "ACCT", False)
+    assert (settle(school), Ask.objects.get().status) == ([], "lapsed")
 
 
 def test_few_are_asked_for_one_request_and_one_at_a_time(school):
