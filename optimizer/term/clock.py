@@ -151,6 +151,14 @@ class MeetingTime(Struct, frozen=True, order=True, array_like=True, cache_hash=T
         """For a message, where whole days need no hours."""
         return _DAY_LABELS[self.days] if (self.start, self.end) == (0, MINUTES_IN_DAY) else self.label
 
+    @property
+    def _shortest(self) -> str:
+        """As a “Not at” is written: with no hours for whole days, no days for every day, and no end for a moment."""
+        if (self.start, self.end) == (0, MINUTES_IN_DAY):
+            return days_label(self.days)
+        hours = clock_label(self.start) if self.end == self.start + 1 else self.hours
+        return hours if self.days == EVERY_DAY else f"{days_label(self.days)} {hours}"
+
     def overlaps(self, other: "MeetingTime") -> bool:
         return self.start < other.end and other.start < self.end and _DAY_BITS[self.days] & _DAY_BITS[other.days] > 0
 

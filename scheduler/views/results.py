@@ -47,16 +47,17 @@ def _lines(request: SignedInRequest, schedule: Schedule, review: Review, departm
         lines = [line for line in lines if line.is_unplaced or line.time_rank not in ("", "1st")]
     page, fixes = page_of(request, lines, LINES_PER_PAGE), Fixes(request, schedule.term, schedule, review)
     unplaced = {line.section.name: review.unplaced[line.section.name] for line in page if line.is_unplaced}
+    fix_of = {name: fixes.for_unplaced(entry) for name, entry in unplaced.items()}
 
     def why(line: Line) -> list[str]:
         if entry := unplaced.get(line.section.name):
-            return [entry.reason, entry.remedy]
+            return [entry.reason, fix_of[line.section.name].advice]
         return explain_miss(review.openings, line.section) if line.slot else []
 
     return {
         "page": page,
         "lines": [(line, why(line)) for line in page],
-        "fixes": {name: fixes.for_unplaced(entry) for name, entry in unplaced.items()},
+        "fixes": fix_of,
         "changeable": _find_changeable(schedule, page),
         "room_changes": list_room_changes(review, departments),
     }

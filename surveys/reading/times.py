@@ -5,7 +5,7 @@ import unicodedata
 from datetime import datetime, time, timedelta
 
 from optimizer.errors import InvalidInputError
-from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime, TimeChoice, days_label
+from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime, TimeChoice
 from surveys.reading.days import Notation, parse_days
 from surveys.reading.values import quoted, to_text
 
@@ -144,7 +144,4 @@ def parse_window(cell: object, notation: Notation | None = None) -> MeetingTime:
 
 def window_label(window: MeetingTime) -> str:
     """The shortest text that `parse_window` reads back."""
-    if (window.start, window.end) == (0, MINUTES_IN_DAY):
-        return days_label(window.days)
-    hours = window.hours[:5] if window.end == window.start + 1 else window.hours
-    return hours if window.days == EVERY_DAY else f"{days_label(window.days)} {hours}"
+    return window._shortest

@@ -66,7 +66,7 @@ CASES = {
     "two formats": (
         _Cause.NOWHERE,
         lambda s: (cross_list(s), change(s, "a2", meetings=1, minutes=80)),
-        "Make them meet twice a week for 50 minutes",
+        "Make ACCT-102 (a2) meet twice a week for 50 minutes",
         False,
     ),
     "no such feature": (_Cause.NOWHERE, lambda s: change(s, "a2", features="pool"), "Do without pool", False),
@@ -194,6 +194,21 @@ def test_a_concern_links_to_its_fix_and_its_button_mends_it(school, dean, acct, 
         assert reply.request["PATH_INFO"] == path
         assert "Done:" in reply.text
     assert cause not in causes(school)
+
+
+@pytest.mark.parametrize(
+    ("cells", "sentence", "button"),
+    [
+        ({"seats": 35, "features": "lab"}, "Do without lab to use R2.", "Do without lab"),
+        ({"seats": 50, "only_in": "R1"}, "Add R3 to its “Only in” to use R3.", "Add R3 to “Only in”"),
+    ],
+)
+def test_a_concerns_sentence_and_its_button_are_about_one_room(school, acct, cells, sentence, button):
+    save_room(school.dean, school.term, {"capacity": 34, "features": "lab"}, school.term.rooms.get(name="R1"))
+    save_room(school.dean, school.term, {"capacity": 40}, school.term.rooms.get(name="R2"))
+    change(school, "a2", **cells)
+    assert sentence in acct.get(school.url("ACCT")).text
+    assert button in buttons_on(acct, school.url("ACCT"))
 
 
 def test_supply_and_demand_has_the_same_buttons(school, dean):

@@ -47,14 +47,14 @@ UNPLACED = {
     "too large together": Case(
         term(section("x", seats=40), section("y", "B", meets_with=("x",))),
         NOWHERE,
-        ["Lower the seats of x to 20 and lower the seats of y to 10"],
+        ["Lower their seats in all to 30"],
         ["Edit y"],
     ),
     "feature": Case(term(section("x", features=("lab",))), NOWHERE, ["Do without lab"], ["Rooms"]),
     "only in": Case(
         term(section("x", seats=50, only_in=("R1",)), rooms=[("R1", 30), ("R2", 60)]),
         NOWHERE,
-        ["Add R2 to its “Only in”", "Lower its seats to 30"],
+        ["Add R2 to “Only in”", "Lower its seats to 30"],
     ),
     "no place in common": Case(
         term(
@@ -63,7 +63,7 @@ UNPLACED = {
             rooms=TWO_ROOMS,
         ),
         NOWHERE,
-        ["Add R1 to the “Only in” of y"],
+        ["Add R1 to “Only in” for y"],
     ),
     "online and in a room": Case(
         term(section("x"), section("y", seats=5, only_in=(NO_ROOM,), meets_with=("x",))), NOWHERE, [], ["Edit y"]
@@ -79,7 +79,7 @@ UNPLACED = {
     "no such time": Case(
         term(section("x", format=Format(1, 100), times=[MONDAY])),
         NOWHERE,
-        ["Add the meeting time Mon 09:00-10:40", "Make x meet twice a week for 50 minutes"],
+        ["Add the meeting time Mon 09:00-10:40", "Make it meet twice a week for 50 minutes"],
         ["Meeting times"],
     ),
     "formats differ": Case(
@@ -87,20 +87,20 @@ UNPLACED = {
         NOWHERE,
         ["Make y meet twice a week for 50 minutes"],
     ),
-    "not at": Case(term(section("x", not_at=(MORNING,))), NOWHERE, ["Drop its “Not at” Mon/Wed 08:00-12:00"]),
+    "not at": Case(term(section("x", not_at=(MORNING,))), NOWHERE, ["Allow Mon/Wed 08:00-12:00"]),
     "only at": Case(
         term(
             section("x", only_at=AT_NINE),
             section("y", seats=5, only_at=TimeSet(windows=(TEN,)), meets_with=("x",)),
         ),
         NOWHERE,
-        ["Drop the “Only at” of y"],
+        ["Clear “Only at” for y"],
     ),
     **{
         f"blocked {kind}": Case(
             term(section("x", instructors=TEACHER), blocks=(Block(kind, name, MORNING, "Why"),)),
             NOWHERE,
-            [f"Lift the block on {name} (Mon/Wed 08:00-12:00)"],
+            [f"Unblock {name} on Mon/Wed 08:00-12:00"],
             [f"The block on {name}"],
         )
         for kind, name in (("room", "R1"), ("department", "A"), ("instructor", TEACHER[0]))
@@ -108,13 +108,13 @@ UNPLACED = {
     "over a limit by itself": Case(
         term(section("x", instructors=TEACHER), relations=(Relation("most days", instructor=TEACHER[0], amount=1),)),
         NOWHERE,
-        ["Make the rule “most days” a wish"],
+        ["Make “most days” a wish"],
         ["The rule “most days”"],
     ),
     "several things at once": Case(
         term(section("x", seats=99, features=("lab",), not_at=(MORNING,))),
         NOWHERE,
-        ["Drop its “Not at” Mon/Wed 08:00-12:00, lower its seats to 30 and do without lab"],
+        ["Allow Mon/Wed 08:00-12:00, lower its seats to 30 and do without lab"],
     ),
     "too large, and the room is full": Case(
         term(section("x", seats=99), section("b", seats=9), rooms=[("R1", 30), ("R2", 10)], times=[NINE]),
@@ -142,7 +142,7 @@ UNPLACED = {
     "another is pinned": Case(
         term(section("x", only_at=AT_NINE), section("b", "B")),
         Cause.LOST,
-        ["Unpin b", "Drop its “Only at”"],
+        ["Unpin b", "Clear “Only at”"],
         seats={"b": ("R1", NINE)},
         draft={"pinned": ["b"]},
     ),
@@ -155,13 +155,13 @@ UNPLACED = {
     "group": Case(
         term(section("x", no_overlap=("core",)), section("b", no_overlap=("core",)), rooms=TWO_ROOMS, times=[NINE]),
         Cause.LOST,
-        ["Take x out of the group core"],
+        ["Leave the group core"],
         seats={"b": ("R1", NINE)},
     ),
     "contradiction": Case(
         term(section("x"), section("b"), relations=(Relation("different days", ("x", "b")),)),
         Cause.CONTRADICTION,
-        ["Make the rule “different days” a wish"],
+        ["Make “different days” a wish"],
         ["The rule “different days”"],
         {"b": ("R1", NINE)},
     ),
@@ -182,28 +182,28 @@ BROKEN = {
     Rule.FORMAT: Case(
         term(section("x", format=MONDAY.format), times=[NINE, MONDAY]),
         Rule.FORMAT,
-        ["Move it", "Make x meet twice a week for 50 minutes"],
+        ["Move it", "Make it meet twice a week for 50 minutes"],
         ["Meeting times"],
         HERE,
     ),
     Rule.RULED_OUT: Case(
         term(section("x", not_at=(NINE,))),
         Rule.RULED_OUT,
-        ["Unpin x", "Drop its “Not at” Mon/Wed 09:00-09:50"],
+        ["Unpin x", "Allow Mon/Wed 09:00-09:50"],
         seats=HERE,
         draft={"pinned": ["x"]},
     ),
     Rule.BLOCKED: Case(
         term(section("x"), blocks=(Block("room", "R1", NINE),)),
         Rule.BLOCKED,
-        ["Move it", "Lift the block on R1 (Mon/Wed 09:00-09:50)"],
+        ["Move it", "Unblock R1 on Mon/Wed 09:00-09:50"],
         ["The block on R1"],
         HERE,
     ),
     Rule.ONLY_IN: Case(
         term(section("x", only_in=("R2",)), rooms=TWO_ROOMS),
         Rule.ONLY_IN,
-        ["Move it", "Add R1 to its “Only in”"],
+        ["Move it", "Add R1 to “Only in”"],
         seats=HERE,
     ),
     Rule.OWNER: Case(
@@ -225,7 +225,7 @@ BROKEN = {
     Rule.GROUP_CLASH: Case(
         term(section("x", no_overlap=("core",)), section("b", no_overlap=("core",)), rooms=TWO_ROOMS),
         Rule.GROUP_CLASH,
-        ["Move it", "Take x out of the group core"],
+        ["Move it", "Leave the group core"],
         seats=BESIDE,
     ),
     Rule.TRAVEL: Case(
@@ -243,14 +243,14 @@ BROKEN = {
     Rule.RELATION: Case(
         term(section("x"), section("b"), rooms=TWO_ROOMS, relations=(Relation("apart", ("x", "b")),)),
         Rule.RELATION,
-        ["Move it", "Make the rule “apart” a wish"],
+        ["Move it", "Make “apart” a wish"],
         ["The rule “apart”"],
         BESIDE,
     ),
     Rule.BACK_TO_BACK: Case(
         term(section("x"), section("b"), times=[NINE, TEN, ELEVEN], relations=(Relation("back to back", ("x", "b")),)),
         Rule.BACK_TO_BACK,
-        ["Move it", "Make the rule “back to back” a wish"],
+        ["Move it", "Make “back to back” a wish"],
         ["The rule “back to back”"],
         {"b": ("R1", ELEVEN), **HERE},
     ),
@@ -382,6 +382,20 @@ def test_a_runs_page_follows_its_draft_through_a_rename_an_edit_and_a_double_cli
     run.schedule.delete()
     reply = school.client.get(page)
     assert (list_buttons(reply), "Edit y" in list_links(reply)) == ({}, True)
+
+
+def test_no_sentence_names_another_room_than_the_button_beside_it():
+    """In an empty school the smaller room would do, but it is taken."""
+    problem = term(section("x", features=("lab",)), section("b", "B"), rooms=[("R1", 30), ("R2", 40)], times=[NINE])
+    school = Troubled(problem)
+    run = school.work(runs.launch_repair(school.dean, school.arrange({"b": ("R1", NINE)}, pinned=["b"])))
+    sentence, draft = "Do without lab to use R1.", f"/schedules/{run.schedule_id}/"
+    assert school.review(run.schedule).unplaced["x"].remedy == sentence
+    for page in (f"/runs/{run.pk}/", f"{draft}sections/", f"{draft}panel/?section=x"):
+        text = school.client.get(page).text
+        assert ("It gets R2" in text, sentence in text) == (True, False), page
+    school.publish(run.schedule)
+    assert sentence in school.sign_in(school.coordinator("A")).get(school.url("A", "results/")).text
 
 
 def test_a_button_whose_remedy_has_changed_does_nothing():

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 
-from optimizer.schedule._checks.alone import is_listed, listed_times
-from optimizer.schedule.rules import Board, BrokenRule, Rule, check_room, room_suits
+from optimizer.schedule._checks.alone import is_listed, listed_times, suitable_rooms
+from optimizer.schedule.rules import Board, BrokenRule, Rule, check_room
 from optimizer.schedule.timetable import Slot
-from optimizer.term._campus import NOWHERE
 from optimizer.term._rule_kinds import as_meeting
 from optimizer.term.bundles import Bundle
-from optimizer.term.clock import MeetingTime
+from optimizer.term.clock import Format, MeetingTime
 from optimizer.term.problem import Problem
 from optimizer.term.school import NO_ROOM, Room
 from optimizer.wording import listed
@@ -21,11 +20,10 @@ def explain_nowhere(problem: Problem, bundle: Bundle) -> Answer:
     if len({section.format for section in bundle.sections}) > 1:
         formats = listed(f"{section.label} meets {section.format}" for section in bundle.sections)
         return f"Its cross-listed sections differ: {formats}.", "Give them one format."
-    rooms = [room for room in (*problem.rooms, NOWHERE) if room_suits(problem, bundle, room)]
-    if not rooms:
+    if not suitable_rooms(problem, bundle):
         return _explain_size(problem, bundle) or _explain_format(problem, bundle) or _explain_rooms(problem, bundle)
     simple = _explain_format(problem, bundle) or _explain_only_at(problem, bundle) or _explain_limit(problem, bundle)
-    return simple or _explain_slots(problem, bundle, rooms)
+    return simple or _explain_slots(problem, bundle)
 
 
 def _explain_size(problem: Problem, bundle: Bundle) -> Answer | None:
@@ -52,37 +50,50 @@ def _describe_places(label: str, only_in: tuple[str, ...]) -> str:
     return f"{label} may meet only in {listed((place or 'no room' for place in only_in), 3)}"
 
 
+def find_nearest_format(problem: Problem, wanted: Format) -> Format | None:
+    def distance(format: Format) -> tuple[int, int]:
+        return abs(format.meetings - wanted.meetings), abs(format.minutes - wanted.minutes)
+
+    return min(problem.times_by_format, key=distance, default=None)
+
+
 def _explain_format(problem: Problem, bundle: Bundle) -> Answer | None:
     wanted = bundle.format
     if problem.times_of(wanted):
         return None
-    nearest = min(
-        problem.times_by_format,
-        key=lambda f: (abs(f.meetings - wanted.meetings), abs(f.minutes - wanted.minutes)),
-        default=None,
-    )
+    nearest = find_nearest_format(problem, wanted)
     remedy = "Add such a meeting time" + (f", or make it meet {nearest}." if nearest else ".")
     return f"The term has no meeting time that is {wanted}.", remedy
 
 
+def find_nearest_room(problem: Problem, bundle: Bundle) -> Room:
+    """For a bundle that no room suits. Seats are given up last, since students are turned away by that."""
+
+    def distance(room: Room) -> tuple[int, ...]:
+        faults = list(check_room(problem, bundle, room))
+        is_equipped = _is_equipped(faults)
+        is_only_owned = is_equipped and is_listed(problem, bundle, room)
+        return max(0, bundle.seats - room.capacity), not is_equipped, not is_only_owned, len(faults), room.capacity
+
+    return min(problem.rooms, key=distance)
+
+
+def _is_equipped(faults: list[BrokenRule]) -> bool:
+    return not any(fault.rule in (Rule.SEATS, Rule.FEATURES) for fault in faults)
+
+
 def _explain_rooms(problem: Problem, bundle: Bundle) -> Answer:
     faults = {room: list(check_room(problem, bundle, room)) for room in problem.rooms}
-
-    def nearest(rooms: Iterable[Room]) -> Room:
-        return min(rooms, key=lambda room: (len(faults[room]), abs(room.capacity - bundle.seats)))
-
-    equipped = [room for room in faults if not any(f.rule in (Rule.SEATS, Rule.FEATURES) for f in faults[room])]
-    if not equipped:
-        room = nearest(faults)
+    nearest = find_nearest_room(problem, bundle)
+    if not _is_equipped(faults[nearest]):
         reason = f"No room has {bundle.seats} seats and {listed(bundle.features.values())}."
-    elif owned := [room for room in equipped if is_listed(problem, bundle, room)]:
-        room = nearest(owned)
-        reason = f"Every room that would suit it belongs to others. {faults[room][0].message}"
+    elif is_listed(problem, bundle, nearest):
+        reason = f"Every room that would suit it belongs to others. {faults[nearest][0].message}"
     else:
-        closest = nearest(room for room in faults if is_listed(problem, bundle, room))
-        room = nearest(equipped)
+        its_own = (room for room in faults if is_listed(problem, bundle, room))
+        closest = min(its_own, key=lambda room: (len(faults[room]), abs(room.capacity - bundle.seats)))
         reason = f"No room in its “Only in” suits it. {faults[closest][0].message}"
-    return reason, describe_remedy(faults[room], f"use {room.name}")
+    return reason, describe_remedy(faults[nearest], f"use {nearest.name}")
 
 
 def _explain_only_at(problem: Problem, bundle: Bundle) -> Answer | None:
@@ -103,8 +114,9 @@ def _explain_limit(problem: Problem, bundle: Bundle) -> Answer | None:
     return None
 
 
-def _explain_slots(problem: Problem, bundle: Bundle, rooms: list[Room]) -> Answer:
-    empty = Board(problem)
+def find_nearest_slot(problem: Problem, bundle: Bundle) -> Slot:
+    """For a bundle that has rooms and times: the slot with the least in its way, at the time that it wants most."""
+    empty, rooms = Board(problem), suitable_rooms(problem, bundle)
 
     def count_faults(time: MeetingTime) -> tuple[int, int, Slot]:
         blocks = {room.name: len(problem.blocks_on("room", room.name, time, bundle.part)) for room in rooms}
@@ -112,8 +124,14 @@ def _explain_slots(problem: Problem, bundle: Bundle, rooms: list[Room]) -> Answe
         faults = blocks[room] + len(list(empty.check_time(bundle, time)))
         return faults, -bundle.time_points(time), Slot(room, time, bundle.part)
 
-    *_, slot = min(map(count_faults, listed_times(problem, bundle)), key=lambda counted: counted[:2])
-    broken = list(empty.check(bundle, slot))
+    times = list(listed_times(problem, bundle)) or problem.times_of(bundle.format)
+    *_, slot = min(map(count_faults, times), key=lambda counted: counted[:2])
+    return slot
+
+
+def _explain_slots(problem: Problem, bundle: Bundle) -> Answer:
+    slot = find_nearest_slot(problem, bundle)
+    broken = list(Board(problem).check(bundle, slot))
     return f"Every slot that would suit it is ruled out. {broken[0].message}", describe_remedy(broken, f"use {slot}")
 
 

@@ -1,1 +1,1 @@
-"""From a section with no place, or a broken rule, to what would mend it."""
+"""From a survey's concern, a section with no place or a broken rule, to what would mend it."""

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from optimizer.schedule._reasons.nowhere import find_nearest_format
 from optimizer.schedule._remedies import concessions
-from optimizer.schedule._remedies.concessions import Concession, kind_of
+from optimizer.schedule._remedies.concessions import Concession
 from optimizer.schedule._remedies.new_times import propose_times
 from optimizer.schedule.openings import Openings
 from optimizer.schedule.timetable import Seating, Slot
@@ -39,7 +40,7 @@ class _Option(NamedTuple):
 
     @property
     def kinds(self) -> frozenset[str]:
-        return frozenset(map(kind_of, self.concessions))
+        return frozenset(concession.kind for concession in self.concessions)
 
 
 def find_remedies(openings: Openings, bundle: Bundle) -> list[Remedy]:
@@ -108,7 +109,7 @@ def _weigh(openings: Openings, bundle: Bundle, option: _Option) -> tuple[int, ..
 def _list_options(openings: Openings, bundle: Bundle) -> Iterator[_Option]:
     problem = openings.problem
     rooms = [(room, tuple(concessions.concede_room(problem, bundle, room))) for room in _list_rooms(problem, bundle)]
-    kinds = {room.name: frozenset(map(kind_of, for_room)) for room, for_room in rooms}
+    kinds = {room.name: frozenset(each.kind for each in for_room) for room, for_room in rooms}
     for time in _list_times(problem, bundle):
         for_time = tuple(concessions.concede_time(problem, bundle, time))
         tried: Counter[object] = Counter()
@@ -124,7 +125,7 @@ def _list_options(openings: Openings, bundle: Bundle) -> Iterator[_Option]:
 def _list_options_in(openings: Openings, bundle: Bundle, slot: Slot, own: tuple[Concession, ...]) -> Iterator[_Option]:
     """Whoever shares a rule with the bundle can move aside, or the rule can give way."""
     blocks = openings.problem.blocks_on("room", slot.room, slot.time, slot.part)
-    needed = (*own, *map(concessions.lift, blocks))
+    needed = (*own, *map(concessions.unblock, blocks))
     in_room = [other for other in openings.occupants(slot.room, slot.time, slot.part) if other is not bundle]
     ties = list(openings.board.broken_ties(bundle, slot.time, slot.room))
     if all(others and tie.by_pairs for tie, others in ties):
@@ -158,9 +159,5 @@ def _list_times(problem: Problem, bundle: Bundle) -> list[MeetingTime]:
     wanted = bundle.format
     if times := problem.times_of(wanted):
         return times
-    nearest = min(
-        problem.times_by_format,
-        key=lambda other: (abs(other.meetings - wanted.meetings), abs(other.minutes - wanted.minutes)),
-        default=wanted,
-    )
+    nearest = find_nearest_format(problem, wanted) or wanted
     return propose_times(problem, wanted) + problem.times_of(nearest)

@@ -7,12 +7,13 @@ from optimizer.errors import InvalidInputError
 from optimizer.schedule._remedies.concessions import TakeOff, Unpin
 from optimizer.schedule._remedies.finding import Remedy
 from scheduler.domain import drafts
-from scheduler.domain._remedies.conceding import concede
 from scheduler.domain._remedies.offering import Offer, Offers
 from scheduler.domain.actions import Action
 from scheduler.domain.runs import launch_repair
 from scheduler.domain.versions import number_in_force
 from scheduler.models import Run, Schedule
+from surveys.domain._mending.rows import TermRows
+from surveys.domain._mending.steps import list_steps, take_steps
 from surveys.domain._restrictions.approving import set_approval
 from surveys.domain.revisions import lock_term
 from surveys.errors import StaleError
@@ -84,7 +85,7 @@ def _mend(actor: User, draft: Schedule, section: str, remedy: Remedy) -> None:
         stored = _read_again(draft)
         return Offers(stored, stored.term)
 
-    concede(actor, draft.term, remedy.concessions)
+    take_steps(actor, draft.term, list_steps(TermRows(draft.term), remedy.concessions))
     for concession in remedy.concessions:
         if isinstance(concession, Unpin | TakeOff):
             edit(Action("unpin" if isinstance(concession, Unpin) else "unplace", concession.section))

@@ -5,20 +5,18 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache, partial
 
 from optimizer.schedule._blame import find_blamed
+from optimizer.schedule._remedies.concessions import name_concessions
 from optimizer.schedule._remedies.finding import Remedy, find_remedies
 from optimizer.schedule.job import Cause
 from optimizer.schedule.openings import Openings
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Seating, Slot
 from optimizer.term.bundles import Bundle
-from optimizer.term.relations import Relation
-from optimizer.term.school import Block
-from optimizer.wording import listed
-from scheduler.domain._remedies.rows import index_blocks, index_rules
 from scheduler.domain.snapshots import open_as_of_now
 from scheduler.models import Schedule
+from surveys.domain._mending.rows import TermRows
 from surveys.domain._restrictions.listing import Restriction, _digest, list_by_department
-from surveys.models import BlockedTime, Rule, Section, Term
+from surveys.models import Section, Term
 
 
 @dataclass(frozen=True)
@@ -42,6 +40,7 @@ class Offers:
 
     def __init__(self, schedule: Schedule, term: Term) -> None:
         self._schedule, self._term = schedule, term
+        self._rows = TermRows(term)
 
     @cached_property
     def review(self) -> Review:
@@ -66,11 +65,10 @@ class Offers:
 
     def _describe(self, bundle: Bundle, remedy: Remedy) -> Offer:
         now, slot = self.review.seating.get(bundle), remedy.way[bundle]
-        words = dict.fromkeys(concession.words for concession in remedy.concessions)
-        steps = listed(words, len(words)) or _name_moves(bundle, now, remedy.way)
+        button = name_concessions(remedy.concessions) or _name_moves(bundle, now, remedy.way)
         sentences = [f"It {'keeps' if slot == now else 'gets'} {slot}."]
         sentences += [f"{other.label} moves to {to}." for other, to in remedy.way.items() if other is not bundle]
-        return Offer(bundle.name, steps[0].upper() + steps[1:], " ".join(sentences), remedy)
+        return Offer(bundle.name, button, " ".join(sentences), remedy)
 
     def _offer_approval(self, bundle: Bundle) -> list[Offer]:
         if not self.review.settings.own_cost or bundle in self.review.seating:
@@ -85,8 +83,8 @@ class Offers:
         if not self._unapproved:
             return ()
         problem, names = self.review.problem, {section.name for section in bundle.sections}
-        rows: set[object] = {row for block in problem.blocks_of(bundle) for row in self._blocks.get(block, ())}
-        rows |= {row for tie in problem.ties.of(bundle) if tie.relation for row in self._rules.get(tie.relation, ())}
+        rows: set[object] = {row for block in problem.blocks_of(bundle) for row in self._rows.blocks[block]}
+        rows |= {row for tie in problem.ties.of(bundle) if tie.relation for row in self._rows.rules[tie.relation]}
         rows |= {each.row for each in self._unapproved if isinstance(each.row, Section) and each.row.name in names}
         return tuple(each for each in self._unapproved if each.row in rows)
 
@@ -95,23 +93,15 @@ class Offers:
         listings = list_by_department(self._term).values()
         return [restriction for listing in listings for restriction in listing if not restriction.approved]
 
-    @cached_property
-    def _blocks(self) -> dict[Block, list[BlockedTime]]:
-        return index_blocks(self._term)
-
-    @cached_property
-    def _rules(self) -> dict[Relation, list[Rule]]:
-        return index_rules(self._term)
-
 
 def _name_moves(bundle: Bundle, now: Slot | None, way: Seating) -> str:
     if now is None:
-        return "fit it in"
+        return "Fit it in"
     if way[bundle] != now:
-        return "move it"
+        return "Move it"
     if len(way) > 1:
-        return "make way for it"
-    return "give them one slot" if len(bundle.sections) > 1 else "give it its slot"
+        return "Make way for it"
+    return "Give them one slot" if len(bundle.sections) > 1 else "Give it its slot"
 
 
 @lru_cache(maxsize=2)

@@ -15,9 +15,10 @@ from scheduler.domain._published import InForce, open_in_force
 from scheduler.domain._remedies.offering import Offer, Offers
 from scheduler.domain.versions import number_in_force
 from scheduler.models import Schedule
-from scheduler.views._remedies.links import Link, Links
+from scheduler.views._remedies.links import Links
 from surveys.access import SignedInRequest, codes_of, is_dean
 from surveys.models import Term
+from surveys.views._mending.links import Link
 
 # Each takes a search. The others link to the grid, whose panel has the same buttons.
 MOST_SECTIONS_WITH_BUTTONS = 12
@@ -25,7 +26,10 @@ MOST_COURSES = 6
 
 
 class Fix(NamedTuple):
-    """`own_slot` is one that the section's department holds in the version in force, and can put it in at once."""
+    """`own_slot` is one that the section's department holds in the version in force, and can put it in at once.
+
+    `advice` is the sentence that says what would let an unplaced section in.
+    """
 
     links: list[Link]
     offers: list[Offer]
@@ -33,6 +37,7 @@ class Fix(NamedTuple):
     back: str
     section: str = ""
     own_slot: Slot | None = None
+    advice: str = ""
 
 
 class Fixes:
@@ -60,8 +65,16 @@ class Fixes:
     def for_unplaced(self, entry: Unplaced) -> Fix:
         fix = self.for_topics(self.topics.of_unplaced(entry))
         if entry.cause is Cause.NOT_PUT and (slot := self._find_own_slot(entry.section)):
-            return fix._replace(section=entry.section, own_slot=slot)
-        return fix._replace(offers=self._offer(entry.section))
+            fix = fix._replace(section=entry.section, own_slot=slot)
+        else:
+            fix = fix._replace(offers=self._offer(entry.section))
+        # A button comes of a fuller search than the sentence, so where both would name a place, only the button does.
+        has_places = fix.own_slot or any(offer.remedy for offer in fix.offers)
+        return fix if has_places and self._names_a_place(entry.remedy) else fix._replace(advice=entry.remedy)
+
+    def _names_a_place(self, sentence: str) -> bool:
+        problem = self._review.problem
+        return any(str(place) in sentence for place in (*problem.room_named, *problem.times))
 
     def for_fault(self, fault: BrokenRule, section: str = "") -> Fix:
         """The buttons are for `section`, or else for the first that the fault is about."""

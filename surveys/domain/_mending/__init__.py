@@ -1,1 +1,1 @@
-"""What would mend a concern of the survey, and doing it."""
+"""Making concessions in a term: the rows that they are about, who may make them, and doing it."""
