@@ -49,8 +49,9 @@ def check_change(problem: Problem, before: Timetable, after: Timetable) -> Itera
     A rule that does not go by pairs is judged on the finished change, and only if that leaves it worse off.
     """
     had, was = set(before.allocations), find_seating(problem, before)
-    new = [allocation for allocation in after.allocations if allocation not in had]
-    ledger = Ledger(problem, (allocation for allocation in after.allocations if allocation in had))
+    gone = had.difference(after.allocations)
+    new = [held for held in after.allocations if held not in had and not _is_left_of(held, gone)]
+    ledger = Ledger(problem, (held for held in after.allocations if held in had or _is_left_of(held, gone)))
     seating = find_seating(problem, after)
     moved = {bundle: slot for bundle, slot in seating.items() if was.get(bundle) != slot}
     yield from _check_moves(Board(problem, was), moved, [bundle for bundle in was if bundle not in seating])
@@ -63,6 +64,13 @@ def check_change(problem: Problem, before: Timetable, after: Timetable) -> Itera
     for bundle, slot in seating.items():
         if bundle in moved or (slot.room in touched and old_ledger.holds(bundle.departments, slot)):
             yield from check_held(ledger, bundle, slot)
+
+
+def _is_left_of(held: Allocation, gone: set[Allocation]) -> bool:
+    """Whether it is only fewer weeks of a slot that the department held before."""
+    place = held.department, held.slot.room, held.slot.time
+    wholes = (old.slot.part for old in gone if (old.department, old.slot.room, old.slot.time) == place)
+    return any(whole.covers(held.slot.part) for whole in wholes)
 
 
 def _check_moves(board: Board, moved: Seating, unplaced: list[Bundle]) -> Iterator[BrokenRule]:

@@ -60,8 +60,17 @@ class Draft:
         self._touched.add(bundle)
         slot = self.seating.pop(bundle, None)
         if slot and not keep_slot:
-            self.release(bundle.departments, slot)
+            self._vacate(bundle, slot)
         return slot
+
+    def _vacate(self, bundle: Bundle, slot: Slot) -> None:
+        """Sections that no longer meet together still share a slot. It is kept for the weeks of those who stay."""
+        weeks = slot.part.bits
+        for other, seat in self.seating.items():
+            if seat.room == slot.room and seat.time == slot.time and other.departments & bundle.departments:
+                weeks &= ~seat.part.bits
+        if weeks:
+            self.release(bundle.departments, Slot(slot.room, slot.time, Part.from_bits(weeks)))
 
     def seat(self, bundle: Bundle, slot: Slot) -> None:
         """Its department is given whatever part of the slot it does not hold. Nobody holds a slot in no room."""
@@ -205,7 +214,7 @@ def fit_section(problem: Problem, timetable: Timetable, moves: Mapping[str, Slot
     for bundle in slots:
         draft.lift(bundle, keep_slot=False)
     share_space = problem.campus.share_space
-    for spare in find_spares(problem, timetable):
+    for spare in find_spares(problem, draft.timetable()):
         if any(share_space(slot.room, spare.slot.room) and slot.overlaps(spare.slot) for slot in slots.values()):
             draft.release([spare.department], spare.slot)
     for bundle, slot in slots.items():

@@ -30,10 +30,9 @@ from scheduler.exports._room_use import name_buildings
 from scheduler.models import Schedule
 from scheduler.views._paper.printouts import Kind, make_printer
 from scheduler.views._pending import describe_pending
-from scheduler.views._review.finding import ROOMS_PER_PAGE, sort_rooms
+from scheduler.views._review.finding import ROOMS_PER_PAGE, find_instructor, sort_rooms
 from scheduler.views.drawing.timeline import Timeline, held_query
 from surveys.access import EVERYONE, PLANNERS, POST, SignedInRequest, allow, codes_of, is_dean
-from surveys.domain._instructors import spell_people
 from surveys.domain.people import colours
 from surveys.errors import StaleError
 from surveys.views._clock import label_hour
@@ -191,13 +190,9 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     review: Review = context["review"]
     problem, timeline = review.problem, Timeline(review, context["colours"], show_faults=is_dean(request.user))
     instructors = {key: name for bundle in problem.bundles for key, name in bundle.instructors.items()}
-    asked = request.GET.get("instructor", "")
-    if asked and person_key(asked) not in instructors:
-        # A link may be older than a new spelling.
-        asked = spell_people([asked])[asked]
-    instructor = person_key(asked)
+    instructor = find_instructor(request.GET.get("instructor", ""), instructors)
     kind: Kind
-    if instructor in instructors:
+    if instructor:
         kind, name = "instructor", instructors[instructor]
         shown = [o for o in timeline.occupants if o.bundle and instructor in o.bundle.instructors]
         changes = [c for c in list_room_changes(review) if instructor in problem.bundle_of[c.section.name].instructors]
@@ -220,7 +215,7 @@ def week(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         "kind": kind,
         "name": name,
     }
-    context |= {"rooms": sorted(problem.room_named), "instructors": sorted(instructors.values())}
+    context |= {"rooms": [room.name for room in sort_rooms(problem)], "instructors": sorted(instructors.values())}
     if name:
         # For the browser's own Print.
         context["printouts"] = [make_printer(context).make_printout(kind, name)]

@@ -44,6 +44,7 @@ class Troubled(School):
 
     def arrange(self, seats, spares=(), pinned=(), **settings):
         held = timetable(load_term(self.term).problem, spares, pinned, **seats)
+        held = held.rearranged([each for each in held.allocations if each.slot.room], held.placements)
         return drafts.create_draft("dean", self.term, "Draft", freeze(self.term), held, Settings(gap=0, **settings))
 
 

@@ -226,6 +226,13 @@ def test_several_changes_to_a_section_are_saved_together(school, acct):
     assert (school.section("a2").only_at, school.section("a2").not_at) == ("", "")
 
 
+def test_an_only_at_with_no_meeting_time_does_not_stop_another_button(school, acct):
+    school.term.sections.filter(name="a2").update(only_at="Tue 08:00", seats=500)
+    change(school, "a1", seats=21)
+    acct.post(*buttons_on(acct, school.url("ACCT"))["Lower its seats to 60 and clear “Only at”"])
+    assert (school.section("a2").only_at, school.section("a2").seats) == ("", 60)
+
+
 def test_a_button_on_a_stale_page_changes_nothing(school, acct):
     change(school, "a1", seats=50, room_2="R3")
     button = buttons_on(acct, school.url("ACCT"))["Clear this choice"]

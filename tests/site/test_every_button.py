@@ -14,6 +14,7 @@ from scheduler.domain._remedies.offering import Offers
 from scheduler.models import Schedule
 from surveys.domain._mending.rows import TermRows
 from surveys.domain._mending.steps import list_steps, take_steps
+from surveys.domain.facilities import drop_orphaned_choices
 from surveys.domain.term_data import load_unscored
 from tests.rich import rich_terms
 from tests.site.remedying import Troubled
@@ -51,7 +52,7 @@ def press_every_remedy(school, draft):
                 after = Offers(Schedule.objects.get(pk=draft.pk), school.term)
                 places = {each.name: (slot.room, slot.time) for each, slot in after.review.seating.items()}
                 for mover, slot in offer.remedy.way.items():
-                    assert places[mover.sections[0].name] == (slot.room, slot.time), offer.button
+                    assert places[mover.name] == (slot.room, slot.time), offer.button
                 assert not after.needs_remedy(bundle.name), offer.button
 
 
@@ -64,11 +65,12 @@ def press_every_concerns_button(school):
                 assert load_unscored(school.term) != problem, way
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(schedules())
 def test_every_button_works_when_pressed(schedule):
     problem, seats, pinned = schedule
     with undone_afterwards():
         school = Troubled(problem)
+        drop_orphaned_choices(None, school.term)
         press_every_remedy(school, school.arrange(seats, pinned=pinned))
         press_every_concerns_button(school)

@@ -8,7 +8,7 @@ from msgspec import structs
 
 from optimizer.schedule.job import Cause
 from optimizer.schedule.rules import Rule
-from optimizer.term.clock import Format, TimeChoice, TimeSet
+from optimizer.term.clock import Format, Part, TimeChoice, TimeSet
 from optimizer.term.relations import Relation
 from optimizer.term.school import NO_ROOM, Block, Room, StudentGroup, Travel
 from optimizer.term.settings import Settings
@@ -319,6 +319,22 @@ def test_a_section_in_a_slot_that_its_department_does_not_hold_is_given_it():
     draft.timetable_json = to_json(structs.replace(school.review(draft).timetable, allocations=()))
     draft.save()
     check_page_and_press_each_button(school, draft, Case(None, Rule.NOT_HELD, ["Give it its slot"]))
+
+
+def test_one_of_two_sections_in_a_slot_moves_and_the_other_keeps_it():
+    school = Troubled(term(section("x"), section("b")))
+    draft = school.arrange({"b": HERE["x"], **HERE})
+    check_page_and_press_each_button(school, draft, Case(None, Rule.ROOM_CLASH, ["Move it"]))
+
+
+def test_the_last_resort_works_where_the_other_leaves_weeks_of_a_slot_that_breaks_a_rule():
+    rooms = [Room("R1", 30, owners=("B",)), ("R2", 30)]
+    early = section("x", instructors=TEACHER, part=Part.FIRST)
+    school = Troubled(term(early, section("a", instructors=TEACHER), section("b", "B"), rooms=rooms, times=[NINE]))
+    draft = school.arrange({"a": ("R1", NINE), **HERE})
+    buttons = list_buttons(school.client.get(f"/schedules/{draft.pk}/panel/?section=x"))
+    school.client.post(*buttons["Take a off the schedule"])
+    assert school.places(draft) == {"x": ("R2", NINE)}
 
 
 def test_spares_that_clash_lead_to_their_cards():

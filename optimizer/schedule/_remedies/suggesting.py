@@ -42,7 +42,17 @@ def suggest_ways(problem: Problem, finding: _Finding, department: str | None) ->
             ways += _untie(problem, *finding.bundles)
     if finding.unapproved and finding.cause is not _Cause.LOST_TIME:
         ways = [way for way in ways if any(_lifts(concession, finding.unapproved) for concession in way)]
-    return [way for way in ways if way]
+    return [[*way, *_clear_dead_only_at(problem, way)] for way in ways if way]
+
+
+def _clear_dead_only_at(problem: Problem, way: Way) -> Iterator[Concession]:
+    """A section cannot be saved while its “Only at” has none of the term's meeting times."""
+    edits = [each for each in way if isinstance(each, EditField)]
+    cleared = {edit.section for edit in edits if edit.field == "only_at"}
+    for section in dict.fromkeys(edit.section for edit in edits if edit.section not in cleared):
+        times = problem.times_of(section.format)
+        if section.only_at and times and not any(map(section.only_at.matches, times)):
+            yield concessions.clear_only_at(problem.bundle_of[section.name], section)
 
 
 def find_idle_rules(problem: Problem, finding: _Finding) -> Iterator[Relation]:

@@ -1,21 +1,19 @@
 """The page from which one week, or a whole set of them, is printed."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from optimizer._people import person_key
 from optimizer.errors import InvalidInputError
 from optimizer.term.problem import Problem
 from optimizer.wording import name_key
 from scheduler.access import get_schedule
 from scheduler.views._paper.printouts import Kind, make_printer
 from scheduler.views._paper.weeks import Weeks
+from scheduler.views._review.finding import find_instructor, sort_rooms
 from scheduler.views.grid import schedule_context
 from surveys.access import EVERYONE, SignedInRequest, allow
-from surveys.domain._instructors import spell_people
 from surveys.views.pages import page_of
 
 PRINTOUTS_AT_ONCE = 100
@@ -26,7 +24,7 @@ def paper(request: SignedInRequest, schedule_id: int) -> HttpResponse:
     context = schedule_context(request, get_schedule(request.user, schedule_id))
     problem = context["review"].problem
     printer = make_printer(context)
-    context |= {"rooms": _sort_rooms(problem), "instructors": printer.weeks.list_instructors()}
+    context |= {"rooms": [room.name for room in sort_rooms(problem)], "instructors": printer.weeks.list_instructors()}
     query = request.GET.dict()
     if not any(query.get(key) for key in ("department", "room", "instructor", "every")):
         query["department"] = next(iter(context["mine"] or problem.departments), "")
@@ -53,7 +51,7 @@ def _choose(query: Mapping[str, str], department: str, problem: Problem, weeks: 
         return "room", [_find("room", query["room"], problem.room_named)]
     match query.get("every"):
         case "room":
-            return "room", _sort_rooms(problem)
+            return "room", [room.name for room in sort_rooms(problem)]
         case "instructor":
             return "instructor", weeks.list_instructors(department)
     return "department", [department] if department else list(problem.departments)
@@ -67,13 +65,7 @@ def _find(kind: Kind, asked: str, names: Iterable[str]) -> str:
 
 
 def _find_instructor(asked: str, weeks: Weeks) -> str:
-    # A link may be older than a new spelling.
-    found = weeks.instructors.get(person_key(asked)) or weeks.instructors.get(person_key(spell_people([asked])[asked]))
-    if not found:
+    key = find_instructor(asked, weeks.instructors)
+    if not key:
         raise InvalidInputError(f"“{asked}” teaches nothing in this schedule. Choose an instructor above.")
-    return found
-
-
-def _sort_rooms(problem: Problem) -> list[str]:
-    """R2 comes before R10, as along a corridor."""
-    return sorted(problem.room_named, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(9), name))
+    return weeks.instructors[key]

@@ -1,15 +1,18 @@
-"""Finding a section by what was typed, and the view of the grid in which a card shows."""
+"""Finding a section or an instructor by what was typed, and the view of the grid in which a card shows."""
 
 import re
+from collections.abc import Container
 from urllib.parse import urlencode
 
 from django.http import QueryDict
 
+from optimizer._people import person_key
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Slot
 from optimizer.term.problem import Problem
 from optimizer.term.school import NO_ROOM, Room, Section
 from scheduler.exports.flat import Line
+from surveys.domain._instructors import spell_people
 
 ROOMS_PER_PAGE = 60
 
@@ -37,6 +40,14 @@ def find_sections(review: Review, text: str) -> list[Line]:
     found.sort(key=lambda section: (not is_named(section), section.course, section.name))
     bundles = review.problem.bundle_of
     return [Line(s, review.seating.get(bundles[s.name]) if s.has_set_time else None) for s in found]
+
+
+def find_instructor(asked: str, keys: Container[str]) -> str | None:
+    """The one of `keys` that is this person's. A link may be older than a new spelling."""
+    key = person_key(asked)
+    if asked and key not in keys:
+        key = person_key(spell_people([asked])[asked])
+    return key if key in keys else None
 
 
 def _plain(text: str) -> str:
