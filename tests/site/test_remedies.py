@@ -332,6 +332,10 @@ def test_the_last_resort_works_where_the_other_leaves_weeks_of_a_slot_that_break
     early = section("x", instructors=TEACHER, part=Part.FIRST)
     school = Troubled(term(early, section("a", instructors=TEACHER), section("b", "B"), rooms=rooms, times=[NINE]))
     draft = school.arrange({"a": ("R1", NINE), **HERE})
+    timetable = school.review(draft).timetable
+    whole = tuple(held for held in timetable.allocations if held.slot.part is Part.FULL)
+    draft.timetable_json = to_json(structs.replace(timetable, allocations=whole))
+    draft.save()
     buttons = list_buttons(school.client.get(f"/schedules/{draft.pk}/panel/?section=x"))
     school.client.post(*buttons["Take a off the schedule"])
     assert school.places(draft) == {"x": ("R2", NINE)}
