@@ -141,7 +141,7 @@ def _list_presets() -> list[tuple[str, str]]:
 
 
 class PresetForm(forms.Form):
-    preset = forms.CharField(label="A ready-made list", required=False, widget=forms.Select(choices=_list_presets))
+    preset = forms.ChoiceField(label="A ready-made list", required=False, choices=_list_presets)
 
 
 class BlockForm(Folding):

@@ -1,4 +1,4 @@
-"""`stored/` holds a backup from each release. Every later release must restore all of them, so never edit one."""
+"""`stored/` has a backup from the first release, so never edit it. tests/release has a school from each release."""
 
 import gzip
 import json

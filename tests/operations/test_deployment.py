@@ -103,7 +103,7 @@ def test_the_database_tests_pass_on_postgresql(postgres):
     assert finished.returncode == 0, finished.stdout[-5000:]
 
 
-def test_w14_the_demo_opens_with_a_published_term_stops_whole_and_keeps_its_data(started, tmp_path):
+def test_the_demo_opens_published_stops_whole_and_keeps_its_data(started, tmp_path):
     with running("demo", started("demo", tmp_path / "demo")) as site:
         assert b"<strong>mkt</strong>" in Visitor(site.url).request("/")[1]
         dean = Visitor(site.url).sign_in("dean")

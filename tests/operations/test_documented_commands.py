@@ -120,7 +120,9 @@ def run_by(file, test):
 WAYS = {
     r"fairslot (solve|inspect|replay|backup|restore|health)": only_its_help,
     r"fairslot (solve|inspect|replay) .+": on_files,
-    r"fairslot (serve|demo)( \[.*\])?": run_by("test_deployment.py", "test_the_demo_stops_whole_and_keeps_its_data"),
+    r"fairslot (serve|demo)( \[.*\])?": run_by(
+        "test_deployment.py", "test_the_demo_opens_published_stops_whole_and_keeps_its_data"
+    ),
     r"fairslot (web( \[.*\])?|worker|reaper|health (worker|reaper))": run_by(
         "test_faults.py", "test_the_health_checks_of_the_compose_file_pass"
     ),
