@@ -111,7 +111,9 @@ def home(request: SignedInRequest) -> HttpResponse:
         figures = {term: show_schedule(require_published(term)).figures for term in headlined}
         rows = [(term, describe_pending(request, term) if term.published else {}, figures.get(term)) for term in terms]
         step = newest and next_step(newest)
-        return render(request, "scheduler/home_dean.html", {"terms": terms, "rows": rows, "step": step})
+        palette = dict(Department.objects.values_list("code", "colour"))
+        context = {"terms": terms, "rows": rows, "step": step, "colours": palette}
+        return render(request, "scheduler/home_dean.html", context)
     mine = departments_of(request.user)
     surveys = (
         Survey.objects.filter(department__in=mine).select_related("term", "department").defer("term__stated_problem")

@@ -114,6 +114,7 @@ def tour(browser, site, folder, errors, seconds):
     expect(dean.get_by_text("not published yet")).to_have_count(0)
 
     yield from _share_the_published_term(dean, stranger)
+    yield from _outgrow_every_room(dean, api, ours)
 
     (folder / "timetable.csv").write_text(_write_past_timetable())
     dean.goto("/import/")
@@ -153,7 +154,17 @@ def _share_the_published_term(dean, stranger):
     yield "calendars", dean
     yield from visit(stranger, timetable="/timetable/?department=MKT")
     yield from visit(dean, search="/search/?term=2&q=JKP1", settings="/settings/")
-    yield from visit(dean, paper="/schedules/1/paper/?department=MKT", door_sign="/schedules/1/paper/?room=JKP104")
+    yield from visit(dean, paper="/schedules/2/paper/?department=MKT", door_sign="/schedules/2/paper/?room=JKP104")
+
+
+def _outgrow_every_room(dean, api, ours):
+    """In the demo's published term."""
+    section = api.api("sections/?term=2&department=MKT")["results"][0]
+    api.api(f"sections/{section['id']}/", {"version": section["version"], "seats": 999}, "PATCH")
+    yield from visit(dean, concerns=ours.replace("/terms/1/", "/terms/2/"))
+    dean.goto("/schedules/2/publish/")
+    expect(dean.get_by_role("button", name="Lower its seats").first).to_be_visible()
+    yield "remedies", dean
 
 
 def _write_past_timetable():

@@ -138,7 +138,7 @@ def timetable(school, dean):
 
 
 def sections_on(path, **query):
-    return [entry.section for entry in Client().get(path, query).context["entries"]]
+    return [entry.section for entry in Client().get(path, query, follow=True).context["entries"]]
 
 
 def test_the_public_timetable_is_off_until_a_dean_turns_it_on_and_something_is_published(school, dean):
@@ -164,7 +164,7 @@ def test_the_public_timetable_is_off_until_a_dean_turns_it_on_and_something_is_p
 def test_the_public_timetable_is_searched_by_course_room_instructor_department_and_day(timetable):
     assert sections_on(timetable) == ["a1", "a2", "d1", "m1"]
     assert sections_on(timetable, q="acct 102") == ["a2"]
-    assert sections_on(timetable, q="r3") == ["m1"]
+    assert sections_on(timetable, q="r3") == sections_on("/timetable/", q="r3") == ["m1"]
     assert sections_on(timetable, q="002 ÍNSTRUCTOR") == ["d1"]
     assert sections_on(timetable, department="ACCT", day="Mon") == ["a1"]
     assert sections_on(timetable, day="Fri") == sections_on(timetable, department="none") == []

@@ -22,7 +22,7 @@ class CancellationSerializer(Shape):
 
 class NewInstructorSerializer(Shape):
     version = s.IntegerField(help_text=_VERSION)
-    instructor = s.CharField(allow_blank=True, help_text="Part several with semicolons. Empty is nobody yet.")
+    instructor = s.CharField(allow_blank=True, help_text="Separate several with semicolons. Empty is nobody yet.")
     of_record = optional_text()
 
 

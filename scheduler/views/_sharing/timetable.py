@@ -2,6 +2,7 @@
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 
 from optimizer.term.clock import DAY_NAMES
 from scheduler.domain._published import show_schedule
@@ -23,7 +24,7 @@ def newest(request: HttpRequest) -> HttpResponse:
     term = list_public_terms().only("pk").first()
     if term is None:
         raise Http404
-    return redirect("timetable", term.pk)
+    return redirect(reverse("timetable", args=[term.pk], query=request.GET))
 
 
 @public(rate=RATE)

@@ -26,7 +26,7 @@ from surveys.views.pages import done, whole_number
 class InstructorForm(forms.Form):
     instructor = text(
         "Instructor",
-        "Part several with semicolons. Leave it empty if nobody is known yet.",
+        "Separate several with semicolons. Leave it empty if nobody is known yet.",
         list="instructor-names",
         autocomplete="off",
     )
