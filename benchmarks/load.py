@@ -24,7 +24,9 @@ def drive(url: str, label: str) -> None:
     published = dean.publish(dean.await_run(dean.launch(1, time_limit=5))["schedule"])
     dean.api("terms/1/", {"survey_closed": False}, "PATCH")
     ids = {department["code"]: department["id"] for department in dean.api("departments/")["results"]}
-    sections = {code: dean.api(f"sections/?department={code}&page_size={SHARED_SECTIONS}")["results"] for code in ids}
+    sections = {
+        code: dean.api(f"sections/?term=1&department={code}&page_size={SHARED_SECTIONS}")["results"] for code in ids
+    }
     codes = [list(DEPARTMENTS)[n % len(DEPARTMENTS)] for n in range(PEOPLE)]
     visitors = [Visitor(url).sign_in(code.lower()) for code in codes]
     run = dean.launch(1, time_limit=SECONDS, gap=0)

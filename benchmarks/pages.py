@@ -1,14 +1,18 @@
 """How long pages and grid edits take over HTTP, at the demo's size and at ten times that."""
 
+import re
 import tempfile
 import time
+from datetime import date
 from pathlib import Path
 
 from benchmarks.report import begin_table, percentile, require, row
 from scheduler.operations.demo_school import generate_school
+from surveys.reading.term_details import TermDetails
 from surveys.writing.workbooks import write_workbook
 from tests.processes import Visitor, running
 
+DATED = TermDetails("Ten schools", date(2027, 8, 23), None, date(2027, 12, 10), "America/Los_Angeles")
 HTMX = {"HX-Request": "true"}
 
 
@@ -18,6 +22,23 @@ def timed(dean: Visitor, path: str, **fields: object) -> float:
     if status != 200:
         raise SystemExit(f"{path} answered {status}")
     return 1000 * (time.monotonic() - started)
+
+
+def list_shared_pages(dean: Visitor, term: int, ours: str, published: str) -> dict[str, str]:
+    """Those for instructors, calendar programs, the public and paper."""
+    here = f"/terms/{term}/"
+    dean.post(f"{here}public/", public=1)
+    _, calendars = dean.post(f"{here}calendars/new/", kind="department", name="ACCT")
+    _, answers = dean.post(f"{ours}answers/", action="ask-all:")
+    return {
+        "Search": f"/search/?term={term}&q=acct+3",
+        "Calendars": f"{here}calendars/?kind=instructor",
+        "A live calendar": re.findall(r"/calendars/[\w-]+\.ics", calendars.decode())[0],
+        "Public timetable": f"/timetable/{term}/?q=acct",
+        "Instructors' answers": f"{ours}answers/",
+        "An instructor's page": re.findall(r"/answer/[\w-]+/", answers.decode())[0],
+        "Paper": f"{published}paper/?department=ACCT",
+    }
 
 
 def measure(dean: Visitor, term: int, repeats: int) -> dict[str, list[float]]:
@@ -56,6 +77,7 @@ def measure(dean: Visitor, term: int, repeats: int) -> dict[str, list[float]]:
     }
     pages |= {"Picking up": f"{draft}panel/?section={section['section']}", "Fair share": f"{draft}fair-share/ACCT/"}
     pages |= {name.capitalize(): f"{draft}{name}/" for name in ("week", "sections", "reports", "students", "publish")}
+    pages |= list_shared_pages(dean, term, ours, published)
     times: dict[str, list[float]] = {name: [] for name in pages}
     for turn in range(repeats):
         dean.api(
@@ -79,7 +101,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, running("demo", Path(folder) / "demo") as site:
         dean = Visitor(site.url).sign_in("dean")
         small = measure(dean, 1, repeats=20)
-        large = measure(dean, dean.upload(write_workbook(generate_school(copies=10)), "Ten schools"), repeats=5)
+        large = measure(dean, dean.upload(write_workbook(generate_school(copies=10), DATED), "Ten schools"), repeats=5)
     begin_table(
         "Pages, in milliseconds",
         "Page",

@@ -20,7 +20,7 @@ export function readJson(id) {
 const HOURS =
   /(?<![\w:])([01]\d|2[0-4]):([0-5]\d)(?:-([01]\d|2[0-4]):([0-5]\d))?(?!\w|:\d|(?:-\d+:\d\d)? ?[ap]\.?m\b)/g;
 
-// A time, or a sentence with times in it, on the school's clock. surveys/views/_clock.py has the same.
+// A time, or a sentence with times in it, on the school's clock. surveys/writing/_twelve_hours.py has the same.
 export function onTheClock(text) {
   if (document.documentElement.dataset.clock !== "12") return text;
   const half = (hour) => (hour >= 12 && hour < 24 ? "pm" : "am");

@@ -75,7 +75,8 @@ class Row {
       if (isSelect(name)) this.offer(name, value, eager || control === document.activeElement);
       else if (control.value !== value) control.value = value;
     }
-    this.more.textContent = values.more || "More…";
+    this.more.textContent = `More… ${values.more}`.trim();
+    this.more.title = values.more;
     this.tick.ariaLabel = `Select ${values.section}`;
   }
 
@@ -110,15 +111,20 @@ function search() {
   showBulk();
 }
 
-// The columns of times are as wide as the longest time of a format that the department has.
-function fitTimes() {
+// A column is as wide as its longest text. For times, that is among those of the formats that the department has.
+function fitColumns() {
   const formats = new Set(stored.map((values) => values.format));
   const offers = [...formats].flatMap((format) => choices.times[format] ?? []);
   const pen = element("canvas").getContext("2d");
   const { fontSize, fontFamily } = getComputedStyle(byId("sections"));
   pen.font = `${fontSize} ${fontFamily}`;
-  const widths = offers.map(({ label }) => pen.measureText(`● ${onTheClock(label)}`).width);
-  byId("sections").style.setProperty("--time-text", `${Math.ceil(Math.max(110, ...widths))}px`);
+  const fit = (name, texts) => {
+    const widest = Math.max(0, ...texts.map((text) => pen.measureText(text).width));
+    byId("sections").style.setProperty(`--${name}-text`, `${Math.ceil(widest)}px`);
+  };
+  fit("time", offers.map(({ label }) => `● ${onTheClock(label)}`));
+  fit("course", stored.map((values) => values.course));
+  fit("section", stored.map((values) => values.section));
 }
 
 // Enter saves again what was refused, and otherwise moves down the column, as in a spreadsheet.
@@ -137,7 +143,7 @@ function onKey(event) {
 
 if (rows.length) {
   const body = byId("sections").tBodies[0];
-  fitTimes();
+  fitColumns();
   body.append(...rows.map((row) => row.element));
   body.addEventListener("keydown", onKey);
   body.addEventListener("change", ({ target }) => target.type === "checkbox" && showBulk());

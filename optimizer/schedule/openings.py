@@ -9,6 +9,7 @@ from optimizer.schedule._checks.alone import open_times, suitable_rooms
 from optimizer.schedule._moves.effects import Effects
 from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Seating, Slot, Timetable, find_pinned, find_seating
+from optimizer.term._nearness import Nearness
 from optimizer.term.bundles import Bundle
 from optimizer.term.clock import MeetingTime, Part, Period
 from optimizer.term.problem import Problem
@@ -88,11 +89,17 @@ class Openings:
     def ways_to_fit(self, bundle: Bundle, most: int = 5, chains: bool = True) -> list[Seating]:
         """The best ways to place an unplaced bundle that move at most two others, none of them pinned.
 
-        Fewer moves come first, then fewer changes of time, then better times for everyone.
+        Fewer moves come first, then fewer changes of time, then better times for everyone, then a nearer miss.
         """
         open_to_it = (item for item in self.possible(bundle) if len(item[1]) <= 2 and self.pinned.isdisjoint(item[1]))
         ways: dict[tuple[MeetingTime, frozenset[Bundle]], Seating] = {}
-        for slot, rivals in sorted(open_to_it, key=lambda item: len(item[1]))[:MOST_SLOTS_TRIED]:
+        nearness = Nearness(self.problem)
+
+        def order(item: tuple[Slot, list[Bundle]]) -> tuple[int, int, int]:
+            slot, rivals = item
+            return len(rivals), -bundle.time_points(slot.time), -nearness.at(bundle, slot.time)
+
+        for slot, rivals in sorted(open_to_it, key=order)[:MOST_SLOTS_TRIED]:
             way = self._rehouse({bundle: slot}, rivals)
             if way is None and chains and len(rivals) == 1:
                 way = self._rehouse_by_chain({bundle: slot}, rivals[0])

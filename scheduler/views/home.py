@@ -1,6 +1,6 @@
 """The pages that answer "what do I do next?"."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Count, Max, Q, QuerySet
 from django.http import HttpResponse
@@ -100,20 +100,25 @@ def _find_waiting_answers(surveys: QuerySet[Survey]) -> set[int]:
     return {survey.pk for survey in answered if survey.is_open and count_waiting(survey)}
 
 
+def _show_deans_home(request: SignedInRequest, terms: QuerySet[Any]) -> HttpResponse:
+    """Each term has the number that is `published`."""
+    newest = terms.first()
+    headlined = [term for term in terms if term.published][:_MOST_HEADLINES]
+    figures = {term: show_schedule(require_published(term)).figures for term in headlined}
+    rows = [(term, describe_pending(request, term) if term.published else {}, figures.get(term)) for term in terms]
+    step = newest and next_step(newest)
+    palette = dict(Department.objects.values_list("code", "colour"))
+    context = {"terms": terms, "rows": rows, "step": step, "colours": palette}
+    return render(request, "scheduler/home_dean.html", context)
+
+
 @allow(EVERYONE)
 def home(request: SignedInRequest) -> HttpResponse:
     terms = (
         Term.objects.defer("stated_problem").annotate(published=Max("schedules__number")).order_by("-created_at", "-pk")
     )
     if is_dean(request.user):
-        newest = terms.first()
-        headlined = [term for term in terms if term.published][:_MOST_HEADLINES]
-        figures = {term: show_schedule(require_published(term)).figures for term in headlined}
-        rows = [(term, describe_pending(request, term) if term.published else {}, figures.get(term)) for term in terms]
-        step = newest and next_step(newest)
-        palette = dict(Department.objects.values_list("code", "colour"))
-        context = {"terms": terms, "rows": rows, "step": step, "colours": palette}
-        return render(request, "scheduler/home_dean.html", context)
+        return _show_deans_home(request, terms)
     mine = departments_of(request.user)
     surveys = (
         Survey.objects.filter(department__in=mine).select_related("term", "department").defer("term__stated_problem")
@@ -164,6 +169,7 @@ def term_page(request: SignedInRequest, term_id: int) -> HttpResponse:
         "phases": [(phase, phase in past) for phase in PHASES],
         "lacks_dates": lacks_dates,
         "rows": rows,
+        "can_remind": term.survey_open and any(is_staffed and not s.submitted_at for s, _, is_staffed in rows),
         "absent": [] if term.stated_problem else Department.objects.exclude(surveys__term=term),
         "submitted": sum(bool(survey.submitted_at) for survey, *_ in rows),
         "unapproved": count_unapproved(term),

@@ -32,6 +32,7 @@ from surveys.access import (
     SignedInRequest,
     allow,
     get_survey,
+    is_dean,
     require_department,
 )
 from surveys.views._stale import require_same_names
@@ -51,7 +52,10 @@ def _lines(request: SignedInRequest, schedule: Schedule, review: Review, departm
 
     def why(line: Line) -> list[str]:
         if entry := unplaced.get(line.section.name):
-            return [entry.reason, fix_of[line.section.name].advice]
+            fix = fix_of[line.section.name]
+            if fix.advice and not fix.own_slot and not is_dean(request.user):
+                return [entry.reason, f"Ask to switch, or ask a dean, who can do this: {fix.advice}"]
+            return [entry.reason, fix.advice]
         return explain_miss(review.openings, line.section) if line.slot else []
 
     return {

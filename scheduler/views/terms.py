@@ -28,9 +28,9 @@ def new_term(request: SignedInRequest) -> HttpResponse:
     form = NewTermForm(posted(request), initial=request.GET.dict())
     sources: list[tuple[Any, str]] = [("", "Nothing but the school's rooms and departments")]
     sources += [(f"term:{term.pk}", term.name) for term in Term.objects.filter(stated_problem="")]
-    sources += [
-        (f"past:{past.pk}", f"{past} (imported)") for past in PastTerm.objects.filter(meetings__number=1).distinct()
-    ]
+    # What the history has of a term that is still here is only a part of it.
+    imported = PastTerm.objects.filter(source=None, meetings__number=1).distinct()
+    sources += [(f"past:{past.pk}", f"{past} (imported)") for past in imported]
     offer(form, "source", sources)
 
     def start(data: dict[str, Any]) -> str:

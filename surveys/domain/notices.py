@@ -16,8 +16,9 @@ from django.utils import timezone
 from django.utils.encoding import punycode
 
 from surveys.domain._mail_server import Delivery
-from surveys.models import Mail, Notice, Role
+from surveys.models import Mail, Notice, Preferences, Role
 from surveys.reading.values import to_text
+from surveys.writing._twelve_hours import to_twelve_hours
 
 logger = logging.getLogger(__name__)
 
@@ -38,10 +39,11 @@ def deans() -> QuerySet[User]:
 
 
 def notify(people: Iterable[User], subject: str, text: str, path: str) -> None:
+    mailed = to_twelve_hours(text) if Preferences.load().twelve_hours else text
     for user in people:
         Notice.objects.create(user=user, subject=subject, text=text, path=path)
         if user.email:
-            queue_mail(user.email, subject, f"{text}\n\n{settings.SITE_URL}{path}\n")
+            queue_mail(user.email, subject, f"{mailed}\n\n{settings.SITE_URL}{path}\n")
 
 
 def queue_mail(to: str, subject: str, body: str) -> None:

@@ -12,6 +12,7 @@ from surveys.domain._instructors import changing
 from surveys.domain._instructors.listing import Person, find_person, list_people
 from surveys.domain._instructors.uses import PLACES, find_uses
 from surveys.models import BlockedTime, Section
+from surveys.views._clock import on_the_clock
 from surveys.views._widgets import Ticks
 from surveys.views.forms import offer, select, submit, text
 from surveys.views.pages import done, page_of, whole_number
@@ -99,7 +100,8 @@ def _offer_uses(form: PartForm, person: Person) -> None:
         (str(row.pk), f"{row.term}: {row}") for row in sections.select_related("term").order_by("-term", "course")
     ]
     form.fields["blocks"].widget.choices = [
-        (str(row.pk), f"{row.term}: {row.time} {row.reason}") for row in blocks.select_related("term")
+        (str(row.pk), f"{row.term}: {on_the_clock(row.time.brief)} {row.reason}")
+        for row in blocks.select_related("term")
     ]
     if not person.blocks:
         del form.fields["blocks"]

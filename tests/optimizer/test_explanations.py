@@ -68,6 +68,12 @@ def test_ways_to_fit_move_at_most_two_others_and_no_pin():
     assert Openings(problem, pinned).ways_to_fit(problem.bundle_of["new"]) == []
 
 
+def test_a_section_that_must_miss_is_fitted_in_near_the_time_that_it_asked_for():
+    problem = term(section("new", times=[ELEVEN], not_at=(ELEVEN,)), times=[NINE, TEN, ELEVEN])
+    new = problem.bundle_of["new"]
+    assert [way[new].time for way in Openings(problem, timetable(problem)).ways_to_fit(new)] == [TEN, NINE]
+
+
 def test_the_remedy_is_a_move_where_one_would_do():
     problem = term(section("new", not_at=(TEN,)), section("a"))
     remedy = Review(problem, timetable(problem, a=("R1", NINE)), Settings()).unplaced["new"].remedy

@@ -9,7 +9,7 @@ from surveys.errors import FieldError
 from surveys.reading._section_fields import TIME_SET, WINDOWS
 from surveys.reading.records import Catalogue, parse_block, parse_time
 from surveys.reading.times import NOON
-from surveys.views._clock import to_twelve_hours
+from surveys.writing._twelve_hours import to_twelve_hours
 
 EDGES = [0, 1, 30, 59, 60, 419, NOON - 1, NOON, NOON + 1, NOON + 59, NOON + 60, MINUTES_IN_DAY - 1, MINUTES_IN_DAY]
 minutes = st.sampled_from(EDGES) | st.integers(0, MINUTES_IN_DAY)

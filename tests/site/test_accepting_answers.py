@@ -314,3 +314,17 @@ def test_an_answer_that_is_set_aside_waits_no_longer_until_it_is_changed(school,
     assert "has not taken it up" in phone.look().text
     phone.send(cannot="Mon 11:00-11:30")
     assert desk.status() == "Answered"
+
+
+def test_both_sides_are_told_where_an_answer_and_the_schedule_disagree(school, dean):
+    desk = Desk(school, dean)
+    phone = desk.ask()
+    phone.send(cannot="Mon 09:00-10:00")
+    school.publish()
+    page = desk.look().text
+    assert "ACCT-101 (a1) is published on Mon/Wed 09:00-09:50, which this would block" in page
+    assert "(a2) is published" not in page
+    desk.accept()
+    assert "has accepted your answer" in phone.look().text
+    school.term.blocks.all().delete()
+    assert "no longer kept free: Mon 09:00-10:00" in phone.look().text

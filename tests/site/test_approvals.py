@@ -205,7 +205,7 @@ def test_costs_name_their_run_and_reach_the_departments_own_page(school, dean, a
     fair = acct.get(f"/schedules/{published.pk}/fair-share/ACCT/").text
     assert "cost you 2 time points and 1 unplaced section" in fair
     assert "its share is <strong>100.0%" in fair
-    assert "and its restrictions as they stand, ACCT could reach" in fair
+    assert "and its restrictions as they stand, ACCT's classes in rooms could reach" in fair
     approve(school)
     assert "out of date" in dean.get(overview).text
 

@@ -8,12 +8,16 @@ import pytest
 
 from optimizer.term.settings import Settings
 from scheduler.domain import runs
+from scheduler.domain.roll_forward import start_from_term
 from scheduler.models import Run
 from scheduler.views._review.closeness import describe_closeness
 from scheduler.views.drawing._scatter import plot_points
+from scheduler.views.drawing.filters import percent, percent1
 from surveys.domain.sections import add_section
-from surveys.models import Preferences, Term
+from surveys.models import Member, Preferences, Term
+from tests.site.answering import edit
 from tests.site.remedying import Troubled
+from tests.site.school import SEATS
 from tests.tiny import NINE, section, term, when
 
 FRIDAY = when("Fri 14:00-15:40")
@@ -124,3 +128,32 @@ def test_the_labels_of_a_sweep_keep_clear_of_each_other(step):
     labels = plot_points(points, "{:.1%}").labels
     assert all(abs(a.y - b.y) >= 6 or abs(a.start - b.start) >= 28 for a, b in combinations(labels, 2))
     assert all(0 <= label.start <= 72 and 0 < label.y < 100 for label in labels)
+
+
+@pytest.mark.parametrize(
+    ("share", "shown"), [(0.997, ("99%", "99.7%")), (0.9997, ("99%", "99.9%")), (1 - 1e-12, ("100%", "100.0%"))]
+)
+def test_nearly_all_is_not_shown_as_all(share, shown):
+    assert (percent(share), percent1(share)) == shown
+
+
+def test_a_coordinator_is_told_who_can_place_a_section(school, acct):
+    edit(school, "a2", seats=500)
+    school.publish(school.draft({name: seat for name, seat in SEATS.items() if name != "a2"}))
+    assert "Ask to switch, or ask a dean, who can do this: Lower" in words(acct.get(school.url("ACCT", "results/")))
+
+
+def test_the_rest_can_be_reminded_only_if_they_have_coordinators(school, dean):
+    assert "Remind the rest" in dean.get(f"/terms/{school.term_id}/").text
+    Member.objects.filter(role="coordinator").delete()
+    assert "Remind the rest" not in dean.get(f"/terms/{school.term_id}/").text
+
+
+def test_the_history_starts_a_term_that_was_planned_here_by_copying_it(school, dean):
+    school.publish()
+    start_from_term(school.dean, school.term, "Next")
+    link = f"/terms/new/?source=term:{school.term_id}"
+    assert link in dean.get("/history/").text
+    page = dean.get(link).text
+    assert f'value="term:{school.term_id}" selected' in page
+    assert "(imported)" not in page

@@ -7,9 +7,10 @@ import pytest
 from django.test import Client
 
 from surveys.domain._instructors.changing import rename_person
+from surveys.domain.notices import notify
 from surveys.domain.sections import add_section
-from surveys.models import Preferences
-from surveys.views._clock import to_twelve_hours
+from surveys.models import Mail, Preferences
+from surveys.writing._twelve_hours import to_twelve_hours
 from tests.site.test_pages import busy_school
 
 
@@ -81,3 +82,9 @@ def test_the_clock_reaches_every_page_and_no_file(db):
     assert [path for path, text in texts.items() if to_twelve_hours(text) != text] == []
     assert sum("9:00-9:50 am" in text for text in texts.values()) > 8
     assert [dean.get(path).content for path in files] == before
+
+
+def test_mail_has_the_schools_clock(school):
+    Preferences(pk=1, twelve_hours=True).save()
+    notify([school.dean], "Moved", "It is on Mon 14:00-15:20.", "/")
+    assert Mail.objects.get().body.startswith("It is on Mon 2:00-3:20 pm.")

@@ -2,13 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 
+from optimizer._people import people_among
 from optimizer.term.clock import TimeChoice
 from optimizer.term.problem import Problem
 from optimizer.term.school import Section
+from scheduler.domain._published import show_schedule
+from scheduler.domain.versions import find_published
+from scheduler.exports.flat import Line, list_lines
 from surveys.domain._answers.hours import Week, windows_of
 from surveys.domain._answers.links import link_of
 from surveys.domain._answers.planning import Plan
 from surveys.domain._answers.roster import Roster, Status, Teacher
+from surveys.models import Term
 from surveys.reading._term_parts.time_sets import load_choice
 
 _STYLES = {
@@ -36,7 +41,19 @@ def draw_row(teacher: Teacher, typed: Mapping[str, str], errors: Mapping[str, st
     }
 
 
-def draw_card(plan: Plan, roster: Roster) -> dict[str, object]:
+def index_published(term: Term) -> dict[str, list[Line]]:
+    """What each instructor teaches in the version in force, by their key."""
+    teaching: dict[str, list[Line]] = {}
+    if published := find_published(term):
+        review = show_schedule(published)
+        for line in list_lines(review, set(review.problem.departments)):
+            for key in people_among(line.section.instructors):
+                teaching.setdefault(key, []).append(line)
+    return teaching
+
+
+def draw_card(plan: Plan, roster: Roster, published: Mapping[str, list[Line]]) -> dict[str, object]:
+    lines = published.get(plan.teacher.key, [])
     week = Week.around(roster.problem.times)
     changes = [
         {
@@ -61,6 +78,7 @@ def draw_card(plan: Plan, roster: Roster) -> dict[str, object]:
         "cannot": [week.widen(window).brief for window in windows_of(plan.answer.cannot)],
         "ranks": ranks,
         "changes": changes,
+        "broken": [line for line in lines if line.slot and any(map(line.slot.time.overlaps, plan.to_block))],
     }
 
 

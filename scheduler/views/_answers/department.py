@@ -11,7 +11,7 @@ from optimizer.errors import InvalidInputError
 from optimizer.wording import counted
 from scheduler.domain.versions import number_in_force
 from scheduler.views._answers.asking import read_addresses, run_action
-from scheduler.views._answers.cards import draw_card, draw_row
+from scheduler.views._answers.cards import draw_card, draw_row, index_published
 from surveys.access import FORM, PLANNERS, POST, SignedInRequest, allow, get_survey
 from surveys.domain._answers import links
 from surveys.domain._answers.accepting import accept_answer, accept_answers, set_answer_aside
@@ -90,6 +90,7 @@ def _show(
         for teacher in teachers
         if teacher.sections and not teacher.is_waiting and teacher.answered
     ]
+    published = index_published(survey.term) if waiting or settled else {}
     statuses = Counter(teacher.status for teacher in teachers)
     context = {
         "term": survey.term,
@@ -101,8 +102,8 @@ def _show(
         "rows": [draw_row(teacher, typed, errors) for teacher in teachers],
         "unasked": roster.list_unasked(),
         "tally": [(status.value, statuses[status]) for status in Status if statuses[status]],
-        "waiting": [draw_card(plan, roster) for plan in waiting],
-        "settled": [draw_card(plan, roster) for plan in settled],
+        "waiting": [draw_card(plan, roster, published) for plan in waiting],
+        "settled": [draw_card(plan, roster, published) for plan in settled],
         "stamp": stamp_of(waiting),
         "to_ask": sum(map(links.is_unasked, teachers)),
         "to_remind": sum(map(links.is_silent, teachers)),

@@ -9,18 +9,17 @@ from django.shortcuts import redirect, render
 from django.views.decorators.csrf import csrf_exempt
 
 from optimizer._people import person_key
-from scheduler.domain._published import show_schedule
 from scheduler.domain._sharing.feeds import address_of, find_feed, subscribe
-from scheduler.domain.versions import find_published
-from scheduler.exports.flat import Line, list_lines
+from scheduler.views._answers.cards import index_published
 from scheduler.views._answers.form import AnswerForm, read_cells
 from scheduler.views._answers.week import draw_week
 from surveys.access import FORM, POST
 from surveys.domain._answers.answering import send_answer
 from surveys.domain._answers.content import Answer
 from surveys.domain._answers.links import find_questionnaire
+from surveys.domain._answers.planning import Planner
 from surveys.domain._answers.roster import Roster, Teacher
-from surveys.models import Questionnaire, Term
+from surveys.models import Questionnaire
 from surveys.views._public import public
 from surveys.views.forms import submit
 from surveys.views.pages import posted
@@ -42,14 +41,17 @@ def show_questionnaire(request: HttpRequest, token: str) -> HttpResponse:
     if submit(form, lambda data: send_answer(questionnaire, form.to_answer(data))):
         return redirect("questionnaire", token)
     preferred, cannot = (read_cells(form[name].value() or "") for name in ("preferred", "cannot"))
-    lines = _list_published(survey.term, teacher)
+    lines = index_published(survey.term).get(teacher.key)
     feed = find_feed(survey.term, instructor=teacher.name) if lines else None
+    is_accepted = earlier == teacher.accepted
+    lifted = Planner(roster).plan(teacher, questionnaire).to_block if is_accepted else []
     context = {
         "term": survey.term,
         "department": survey.department.name or survey.department.code,
         "name": teacher.name,
         "questionnaire": questionnaire,
-        "is_accepted": earlier == teacher.accepted,
+        "is_accepted": is_accepted,
+        "lifted": [time.brief for time in lifted],
         "is_open": survey.is_open,
         "has_sections": bool(teacher.sections),
         "teaches_elsewhere": _teaches_elsewhere(roster, teacher),
@@ -67,18 +69,9 @@ def get_calendar(request: HttpRequest, token: str) -> HttpResponse:
     questionnaire = _get_questionnaire(token)
     term = questionnaire.survey.term
     teacher = Roster(questionnaire.survey).holder_of(questionnaire)
-    if _list_published(term, teacher):
+    if teacher.key in index_published(term):
         subscribe(None, term, instructor=teacher.name)
     return redirect("questionnaire", token)
-
-
-def _list_published(term: Term, teacher: Teacher) -> list[Line]:
-    """In every department, as their calendar has them."""
-    if not (published := find_published(term)):
-        return []
-    review = show_schedule(published)
-    lines = list_lines(review, review.problem.departments)
-    return [line for line in lines if teacher.key in map(person_key, line.section.instructors)]
 
 
 def _teaches_elsewhere(roster: Roster, teacher: Teacher) -> bool:

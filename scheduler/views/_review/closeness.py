@@ -14,6 +14,7 @@ class Closeness(NamedTuple):
 
     brief: str
     sentence: str
+    may_place_more: bool = False
 
 
 def describe_closeness(
@@ -35,7 +36,7 @@ def describe_closeness(
     placed = math.floor(objective)
     if (more := math.floor(bound) - placed) > 0:
         brief = f"Up to {counted(more, 'more section')} might fit"
-        return Closeness(brief, f"{brief}: Fairslot has neither found a way nor ruled one out.")
+        return Closeness(brief, f"{brief}: Fairslot has neither found a way nor ruled one out.", may_place_more=True)
     return _compare(objective - placed, bound - placed, "No schedule places more sections, and this one")
 
 

@@ -1,5 +1,6 @@
 """Filters and small tags, available in every template."""
 
+import math
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
@@ -28,12 +29,21 @@ RANK_STYLES = {"1st": "good", "2nd": "info", "3rd": "", "other": "warn"}
 
 @register.filter
 def percent(share: object) -> str:
-    return f"{share:.0%}" if isinstance(share, int | float) else "–"
+    return _write_share(share, 0)
 
 
 @register.filter
 def percent1(share: object) -> str:
-    return f"{share:.1%}" if isinstance(share, int | float) else "–"
+    return _write_share(share, 1)
+
+
+def _write_share(share: object, decimals: int) -> str:
+    """Nearly all is never rounded to all."""
+    if not isinstance(share, int | float):
+        return "–"
+    nearly_all = 1 - 10 ** -(decimals + 2)
+    is_short = share < 1 and not math.isclose(share, 1)
+    return f"{min(share, nearly_all) if is_short else share:.{decimals}%}"
 
 
 @register.filter

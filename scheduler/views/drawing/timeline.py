@@ -20,7 +20,8 @@ from optimizer.term.school import Block, Room
 from scheduler.exports._room_use import guess_buildings
 from scheduler.exports.occupants import Occupant, days_in_use, list_occupants
 from surveys.reading.values import join_list
-from surveys.views._clock import on_the_clock, to_twelve_hours, uses_twelve_hours
+from surveys.views._clock import on_the_clock, uses_twelve_hours
+from surveys.writing._twelve_hours import to_twelve_hours
 
 HALF_MARKS = {Part.FULL: "", Part.FIRST: "◧", Part.SECOND: "◨"}
 _SOME_WEEKS = "◔"
