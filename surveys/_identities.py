@@ -1,9 +1,11 @@
 """The identity of a room or a section: its id, or that of the removed one whose place it has taken."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from django.db.models import QuerySet
 
+from optimizer.schedule._renaming import are_other_courses
 from optimizer.wording import name_key
 from surveys.models import Removal, Room, Section, Term
 
@@ -27,20 +29,29 @@ def note_removal(term: Term, row: Room | Section) -> None:
     identity = earlier.identity if earlier else row.pk
     if earlier:
         earlier.delete()
-    Removal.objects.create(term=term, department=_department_of(row), identity=identity, name=row.name)
+    Removal.objects.create(
+        term=term, department=_department_of(row), identity=identity, name=row.name, course=_course_of(row)
+    )
 
 
 def note_additions(term: Term, rows: Iterable[Room] | Iterable[Section]) -> None:
     """Call once the rows are saved."""
-    waiting = {(gone.department, name_key(gone.name)): gone for gone in term.removals.filter(successor=None)}
+    waiting = defaultdict(list)
+    for removal in term.removals.filter(successor=None).order_by("-pk"):
+        waiting[removal.department, name_key(removal.name)].append(removal)
     for row in rows if waiting else ():
-        if gone := waiting.get((_department_of(row), name_key(row.name))):
+        alike = waiting[_department_of(row), name_key(row.name)]
+        if gone := next((gone for gone in alike if not are_other_courses(gone.course, _course_of(row))), None):
             gone.successor = row.pk
             gone.save(update_fields=["successor"])
 
 
 def _removals(term: Term, kind: Kind) -> QuerySet[Removal]:
     return term.removals.filter(department="") if kind is Room else term.removals.exclude(department="")
+
+
+def _course_of(row: Room | Section) -> str:
+    return row.course if isinstance(row, Section) else ""
 
 
 def _department_of(row: Room | Section) -> str:

@@ -15,6 +15,7 @@ from optimizer.engine.program import Program, ones
 from optimizer.engine.search import Search
 from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Slot
+from optimizer.switching._fitting import improve_fit
 from optimizer.switching.market import Exchange, Option
 from optimizer.switching.requests import Market, Match, apply_match
 from optimizer.term._rule_kinds import SAME_ROOM, Meeting, as_meeting
@@ -43,6 +44,8 @@ def find_matches(market: Market, search: Search | None = None) -> list[Match]:
         min(search.remaining / 4, 0.2 + len(market.requests) * len(market.problem.sections) / 250_000)
     ):
         chosen = _choose(exchange, _find_circles(exchange), search)
+    if market.best_fit:
+        chosen = improve_fit(exchange, chosen)
     matches = [match for match in _split(chosen) if any(not exchange.requests[move.request].offer for move in match)]
     apply_match(market.problem, market.timetable, exchange.requests, [move for match in matches for move in match])
     return matches

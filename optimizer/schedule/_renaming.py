@@ -26,9 +26,17 @@ def match_names(old_ids: Mapping[str, int], new_ids: Mapping[str, int], others: 
 
 
 def find_namesakes(old: Problem, new: Problem) -> set[str]:
-    """Section names that another department has now. A new section of such a name inherits nothing."""
-    now = {section.name: section.department for section in new.every_section}
-    return {s.name for s in old.every_section if now.get(s.name, s.department) != s.department}
+    """Section names that another department or course has now. A new section of such a name inherits nothing."""
+    now = {section.name: section for section in new.every_section}
+    pairs = ((was, now[was.name]) for was in old.every_section if was.name in now)
+    return {was.name for was, s in pairs if was.department != s.department or are_other_courses(was.course, s.course)}
+
+
+def are_other_courses(one: str, other: str) -> bool:
+    """`BUAD 307` is `buad-307`, and a course that is not given may be any."""
+    if one == other or not one or not other:
+        return False
+    return [*filter(str.isalnum, one.casefold())] != [*filter(str.isalnum, other.casefold())]
 
 
 def find_renamed(

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.rules import Board
 from optimizer.schedule.timetable import Allocation, Slot, find_pinned, find_seating, find_spares
+from optimizer.switching._fitting import measure_misfit
 from optimizer.switching.market import wished_slots
 from optimizer.switching.requests import Market, Match, Move, Request, Wish, apply_match, empty_bundle
 from optimizer.term.bundles import Bundle
@@ -89,7 +90,8 @@ class _Asker:
         self._declined = {(move.request, move.to) for match in market.declined for move in match}
         self._left_alone = find_pinned(problem, timetable)
         self._left_alone.update(bundle for name, bundle in problem.bundle_of.items() if name in unmovable)
-        self._left_alone.update(self._find_bundles(ask for ask in earlier if ask.is_waiting or ask.is_refused))
+        self._left_alone.update(self._find_bundles(ask for ask in earlier if ask.is_waiting))
+        self._left_alone.update(bundle for ask in earlier if ask.is_refused for bundle in self._find_in(ask.holding))
         self._list_wanted = cache(self._find_wanted)
 
     def propose_to_holders(self, request: Request) -> Invitation | None:
@@ -131,6 +133,14 @@ class _Asker:
         known = (ask.holding for ask in asks if self._is_known(ask.holding))
         return {bundle for held in known if self._board.seating.get(bundle := self._bundle_of(held)) == held.slot}
 
+    def _find_in(self, held: Holding) -> list[Bundle]:
+        """Whatever the department has in that slot now, be it a section or a spare."""
+        slot = held.slot
+        if slot.room not in self._problem.room_named:
+            return []
+        users = self._board.users(("room", slot.room), slot.time, slot.part)
+        return [bundle for bundle in users if held.department in bundle.departments]
+
     def _is_known(self, held: Holding) -> bool:
         return held.section is None or held.section in self._problem.bundle_of
 
@@ -140,7 +150,7 @@ class _Asker:
         return self._request_of.get(bundle, stand_in_request)
 
     def _find_wanted(self, request: Request) -> list[_Wanted]:
-        """The wished slots that only their holders keep from it: spares first, and then by rank."""
+        """The wished slots that only their holders keep from it: spares first, and then by rank and by fit."""
         bundle, found, seen = self._bundle_of(request), [], {request.slot}
         opponents = cache(self._board.opponents)
         for rank, wish in enumerate(request.wishes, 1):
@@ -152,6 +162,8 @@ class _Asker:
                 is_few = 0 < len(holders) <= MOST_IN_THE_WAY and self._count_sections(holders) <= 1
                 if is_few and set(opponents(bundle, slot.time)(slot.room)) <= {bundle, *holders}:
                     found.append(_Wanted(Move(request.id, slot, rank), holders))
+        misfit = measure_misfit(self._problem, bundle, request)
+        found.sort(key=lambda wanted: misfit(wanted.move.to, wanted.move.rank))
         found.sort(key=lambda wanted: (self._count_sections(wanted.holders), wanted.move.rank, len(wanted.holders)))
         return self._without_repeats(request, found)
 

@@ -77,6 +77,7 @@ class Market(Struct, frozen=True):
 
     `standing` matches are proposed, but give way to better ones. With `first_come`, where requests compete, one that is
     in a standing match comes first and a section with no place next, and the last tie goes to the lowest id.
+    With `best_fit`, of the slots that are otherwise equal a section gets the smallest room, near the times it ranked.
     """
 
     problem: Problem
@@ -88,6 +89,7 @@ class Market(Struct, frozen=True):
     time_limit: float = 5.0
     standing: tuple[Match, ...] = ()
     first_come: bool = False
+    best_fit: bool = False
 
 
 def stand_in(problem: Problem, request: Request) -> Bundle:

@@ -5,7 +5,7 @@ from collections.abc import Container
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.urls import reverse
 
 from optimizer.errors import InvalidInputError
@@ -52,6 +52,17 @@ def match_of(proposal: Proposal) -> Match:
 
 def asks_a_holder(proposal: Proposal) -> bool:
     return any(party.was_asked for party in proposal.parties.all())
+
+
+def describe_question(proposal: Proposal) -> str:
+    """Why the holders are in it. Empty if none was asked."""
+    wanting, *others = askers_of(proposal)
+    holders = {party.department.code for party in others if party.was_asked}
+    if not holders:
+        return ""
+    if holders == {wanting.department.code}:
+        return f"{wanting.request} would take {wanting.move.to}, which {wanting.department} holds itself."
+    return f"{wanting.department} would like {wanting.move.to}, so its holder is asked."
 
 
 def is_provisional(proposal: Proposal) -> bool:
@@ -119,8 +130,13 @@ def _close(proposal: Proposal, status: ProposalStatus, reason: str) -> None:
     refusing = [party.request.department_id for party in proposal.parties.all() if _has_refused(party)]
     asks = proposal.asks.filter(status=AskStatus.WAITING)
     # A department that turns down a move among its own slots has said no to nobody else.
-    asks.filter(department__in=refusing).exclude(request__department=F("department")).update(status=AskStatus.REFUSED)
+    refuse_asks(asks.filter(department__in=refusing).exclude(request__department=F("department")))
     asks.update(status=AskStatus.OFFERED if status == ProposalStatus.APPLIED else AskStatus.LAPSED)
+
+
+def refuse_asks(asks: QuerySet[Ask]) -> None:
+    """A no is about the slot. It lets go of the section, so that it outlives that section's removal."""
+    asks.update(status=AskStatus.REFUSED, section=None)
 
 
 def _has_refused(party: Party) -> bool:
@@ -165,6 +181,10 @@ def _read_request(in_force: InForce, stored: SwitchRequest) -> Request:
     return request
 
 
+def check_stored_request(in_force: InForce, stored: SwitchRequest) -> None:
+    check_request(in_force.review.problem, in_force.review.timetable, _read_request(in_force, stored))
+
+
 def carry_out(in_force: InForce, proposal: Proposal) -> Timetable | None:
     """The timetable after the switch. If the switch no longer holds, it is withdrawn with the reason."""
     try:
@@ -200,7 +220,7 @@ def withdraw_stale(term: Term, *, always: bool = False) -> None:
             carry_out(in_force, proposal)
         for stored in open_requests(term):
             try:
-                check_request(in_force.review.problem, in_force.review.timetable, _read_request(in_force, stored))
+                check_stored_request(in_force, stored)
             except InvalidInputError as error:
                 _let_lapse(term, stored, str(error))
         for rows in (proposals, requests):

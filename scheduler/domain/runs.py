@@ -23,6 +23,7 @@ from optimizer.term.school import NO_ROOM
 from optimizer.term.settings import Settings
 from scheduler.celery import RUN_TASK
 from scheduler.domain._closed_rooms import leave_out_contested_spares
+from scheduler.domain._pending.waiting import find_needs, find_waiting
 from scheduler.domain._published import InForce, open_in_force, open_version
 from scheduler.domain._queue import waking
 from scheduler.domain.snapshots import freeze, open_as_of_now, thaw
@@ -105,18 +106,20 @@ def launch_sweep(actor: User, term: Term, settings: Settings) -> list[Run]:
 def launch_repair(actor: User, schedule: Schedule, *, only_pending: bool = False) -> Run:
     """Solve again around the pins, with the fewest moves. The result is a new draft.
 
-    With `only_pending`, whatever a dean accepted in publishing this version stays as it is.
+    With `only_pending`, whatever a dean accepted in publishing this version stays as it is, and so does what waits
+    for a switch.
     """
     term = lock_term(schedule.term)
     schedule = Schedule.objects.get(pk=schedule.pk)
     review = open_as_of_now(schedule, term)
     job = Job(_solvable(term), review.settings, review.timetable)
     if only_pending:
-        job = _leave_what_was_accepted(job, open_version(schedule, term).review, review)
+        published = open_version(schedule, term).review
+        job = _leave_what_was_accepted(job, published, review, find_waiting(find_needs(term), published, review))
     return launch(actor, term, RunKind.REPAIR, job, review.settings, base=schedule)
 
 
-def _leave_what_was_accepted(job: Job, published: Review, current: Review) -> Job:
+def _leave_what_was_accepted(job: Job, published: Review, current: Review, waiting: set[Bundle]) -> Job:
     """That is its broken rules, its unchanged sections with no place, and any excess over the prime-time cap."""
     known = {fault.message for fault in published.broken}
     accepted, newly = set[Bundle](), set[Bundle]()
@@ -124,7 +127,7 @@ def _leave_what_was_accepted(job: Job, published: Review, current: Review) -> Jo
         (accepted if fault.message in known else newly).update(bundles)
     unplaced = {bundle.sections for bundle in published.problem.bundles if bundle not in published.seating}
     accepted |= {bundle for bundle in current.problem.bundles if bundle.sections in unplaced}
-    staying = accepted - newly
+    staying = (accepted - newly) | waiting
     over_cap = any(check_prime_time(published.problem, published.timetable, job.settings))
     # The solver counts only what it may move toward the cap.
     uncapped = over_cap or not staying.isdisjoint(current.seating)

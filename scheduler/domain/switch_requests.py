@@ -8,11 +8,12 @@ from django.db import transaction
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Slot
-from optimizer.switching.market import wished_slots
-from optimizer.switching.requests import Request, Wish, check_request, stand_in
+from optimizer.switching.requests import Request, Wish, check_request
 from optimizer.term.clock import EVERY_DAY, MINUTES_IN_DAY, MeetingTime
 from optimizer.term.school import MAX_SEATS
+from optimizer.wording import name_key
 from scheduler.access import _all_asks
+from scheduler.domain._matching.wishes import assume_wishes, check_wishes
 from scheduler.domain._proposals import (
     close_proposal,
     drop_needless_asks,
@@ -80,13 +81,13 @@ def request_switch(
     review, name = in_force.review, section.name if section else None
     in_force.require_movable(name)
     slot = giving if isinstance(giving, Slot) else review.seating.get(review.problem.bundle_of[name or ""])
-    if not wishes and not offer and section:
-        wishes = _wishes_for(review, section, slot, grown=seats is not None)
+    if not wishes and not offer and section and (slot is None or seats is not None):
+        wishes = assume_wishes(review.problem, section.name, slot, MOST_WISHES)
     if len(wishes) > MOST_WISHES:
         raise InvalidInputError(f"A request may rank at most {MOST_WISHES} wishes.")
     request = Request(0, survey.department.code, name, slot, wishes, offer)
     check_request(review.problem, review.timetable, request)
-    _check_wishes(review, request)
+    check_wishes(in_force, request)
     _require_no_other(term, review, request)
     _answer_by_requesting(term, review, request)
     stored = SwitchRequest.objects.create(
@@ -138,25 +139,6 @@ def _gives(review: Review, request: Request) -> object:
     return review.problem.bundle_of.get(request.section) if request.section else (request.department, request.slot)
 
 
-def _wishes_for(review: Review, section: Section, slot: Slot | None, *, grown: bool) -> tuple[Wish, ...]:
-    """A grown section wants its own time. One with no place wants the times that it ranked, and then any."""
-    if slot:
-        return (Wish(hours=slot.time),) if grown else ()
-    asked = review.problem.section_named[section.name]
-    times = (time for choice in asked.times for time in review.problem.times_for(choice, asked.format))
-    return (*[Wish(hours=time) for time in dict.fromkeys(times)][: MOST_WISHES - 1], Wish())
-
-
-def _check_wishes(review: Review, request: Request) -> None:
-    bundle = stand_in(review.problem, request)
-    if request.offer and not request.slot:
-        raise InvalidInputError(f"{bundle.label} has no slot to offer.")
-    for wish in request.wishes:
-        if not any(slot != request.slot for slot in wished_slots(review.problem, bundle, wish)):
-            needs = f"{bundle.label} needs {bundle.seats} seats, " if request.section else "The spare is "
-            raise InvalidInputError(f"No other slot matches “{wish}”. {needs}{bundle.format}. Widen the wish.")
-
-
 @transaction.atomic
 def request_new_section(actor: User, survey: Survey, cells: Cells) -> SwitchRequest:
     section = add_section(actor, survey, cells, late=True)
@@ -168,11 +150,18 @@ def request_new_section(actor: User, survey: Survey, cells: Cells) -> SwitchRequ
 
 
 def _require_new(term: Term, section: Section) -> None:
-    """Under the number of one that was removed, it is that one again, with its published place and format."""
+    """Under the number of one that was removed, it is that one again, with its published place and format.
+
+    If it is of another course, its switch would publish two sections with one number.
+    """
     in_force = open_in_force(term)
     published = in_force.version.review
     bundle = published.problem.bundle_of.get(section.name)
-    if bundle and (bundle in published.seating or section.name in in_force.unmovable):
+    is_same_again = bundle and (bundle in published.seating or section.name in in_force.unmovable)
+    identities = set(in_force.version.data.section_ids.values())
+    gone = term.removals.filter(department=section.department.code, successor=None)
+    taken = {name_key(removal.name) for removal in gone if removal.identity in identities}
+    if is_same_again or name_key(section.name) in taken:
         raise InvalidInputError(
             f"The published schedule still has the removed section {section.name}. "
             "Use another number, or ask a dean to publish its removal first."

@@ -72,6 +72,14 @@ class SwitchRequest(models.Model):
         wishes = tuple(structs.replace(wish, room=renaming.room(wish.room)) for wish in wishes)
         return Request(self.pk, self.department.code, name or None, slot and renaming.slot(slot), wishes, self.offer)
 
+    @property
+    def has_own_wishes(self) -> bool:
+        """False for the forms that Fairslot gives to a request that names none."""
+        request = self.request
+        if request.slot is None:
+            return request.wishes[-1:] != (Wish(),) or any(wish.room or wish.seats for wish in request.wishes)
+        return request.wishes not in ((Wish(),), (Wish(hours=request.slot.time),))
+
 
 class ProposalStatus(models.TextChoices):
     OPEN = "open", "Waiting for answers"
@@ -160,6 +168,7 @@ class Ask(models.Model):
     """A department was asked for a slot that `request` wishes for, which holds its `section` or is a spare.
 
     With a `proposal` it answers that. Without, it offers the slot or says no. It is kept, so nobody is asked twice.
+    One that was refused has no section, as a no holds for whatever is in the slot.
     """
 
     request = models.ForeignKey(SwitchRequest, models.CASCADE, related_name="asks")

@@ -139,13 +139,14 @@ class Removal(models.Model):
     """A room or a section that was removed from a term, and may live on in its schedules under this last name.
 
     `identity` is the id by which they know it. If one is added again under that name, and in that department, its
-    id is the `successor` and it is the same one from then on. A room has no department.
+    id is the `successor` and it is the same one from then on, unless it is of another `course`. A room has neither.
     """
 
     term = models.ForeignKey(Term, models.CASCADE, related_name="removals")
     department = models.CharField(max_length=MAX_NAME, blank=True)
     identity = models.BigIntegerField()
     name = models.CharField(max_length=MAX_NAME)
+    course = models.CharField(max_length=MAX_NAME, blank=True, default="")
     successor = models.BigIntegerField(null=True, blank=True)
 
     class Meta:

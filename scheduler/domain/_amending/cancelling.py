@@ -41,6 +41,12 @@ def find_labs(section: Section) -> list[Section]:
     return labs
 
 
+def list_cancelled(actor: User, section: Section, labs: Container[int]) -> list[Section]:
+    """The section, and those of its labs that are among these ids and are the actor's to cancel."""
+    mine = codes_of(actor)
+    return [section, *(lab for lab in find_labs(section) if lab.pk in labs and lab.department.code in mine)]
+
+
 @transaction.atomic
 def cancel_section(actor: User, section: Section, version: int, labs: Container[int] = ()) -> Schedule | None:
     """`labs` has the ids of those that go with it and are cancelled too. The rest stay, linked to nothing.
@@ -50,8 +56,7 @@ def cancel_section(actor: User, section: Section, version: int, labs: Container[
     term, in_force, row = lock_section(actor, section)
     if row.version != version:
         raise StaleError(f"Someone changed {row} in the meantime, so it was not cancelled.")
-    linked, mine = find_labs(row), codes_of(actor)
-    rows = [row, *(lab for lab in linked if lab.pk in labs and lab.department.code in mine)]
+    linked, rows = find_labs(row), list_cancelled(actor, row, labs)
     published = find_published_sections(in_force, rows)
     what = f"Cancelled {listed(map(str, rows))}"
     partners = _find_partners(in_force.review, rows)

@@ -1,6 +1,6 @@
 """Give a section another instructor after publishing. It stays where it is, so they must be free for it."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -39,6 +39,7 @@ def change_instructor(actor: User, section: Section, version: int, cells: Mappin
     rows = [row, *find_taught_alike(in_force, row, codes_of(actor))]
     published = find_published_sections(in_force, rows)
     was_seen, before = row.version == version, read_section(row)
+    earlier = [read_section(each) for each in rows]
     for each in rows:
         change_section(actor, survey_of(term, each), each, cells, each.version, late=True)
     after = read_section(row)
@@ -46,7 +47,10 @@ def change_instructor(actor: User, section: Section, version: int, cells: Mappin
         raise StaleError(f"Someone else changed {row} in the meantime.")
     people = {PEOPLE_FIELDS[field]: getattr(after, PEOPLE_FIELDS[field]) for field in cells}
     changed = {name: structs.replace(old, **people) for name, old in published.items()}
+    replaced = _describe_replaced(published, earlier, after, cells)
     if changed == published:
+        if replaced:
+            tell_of_change(actor, term, (), f"{row} keeps its published instructor", "", for_deans=replaced)
         withdraw_stale(term)
         return None
     data, timetable = in_force.version.data, in_force.version.review.timetable
@@ -54,8 +58,33 @@ def change_instructor(actor: User, section: Section, version: int, cells: Mappin
     data = structs.replace(data, problem=replace_sections(data.problem, changed, sorted(new_rules, key=repr)))
     _require_free(combine_with_term(data.problem, term), timetable, row.name, published)
     amended = publish_amended(actor, term, in_force, data, timetable, f"Changed the instructor of {row}")
-    _tell(actor, term, data.problem, after)
+    _tell(actor, term, data.problem, after, replaced)
     return amended
+
+
+def list_unpublished_people(published: school.Section, now: school.Section) -> dict[str, str]:
+    """What is pending, in words, by field."""
+    lines = {}
+    for field, attribute in PEOPLE_FIELDS.items():
+        old, new = getattr(published, attribute), getattr(now, attribute)
+        if old != new:
+            role = "instructor" if field == "instructor" else "instructor of record"
+            lines[field] = f"{role} {listed(old) or 'nobody'} → {listed(new) or 'nobody'}"
+    return lines
+
+
+def _describe_replaced(
+    published: Mapping[str, school.Section],
+    earlier: Iterable[school.Section],
+    after: school.Section,
+    fields: Container[str],
+) -> str:
+    sentences = []
+    for section in (section for section in earlier if section.name in published):
+        for field, line in list_unpublished_people(published[section.name], section).items():
+            if field in fields and field in list_unpublished_people(section, after):
+                sentences.append(f"This replaces a change to {section.label} that was not published yet: {line}.")
+    return " ".join(sentences)
 
 
 def find_taught_alike(in_force: InForce, row: Section, codes: Container[str]) -> list[Section]:
@@ -98,8 +127,8 @@ def _list_faults(problem: Problem, timetable: Timetable, name: str) -> list[str]
     return list(dict.fromkeys(fault.message for fault in Board(problem, seating).check_together({bundle: slot})))
 
 
-def _tell(actor: User, term: Term, problem: Problem, section: school.Section) -> None:
+def _tell(actor: User, term: Term, problem: Problem, section: school.Section, replaced: str) -> None:
     bundle = problem.bundle_of.get(section.name)
     departments = bundle.departments if bundle else {section.department}
     text = f"It is now taught by {listed(section._named) or 'nobody yet'}. Its time and room are as they were."
-    tell_of_change(actor, term, departments, f"{section.label} has a new instructor", text)
+    tell_of_change(actor, term, departments, f"{section.label} has a new instructor", text, for_deans=replaced)

@@ -74,10 +74,12 @@ def publish_amended(
     return _publish(actor, term, store_snapshot(term, data), plan, what, ("", ""))
 
 
-def tell_of_change(actor: User, term: Term, departments: Iterable[str], what: str, text: str) -> None:
+def tell_of_change(
+    actor: User, term: Term, departments: Iterable[str], what: str, text: str, for_deans: str = ""
+) -> None:
     """The deans hear too, as the registrar's file has changed."""
     subject = f"{term}: {what}"
     for survey in term.surveys.filter(department__code__in=list(departments)).select_related("department"):
         people = coordinators_of([survey.department.code]).exclude(pk=actor.pk)
         notify(people, subject, text, reverse("results", args=[term.pk, survey.department_id]))
-    notify(deans().exclude(pk=actor.pk), subject, text, reverse("published", args=[term.pk]))
+    notify(deans().exclude(pk=actor.pk), subject, f"{text} {for_deans}".strip(), reverse("published", args=[term.pk]))

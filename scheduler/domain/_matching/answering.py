@@ -7,7 +7,7 @@ from django.urls import reverse
 from optimizer.errors import InvalidInputError
 from optimizer.switching.requests import Wish
 from scheduler.access import _all_asks
-from scheduler.domain._proposals import holding_of, open_requests, withdraw_stale
+from scheduler.domain._proposals import holding_of, open_requests, refuse_asks, withdraw_stale
 from scheduler.domain._published import open_in_force
 from scheduler.domain._queue.searches import queue_search
 from scheduler.domain.switch_requests import _gives, request_switch
@@ -30,11 +30,13 @@ def answer_ask(actor: User, ask: Ask, *, offer: bool) -> Ask:
         raise InvalidInputError("That section has been removed from the term, so nobody is asking for its slot now.")
     if found.status != AskStatus.WAITING:
         return found
-    found.status = AskStatus.OFFERED if offer else AskStatus.REFUSED
-    found.save(update_fields=["status"])
     if offer:
+        found.status = AskStatus.OFFERED
+        found.save(update_fields=["status"])
         _offer(actor, term, found)
     else:
+        refuse_asks(Ask.objects.filter(pk=found.pk))
+        found.refresh_from_db()
         _say_no(actor, term, found)
     queue_search(term)
     return found

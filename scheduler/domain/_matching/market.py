@@ -23,6 +23,7 @@ def read_market(term: Term, seconds: float) -> Market:
         declined=list_declined(term),
         time_limit=seconds,
         standing=tuple(map(match_of, standing)),
+        best_fit=True,
     )
 
 

@@ -13,6 +13,7 @@ from scheduler.access import with_parties
 from scheduler.domain._matching.market import list_declined, list_requests
 from scheduler.domain._proposals import (
     askers_of,
+    describe_question,
     describe_side_effects,
     drop_needless_asks,
     is_provisional,
@@ -111,8 +112,7 @@ class Proposer:
         proposal = self._store(self._requests | {holder.id: holder for holder in holders.values()}, tuple(moves))
         for holder in invitation.holders:
             Ask.objects.create(request_id=invitation.request, proposal=proposal, **self._describe(holder))
-        wanting = self._requests[invitation.request].department
-        text = f"{wanting} would like {invitation.match[0].to}. Nothing changes unless everyone accepts."
+        text = f"{describe_question(proposal)} Nothing changes unless everyone accepts."
         self._announce(proposal, f"switch {proposal.pk} is proposed", text)
 
     def _store_holder(self, holder: Request) -> Request:

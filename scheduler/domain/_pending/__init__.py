@@ -8,7 +8,9 @@ from optimizer.schedule._blame import find_blamed
 from optimizer.schedule._remedies.topics import About, Topic, Topics
 from optimizer.schedule.policies import check_demand
 from optimizer.schedule.review import Review
+from optimizer.term.bundles import Bundle
 from scheduler.domain._pending.differences import Difference, list_differences
+from scheduler.domain._pending.waiting import Need, find_needs, find_waiting, take_back_needs
 from scheduler.domain._published import open_version
 from scheduler.domain.snapshots import carry_over
 from scheduler.exports._room_changes import compare_room_changes
@@ -24,6 +26,7 @@ class Pending:
     term: Term
     schedule_id: int
     number: int
+    needs: tuple[Need, ...] = ()
 
     @cached_property
     def changes(self) -> list[Difference]:
@@ -39,7 +42,23 @@ class Pending:
     def topics_of_breaks(self) -> dict[str, list[Topic]]:
         published, current = self._open()
         short = {line: list[Topic]() for line in _find_newly_short(published, current)}
-        return dict(_find_placeless(published, current)) | _find_newly_broken(published, current) | short
+        waiting = find_waiting(self.needs, published, current)
+        return (
+            dict(_find_placeless(published, current, waiting)) | _find_newly_broken(published, current, waiting) | short
+        )
+
+    @cached_property
+    def waiting(self) -> list[str]:
+        """The sections that are left to Switches, and so are not among the `breaks`."""
+        return sorted(bundle.label for bundle in find_waiting(self.needs, *self._open())) if self.needs else []
+
+    @cached_property
+    def only_waits(self) -> bool:
+        """Whether every change came with an open request, and will be published by its switch."""
+        if not self.waiting or self.breaks:
+            return False
+        then, now = open_version(self._schedule, self.term).data.problem, load_unscored(self.term)
+        return not list_differences(then, take_back_needs(self.needs, then, now))
 
     @property
     def room_changes(self) -> int:
@@ -77,19 +96,21 @@ def find_pending(term: Term) -> Pending | None:
     in_force = term.schedules.exclude(number=None).order_by("-number").values_list("pk", "number", "snapshot").first()
     if in_force is None or in_force[2] == term.revision:
         return None
-    pending = _pending_at(term, term.revision, *in_force)
+    pending = _pending_at(term, term.revision, find_needs(term), *in_force)
     return pending if pending.changes else None
 
 
 @lru_cache(maxsize=64)
-def _pending_at(term: Term, revision: object, schedule_id: int, number: int, snapshot: object) -> Pending:
+def _pending_at(
+    term: Term, revision: object, needs: tuple[Need, ...], schedule_id: int, number: int, snapshot: object
+) -> Pending:
     """`revision` and `snapshot` are here to be part of the cache's key."""
-    return Pending(term, schedule_id, number)
+    return Pending(term, schedule_id, number, needs)
 
 
-def _find_placeless(published: Review, current: Review) -> Iterator[tuple[str, list[Topic]]]:
+def _find_placeless(published: Review, current: Review, waiting: set[Bundle]) -> Iterator[tuple[str, list[Topic]]]:
     for bundle in current.problem.bundles:
-        if bundle in current.seating:
+        if bundle in current.seating or bundle in waiting:
             continue
         was, form = published.problem.bundle_of.get(bundle.name), Topic(About.SECTION, bundle.name, bundle.label)
         if was is None:
@@ -98,12 +119,13 @@ def _find_placeless(published: Review, current: Review) -> Iterator[tuple[str, l
             yield f"{bundle.label} loses its place in {slot}.", [form, Topic(About.CARD, bundle.name, bundle.label)]
 
 
-def _find_newly_broken(published: Review, current: Review) -> dict[str, list[Topic]]:
+def _find_newly_broken(published: Review, current: Review, waiting: set[Bundle]) -> dict[str, list[Topic]]:
     known = {fault.message for fault in published.broken} if current.broken else set()
     lines: dict[str, list[Topic]] = {}
     topics = Topics(current)
     for fault, bundles in find_blamed(current).items():
-        if fault.message not in known:
+        is_left_to_switches = bool(bundles) and waiting.issuperset(bundles)
+        if fault.message not in known and not is_left_to_switches:
             about = bundles[0].label if bundles else "A spare" if current.problem.sections else "A slot"
             line = fault.message if about in fault.message else f"{about}: {fault.message}"
             lines.setdefault(line, topics.of_fault(fault))

@@ -8,15 +8,16 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from optimizer.term.problem import Problem
-from optimizer.wording import name_key
-from scheduler.domain._amending.cancelling import cancel_section, find_labs
-from scheduler.domain._amending.instructors import change_instructor, find_taught_alike
+from optimizer.wording import listed, name_key
+from scheduler.domain._amending.cancelling import cancel_section, find_labs, list_cancelled
+from scheduler.domain._amending.instructors import change_instructor, find_taught_alike, list_unpublished_people
 from scheduler.domain._amending.publishing import CancelledAlreadyError, find_section
 from scheduler.domain._published import open_in_force
 from scheduler.models import RequestStatus, Schedule
 from surveys.access import FORM, PLANNERS, SignedInRequest, allow, codes_of, get_section
 from surveys.domain._ties.rules import find_rules_about
 from surveys.domain.blocks import instructors_of
+from surveys.domain.sections import read_section
 from surveys.errors import StaleError
 from surveys.models import Removal, Section, Survey
 from surveys.views.forms import submit, text
@@ -57,11 +58,12 @@ def change_published(request: SignedInRequest, section_id: int) -> HttpResponse:
 
     def cancel(_: dict[str, Any]) -> str:
         labs = {whole_number(lab) for lab in request.POST.getlist("labs")}
+        names = listed(map(str, list_cancelled(request.user, section, labs)))
         try:
             published = cancel_section(request.user, section, whole_number(request.POST.get("version")), labs)
         except CancelledAlreadyError as error:
             return str(error)
-        return f"Cancelled {section}. {_say_published(published)}"
+        return f"Cancelled {names}. {_say_published(published)}"
 
     status = 200
     try:
@@ -92,12 +94,14 @@ def _describe(request: SignedInRequest, survey: Survey, section: Section) -> dic
     in_force, mine = open_in_force(survey.term), codes_of(request.user)
     review = in_force.version.review
     bundle, labs = review.problem.bundle_of.get(section.name), find_labs(section)
+    published = find_section(review.problem, section.name)
     ticked = request.POST.getlist("labs") if request.POST.get("action") == "cancel" else [str(lab.pk) for lab in labs]
     return {
         "term": survey.term,
         "survey": survey,
         "section": section,
-        "published": find_section(review.problem, section.name),
+        "published": published,
+        "unpublished_people": list_unpublished_people(published, read_section(section)) if published else {},
         "slot": review.seating.get(bundle) if bundle else None,
         "partners": [other for other in bundle.sections if other.name != section.name] if bundle else [],
         "taught_alike": find_taught_alike(in_force, section, mine),

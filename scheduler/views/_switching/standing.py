@@ -10,7 +10,8 @@ from django.utils.http import urlencode
 from optimizer.schedule.timetable import Allocation
 from optimizer.wording import listed
 from scheduler.access import _all_asks, _asks_to_answer, visible_proposals, visible_requests
-from scheduler.domain._proposals import askers_of, describe_side_effects, pending_proposals
+from scheduler.domain._matching.refusals import Refusals
+from scheduler.domain._proposals import askers_of, describe_question, describe_side_effects, pending_proposals
 from scheduler.domain._published import InForce, open_in_force
 from scheduler.models import Ask, AskStatus, Proposal, ProposalStatus, RequestStatus, SwitchRequest, SwitchSearch
 from scheduler.operations import pulse
@@ -63,14 +64,12 @@ def describe_switches(request: SignedInRequest, term: Term, most_closed: int) ->
 def _describe_proposal(in_force: InForce, proposal: Proposal, mine: set[str]) -> Card:
     to_answer = sorted(set(_list_silent(proposal)) & mine)
     wanting, *others = askers_of(proposal)
-    holders = [party for party in others if party.was_asked]
-    question = own_terms = ""
-    if holders:
-        question = f"{wanting.department} would like {wanting.move.to}, so its holder is asked."
-    for holder in holders:
-        if holder.request.status == RequestStatus.ASKED and holder.department.code in to_answer:
+    own_terms = ""
+    for holder in others:
+        is_anothers = holder.department != wanting.department
+        if holder.request.status == RequestStatus.ASKED and is_anothers and holder.department.code in to_answer:
             own_terms = _link_to_offer(holder.request)
-    return Card(proposal, to_answer, describe_side_effects(in_force, proposal), question, own_terms)
+    return Card(proposal, to_answer, describe_side_effects(in_force, proposal), describe_question(proposal), own_terms)
 
 
 def _list_silent(proposal: Proposal) -> list[str]:
@@ -90,24 +89,24 @@ def _describe_requests(
 ) -> list[tuple[SwitchRequest, Standing]]:
     proposals = {party.request_id: proposal for proposal in pending_proposals(term) for party in proposal.parties.all()}
     asks = defaultdict(list)
-    for ask in _all_asks().filter(request__term=term, request__status=RequestStatus.OPEN):
+    for ask in _all_asks().filter(request__term=term, status=AskStatus.WAITING):
         asks[ask.request_id].append(ask)
-    return [(row, _find_standing(row, proposals.get(row.pk), asks[row.pk], is_searching)) for row in requests]
+    refusals = Refusals(term)
+    return [(row, _find_standing(row, proposals.get(row.pk), asks[row.pk], refusals, is_searching)) for row in requests]
 
 
-def _find_standing(row: SwitchRequest, proposal: Proposal | None, asks: Sequence[Ask], is_searching: bool) -> Standing:
-    def name_departments(status: AskStatus) -> str:
-        return listed(sorted({ask.department.code for ask in asks if ask.status == status}))
-
+def _find_standing(
+    row: SwitchRequest, proposal: Proposal | None, asks: Sequence[Ask], refusals: Refusals, is_searching: bool
+) -> Standing:
     if proposal:
         awaited = "a dean" if proposal.status == ProposalStatus.AGREED else listed(_list_silent(proposal))
         return Standing(f"In switch {proposal.pk}", "info", f"Waiting for {awaited}.")
     if row.offer:
         return Standing("Open to offers", "")
-    if asked := name_departments(AskStatus.WAITING):
+    if asked := listed(sorted({ask.department.code for ask in asks})):
         return Standing("Holder asked", "info", f"Waiting for {asked} to offer its slot.")
     if is_searching:
         return Standing("No match yet", "warn", "Searching now.")
-    refused = name_departments(AskStatus.REFUSED)
+    refused = listed(refusals.find_departments(row.request))
     answer = f"{refused} said no." if refused else ""
     return Standing("No match yet", "warn", f"{answer} In line for a slot that comes free.".strip())
