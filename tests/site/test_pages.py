@@ -133,7 +133,7 @@ def test_t_a_page_makes_as_many_queries_for_one_row_as_for_many(db):
                 forget_everything()
                 with CaptureQueriesContext(connection) as queries:
                     assert client.get(path).status_code == 200, path
-                found.append((re.sub(r"\d+|(?<=/answer/).*", "N", path), len(queries)))
+                found.append((re.sub(r"(?<=/answer/).*|\d+", "N", path), len(queries)))
             counts.append(found)
             transaction.set_rollback(True)
     assert counts[0] == counts[1]
