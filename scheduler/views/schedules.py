@@ -10,7 +10,7 @@ from optimizer.errors import InvalidInputError
 from optimizer.schedule.review import Review
 from scheduler.access import get_schedule, visible_schedules
 from scheduler.domain import drafts, publishing, runs
-from scheduler.domain._matching.foreseeing import list_withdrawals
+from scheduler.domain._matching.foreseeing import list_left_waiting, list_withdrawals
 from scheduler.domain._pending import find_pending
 from scheduler.domain._published import show_schedule
 from scheduler.domain.snapshots import open_as_of_now
@@ -159,6 +159,7 @@ def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         "overtaken": not schedule.number and release.replaces and release.replaces.number != schedule.based_on,
         "included": find_pending(schedule.term),
         "withdrawals": list_withdrawals(schedule.term, schedule, release.review),
+        "waiting": list_left_waiting(schedule.term, release),
         "closing": schedule.term.surveys.filter(reopened=True, term__survey_closed=True).select_related("department"),
         "stamp": publishing.stamp(schedule, schedule.term),
         "error": error,

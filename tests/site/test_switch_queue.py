@@ -67,6 +67,7 @@ def test_repairing_something_else_leaves_the_queue_alone(school, dean):
     add(school, "late", "MKT", only_at="Mon/Wed 11:00", only_in="R3")
     draft = repair(school, dean)
     assert (school.places(draft), withdrawals(dean, draft)) == (SEATS | {"late": ("R3", ELEVEN)}, [])
+    assert dean.get(reverse("publish", args=[draft.pk])).context["waiting"] == ["ACCT-102 (a2)", "DSO-900 (new)"]
     school.publish(draft, despite_broken_rules=True)
     assert (settle(school), len(proposals)) == (proposals, 2)
     for proposal in proposals:
@@ -82,8 +83,9 @@ def test_a_grown_section_that_must_move_anyway_is_repaired_and_the_page_says_wha
     assert find_pending(school.term).waiting == []
     draft = repair(school, dean)
     now = "ACCT-102 (a2) is now in R3 on Mon/Wed 10:00-10:50."
-    lines = [f"{proposal}, proposed to ACCT: {now}", f"The request of ACCT (ACCT-102 (a2)): {now}"]
+    lines = [f"{proposal}, proposed to ACCT: {now}", f"The request of ACCT for ACCT-102 (a2): {now}"]
     assert withdrawals(dean, draft) == lines
+    assert "Waiting under Switches" not in dean.get(reverse("publish", args=[draft.pk])).text
     school.publish(draft)
     assert [type(row).objects.get(pk=row.pk).reason for row in (proposal, asked)] == [now, now]
 

@@ -1,8 +1,9 @@
-"""The proposals and the requests that publishing a schedule would withdraw."""
+"""The proposals and the requests that publishing a schedule would withdraw, and what would go on waiting."""
 
 from optimizer.errors import InvalidInputError
 from optimizer.schedule.review import Review
 from optimizer.wording import listed
+from scheduler.domain._pending.waiting import find_needs
 from scheduler.domain._proposals import (
     _apply,
     check_stored_request,
@@ -12,9 +13,17 @@ from scheduler.domain._proposals import (
     withdraw_stale,
 )
 from scheduler.domain._published import InForce, Version
+from scheduler.domain.publishing import Release
 from scheduler.models import Schedule
 from surveys.domain.term_data import load_term
 from surveys.models import Term
+
+
+def list_left_waiting(term: Term, release: Release) -> list[str]:
+    """The sections that have asked for a place or a larger room, and that this schedule leaves as they are."""
+    moved, sections = {movement.section for movement in release.movements}, release.review.problem.section_named
+    names = {need.section for need in find_needs(term)} - moved
+    return sorted(sections[name].label for name in names & sections.keys())
 
 
 def list_withdrawals(term: Term, schedule: Schedule, review: Review) -> list[str]:
@@ -31,5 +40,5 @@ def list_withdrawals(term: Term, schedule: Schedule, review: Review) -> list[str
         try:
             check_stored_request(in_force, stored)
         except InvalidInputError as error:
-            lines.append(f"The {'offer' if stored.offer else 'request'} of {stored.department} ({stored}): {error}")
+            lines.append(f"The {'offer' if stored.offer else 'request'} of {stored.department} for {stored}: {error}")
     return lines
