@@ -82,7 +82,7 @@ def _step_after_publishing(term: Term, published: Schedule) -> Step:
     if agreed := term.proposals.filter(status=ProposalStatus.AGREED).count():
         text = f"{counted(agreed, 'switch', 'switches')} agreed, for you to approve."
         return Step("Switch", text, "Open switches", switches)
-    if find_pending(term):
+    if (pending := find_pending(term)) and not pending.only_waits:
         return Step("Switch", f"Publish what has changed since {published}.", "See the schedule", grid)
     today = timezone.localdate()
     if roomless := sum(not c.place and c.date >= today for c in list_room_changes(show_schedule(published))):

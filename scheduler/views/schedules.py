@@ -19,6 +19,7 @@ from scheduler.exports._room_changes import list_room_changes
 from scheduler.models import Schedule
 from scheduler.views._pending import describe_pending
 from scheduler.views._remedies.fixes import Fixes
+from scheduler.views._review.guesses import list_assumed_weeks
 from scheduler.views.forms.naming import NameForm
 from scheduler.views.grid import schedule_context
 from surveys.access import DEANS, EVERYONE, FORM, POST, SignedInRequest, allow, get_term
@@ -157,6 +158,7 @@ def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         "told": [(code, people[code]) for code in release.departments],
         "page": page_of(request, release.movements, MOVEMENTS_PER_PAGE),
         "overtaken": not schedule.number and release.replaces and release.replaces.number != schedule.based_on,
+        "assumed_weeks": list_assumed_weeks(schedule.term),
         "included": find_pending(schedule.term),
         "withdrawals": list_withdrawals(schedule.term, schedule, release.review),
         "waiting": list_left_waiting(schedule.term, release),

@@ -16,7 +16,20 @@ from tests.processes import ROOT, Visitor, fairslot, running
 RELEASES = sorted((Path(__file__).parent / "stored").iterdir())
 RELEASED_MIGRATIONS = {
     "surveys/migrations/0001_initial.py": "d26322685ddc3803",
+    "surveys/migrations/0002_owners_and_identities.py": "fd97fad628738047",
+    "surveys/migrations/0003_real_terms.py": "107801e9e5ec6f8d",
+    "surveys/migrations/0004_instructors_of_record.py": "60dcf5fa2b7cc82d",
+    "surveys/migrations/0005_instructors.py": "b77ec263844d9811",
+    "surveys/migrations/0006_reread_instructors.py": "35164d39520e5a71",
+    "surveys/migrations/0007_timetable_files.py": "d4676d5d0a2459e3",
+    "surveys/migrations/0008_approvals.py": "c90dabe4fe5bb20f",
+    "surveys/migrations/0009_answers_and_sharing.py": "fa4b5c28d42fcccd",
     "scheduler/migrations/0001_initial.py": "3e65fc1bd5e79f72",
+    "scheduler/migrations/0002_owners_and_identities.py": "9d80f5b8315c665e",
+    "scheduler/migrations/0003_fill_owners_and_identities.py": "4dbb617d944576b0",
+    "scheduler/migrations/0004_large_imports_and_mappings.py": "490c1c0ea90267db",
+    "scheduler/migrations/0005_approvals.py": "d668b318609acb73",
+    "scheduler/migrations/0006_calendars_and_searches.py": "fa0ca921b71965a5",
 }
 
 

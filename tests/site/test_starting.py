@@ -12,6 +12,7 @@ from surveys.domain._starting.answers import Answers
 from surveys.domain.blocks import add_block
 from surveys.domain.facilities import save_room
 from surveys.domain.history import forget_past_term
+from surveys.domain.sections import change_section
 from surveys.domain.term_data import load_unscored
 from surveys.domain.terms import delete_term
 from surveys.imports.importing import Target, apply_import
@@ -75,6 +76,22 @@ def test_f9_what_would_outgrow_its_room_is_not_merged_but_takes_turns(school):
         (75, Part.FIRST, ()),
         (75, Part.SECOND, ()),
     ]
+
+
+def test_publishing_lists_the_weeks_that_are_still_a_guess(school, dean):
+    rows = [f"AB {n},{n},75,MW,12:00-13:50,North 101,Instructor 001,{n + 6}" for n in (1, 2)]
+    start(school, [*rows, "AB 3,3,30,F,09:00-09:50,North 108,Instructor 002,"], ",Session")
+    term = Term.objects.get(name="Next")
+
+    def listed():
+        page = dean.get(f"/schedules/{term.schedules.get().pk}/publish/")
+        assert "are a guess" in page.text
+        return [(label, weeks) for _, label, weeks in page.context["assumed_weeks"]]
+
+    assert listed() == [("AB 1 (1)", "first half"), ("AB 2 (2)", "second half")]
+    row = term.sections.get(name="2")
+    change_section(school.dean, term.surveys.get(department=row.department), row, {"part": "full"}, row.version)
+    assert listed() == [("AB 1 (1)", "first half")]
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def test_what_came_with_a_request_needs_no_repair_while_that_is_open(school, dea
     school.ask("a2", seats=50)
     home = dean.get("/").text
     assert "ACCT-102 (a2), DSO-900 (new) wait under Switches." in home
-    assert [text for text in ("Repair and publish", "need repair") if text in home] == []
+    assert [text for text in ("Repair and publish", "need repair", "Publish what has changed") if text in home] == []
     add(school, "late")
     assert (find_pending(school.term).breaks, find_pending(school.term).only_waits) == (
         ["ACCT-101 (late) has no place yet."],
