@@ -18,6 +18,7 @@ from scheduler.exports._room_changes import list_room_changes
 from scheduler.models import AskStatus, Party, ProposalStatus, RequestStatus, Run, Schedule
 from scheduler.operations import pulse
 from scheduler.views._pending import describe_pending
+from scheduler.views._review.headline import find_headline
 from surveys.access import EVERYONE, SignedInRequest, allow, departments_of, get_term, is_dean
 from surveys.domain._answers.roster import count_waiting
 from surveys.domain._restrictions.listing import count_unapproved
@@ -104,8 +105,8 @@ def _show_deans_home(request: SignedInRequest, terms: QuerySet[Any]) -> HttpResp
     """Each term has the number that is `published`."""
     newest = terms.first()
     headlined = [term for term in terms if term.published][:_MOST_HEADLINES]
-    figures = {term: show_schedule(require_published(term)).figures for term in headlined}
-    rows = [(term, describe_pending(request, term) if term.published else {}, figures.get(term)) for term in terms]
+    headlines = {term: find_headline(show_schedule(require_published(term))) for term in headlined}
+    rows = [(term, describe_pending(request, term) if term.published else {}, headlines.get(term)) for term in terms]
     step = newest and next_step(newest)
     palette = dict(Department.objects.values_list("code", "colour"))
     context = {"terms": terms, "rows": rows, "step": step, "colours": palette}

@@ -157,3 +157,11 @@ def test_the_history_starts_a_term_that_was_planned_here_by_copying_it(school, d
     page = dean.get(link).text
     assert f'value="term:{school.term_id}" selected' in page
     assert "(imported)" not in page
+
+
+def test_the_homes_headline_agrees_with_the_schedules_figures(school, dean):
+    school.publish(school.draft({name: seat for name, seat in SEATS.items() if name != "a2"}))
+    page, figures = dean.get("/"), school.review().figures
+    assert "3 of 4 sections are placed. 33% have their first choice of time." in words(page)
+    [(_, _, headline)] = page.context["rows"]
+    assert headline.first_choice_of == {code: figures.departments[code].first_choice for code in ("ACCT", "DSO")}
