@@ -1,5 +1,5 @@
 // The grid: pick a card up by mouse or keyboard, light the slots that it could take, and put it down.
-import { element, onTheClock, readJson } from "./site.js";
+import { byId, element, onTheClock, readJson } from "./site.js";
 
 const DRAG_AFTER_PIXELS = 5;
 const FIND_AFTER_MILLISECONDS = 200;
@@ -8,7 +8,6 @@ const CARRIED = "&carried";
 const TONES = { better: "▲", same: "=", worse: "▽" };
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-const byId = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
 const normalise = (query) => String(new URLSearchParams(query));
 let held = null;

@@ -1,9 +1,8 @@
 // "Apply to selected". A time or a room goes to those of the selected sections that it suits.
 import { fill, isRanked, isSelect, optionsFor } from "./choices.js";
 import { send } from "./sheet-saving.js";
-import { element, onTheClock } from "./site.js";
+import { byId, element, onTheClock } from "./site.js";
 
-const byId = (id) => document.getElementById(id);
 const PARTS = ["full", "first half", "second half"].map((value) => ({ value, text: value }));
 const counted = (number) => `${number} section${number === 1 ? "" : "s"}`;
 

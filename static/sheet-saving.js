@@ -1,7 +1,6 @@
 // The sheet's saves. They go one at a time, so that each carries the version that the one before it made.
-import { onTheClock } from "./site.js";
+import { byId, onTheClock } from "./site.js";
 
-const byId = (id) => document.getElementById(id);
 const UNREACHABLE = "The server cannot be reached, or you have been signed out. Press Enter on it to try again.";
 let saving = Promise.resolve();
 let unsaved = 0;

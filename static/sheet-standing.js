@@ -1,7 +1,6 @@
 // Keep the banner of concerns, and the flags on the rows, in step with what has been saved.
-import { readJson } from "./site.js";
+import { byId, readJson } from "./site.js";
 
-const byId = (id) => document.getElementById(id);
 let latest = 0;
 
 export function showConcern(place) {

@@ -1,6 +1,8 @@
 // Small behaviours that any page can ask for with a data attribute.
 
-const trouble = document.getElementById("trouble");
+export const byId = (id) => document.getElementById(id);
+
+const trouble = byId("trouble");
 
 export function showTrouble(text) {
   trouble.textContent = text;
@@ -14,7 +16,7 @@ export function element(tag, properties = {}, ...children) {
 }
 
 export function readJson(id) {
-  return JSON.parse(document.getElementById(id)?.textContent ?? "null");
+  return JSON.parse(byId(id)?.textContent ?? "null");
 }
 
 const HOURS =

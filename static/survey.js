@@ -3,14 +3,13 @@ import { choices, fill, isSelect, optionsFor } from "./choices.js";
 import { showBulk, startBulk } from "./sheet-bulk.js";
 import { send } from "./sheet-saving.js";
 import { followStanding, showConcern } from "./sheet-standing.js";
-import { element, onTheClock, readJson } from "./site.js";
+import { byId, element, onTheClock, readJson } from "./site.js";
 
 const HEADINGS = [...document.querySelectorAll("#sections th[data-field]")];
 const LABELS = Object.fromEntries(HEADINGS.map((heading) => [heading.dataset.field, heading.textContent]));
 // Above this many options in all, a select gets its list only when it is opened.
 const MOST_OPTIONS = 25000;
 
-const byId = (id) => document.getElementById(id);
 const stored = readJson("rows") ?? [];
 const eager = stored.length * 3 * (choices?.rooms.length + 20) <= MOST_OPTIONS;
 

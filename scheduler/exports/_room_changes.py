@@ -8,6 +8,7 @@ from optimizer.schedule.review import Review
 from optimizer.schedule.timetable import Slot
 from optimizer.term.school import Section
 from surveys.reading.values import join_list
+from surveys.writing._dates import name_day
 
 NONE_FREE = "no free room"
 HEADER = ("Date", "Day", "Hours", "Department", "Course", "Section", "Usual room", "Room that day", "Why")
@@ -24,7 +25,7 @@ class RoomChange(NamedTuple):
 
     @property
     def day(self) -> str:
-        return f"{self.date:%a} {self.date.day} {self.date:%b %Y}"
+        return f"{self.date:%a} {name_day(self.date)}"
 
     @property
     def cells(self) -> list[object]:

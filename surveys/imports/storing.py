@@ -1,6 +1,5 @@
 """Merge rooms, sections and whole problems into a term, and keep count of what that changes."""
 
-import hashlib
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -34,6 +33,7 @@ from surveys.reading._section_fields import SECTION_FIELDS
 from surveys.reading._term_parts.places import name_places
 from surveys.reading.records import ROOM_FIELDS, TIME_FIELDS, _return_to_rooms, section_cells
 from surveys.reading.tables import Remark
+from surveys.writing._digests import digest
 
 _ROOM_COLUMNS = {"building": ("building", "in_building"), "parts": ("parts",), "owners": ("owners",)}
 
@@ -69,7 +69,7 @@ class Outcome:
     @property
     def stamp(self) -> str:
         """Changes whenever the import would do something else."""
-        return hashlib.sha256(repr((self.added, self.changed)).encode()).hexdigest()[:16]
+        return digest((self.added, self.changed))
 
     @property
     def skipped(self) -> list[Remark]:

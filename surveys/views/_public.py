@@ -5,12 +5,14 @@ from functools import partial
 from typing import Any, cast
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
 from rest_framework.throttling import SimpleRateThrottle
 
 from surveys.access import GET, View, allow
+from surveys.models import Term
 
 MISSES = "20/minute"
 CALLS = "120/minute"
@@ -28,6 +30,10 @@ class _Limit(SimpleRateThrottle):
 
     def is_passed(self) -> bool:
         return not self.allow_request(cast("Any", None), cast("Any", None))
+
+
+def list_public_terms() -> QuerySet[Term]:
+    return Term.objects.filter(public=True, schedules__number=1)
 
 
 def public(methods: tuple[str, ...] = GET, rate: str = CALLS) -> Callable[[View], View]:

@@ -11,7 +11,7 @@ from django.urls import reverse_lazy
 from surveys.access import EVERYONE, FORM, POST, SignedInRequest, allow
 from surveys.domain._mail_server import has_mail_server
 from surveys.domain.people import accept_invitation, create_first_dean, find_invitation
-from surveys.models import Term
+from surveys.views._public import list_public_terms
 from surveys.views.forms import AccountForm, ResetForm, submit
 from surveys.views.pages import form_page, page_of, posted
 
@@ -30,7 +30,7 @@ def sign_in(request: HttpRequest) -> HttpResponseBase:
         "single_sign_on": bool(settings.OIDC_RP_CLIENT_ID),
         "has_mail_server": has_mail_server(),
         "is_demo": settings.IS_DEMO,
-        "has_timetable": Term.objects.filter(public=True, schedules__number=1).exists(),
+        "has_timetable": list_public_terms().exists(),
     }
     initial = {"username": request.GET.get("as", "")} if settings.IS_DEMO else {}
     return auth.LoginView.as_view(extra_context=context, initial=initial)(request)

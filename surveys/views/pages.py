@@ -11,6 +11,8 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from optimizer.errors import InvalidInputError
 
+_INCOMPLETE = "That request was incomplete. Reload the page and try again."
+
 
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
@@ -43,5 +45,5 @@ def page_of(request: HttpRequest, items: Any, size: int) -> Page[Any]:
 
 def whole_number(text: str | None) -> int:
     if not (text and text.isdecimal() and len(text) < 18):
-        raise InvalidInputError("That request was incomplete. Reload the page and try again.")
+        raise InvalidInputError(_INCOMPLETE)
     return int(text)

@@ -10,15 +10,9 @@ from surveys.domain._restrictions.risks import list_risks
 from surveys.domain._ties.rules import add_rules
 from surveys.domain.blocks import add_block
 from surveys.domain.facilities import save_room
-from surveys.domain.sections import change_section
 from surveys.domain.submissions import schedule_survey
 from surveys.domain.term_data import load_unscored
-
-
-def change(school, name, actor=None, **cells):
-    row = school.section(name)
-    code = row.department.code
-    change_section(actor or school.coordinators[code], school.survey(code), row, cells, row.version)
+from tests.site.test_approvals import change
 
 
 def block(school, code=None, **cells):

@@ -34,4 +34,4 @@ class Refusals:
 
 def _is_in(held: Allocation, kept: Allocation) -> bool:
     is_same_room = (held.department, held.slot.room) == (kept.department, kept.slot.room)
-    return is_same_room and held.slot.time.overlaps(kept.slot.time) and held.slot.part.overlaps(kept.slot.part)
+    return is_same_room and held.slot.overlaps(kept.slot)

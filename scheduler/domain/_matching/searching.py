@@ -16,7 +16,7 @@ from scheduler.domain._matching.proposing import Proposer
 from scheduler.domain._proposals import is_provisional, match_of, pending_proposals, withdraw_stale
 from scheduler.domain._published import open_in_force
 from scheduler.domain._queue.searches import end_search
-from scheduler.models import Ask, AskStatus, RunStatus, SwitchSearch
+from scheduler.models import Ask, AskStatus, Proposal, RunStatus, SwitchSearch
 from surveys.domain.revisions import lock_term
 from surveys.models import Term
 
@@ -72,7 +72,7 @@ def read_search(ours: QuerySet[SwitchSearch], term: Term) -> Reading:
         earlier=[_recall(ask) for ask in _all_asks().filter(request__term=term)],
         unmovable=in_force.unmovable,
         room_ids=in_force.room_ids,
-        final=_find_final(term),
+        final=_find_final(pending),
     )
 
 
@@ -89,8 +89,8 @@ def _recall(ask: Ask) -> Asked:
     )
 
 
-def _find_final(term: Term) -> set[int]:
-    return {proposal.pk for proposal in pending_proposals(term) if not is_provisional(proposal)}
+def _find_final(pending: list[Proposal]) -> set[int]:
+    return {proposal.pk for proposal in pending if not is_provisional(proposal)}
 
 
 @transaction.atomic
@@ -101,7 +101,7 @@ def store_search(
     term = lock_term(reading.term)
     if not ours.select_for_update().exists():
         return
-    if term.revision != reading.term.revision or _find_final(term) != reading.final:
+    if term.revision != reading.term.revision or _find_final(pending_proposals(term)) != reading.final:
         ours.update(again=True)
     proposer = Proposer(term)
     if open_in_force(term).room_ids == reading.room_ids:

@@ -63,9 +63,19 @@ def list_topics(term: Term, kind: Kind, codes: set[str] | None = None) -> list[s
     return sorted(people_among(name for section in ours for name in section.instructors).values())
 
 
-def name_feeds(term: Term, feeds: Iterable[Feed]) -> list[tuple[Topic, Feed]]:
-    """A room that is gone from both the term and its schedule has no name."""
-    rooms = {identity: name for name, identity in _identify_rooms(term).items()}
+def _kind_of(feed: Feed) -> Kind:
+    if feed.department:
+        return Kind.DEPARTMENT
+    return Kind.INSTRUCTOR if feed.room_identity is None else Kind.ROOM
+
+
+def _name_feeds(term: Term, kind: Kind, feeds: Iterable[Feed]) -> list[str]:
+    """They are all of this kind. A room that is gone from both the term and its schedule has no name."""
+    if kind == Kind.DEPARTMENT:
+        return [feed.department.code for feed in feeds if feed.department]
+    if kind == Kind.ROOM:
+        rooms: dict[int | None, str] = {identity: name for name, identity in _identify_rooms(term).items()}
+        return [rooms.get(feed.room_identity, "") for feed in feeds]
     teaching = people_among(list_topics(term, Kind.INSTRUCTOR))
     directory = Directory()
 
@@ -73,20 +83,19 @@ def name_feeds(term: Term, feeds: Iterable[Feed]) -> list[tuple[Topic, Feed]]:
         known = directory.spell(name)
         return teaching.get(person_key(name)) or teaching.get(person_key(known), known)
 
-    def find_topic(feed: Feed) -> Topic:
-        if feed.department:
-            return Topic(Kind.DEPARTMENT, feed.department.code)
-        if feed.room_identity is not None:
-            return Topic(Kind.ROOM, rooms.get(feed.room_identity, ""))
-        return Topic(Kind.INSTRUCTOR, spell(feed.instructor))
+    return [spell(feed.instructor) for feed in feeds]
 
-    return [(find_topic(feed), feed) for feed in feeds]
+
+def topic_of(feed: Feed) -> Topic:
+    kind = _kind_of(feed)
+    [name] = _name_feeds(feed.term, kind, [feed])
+    return Topic(kind, name)
 
 
 def list_feeds(term: Term, kind: Kind) -> list[tuple[str, Feed]]:
     """Two instructors who were merged keep both their addresses."""
-    named = name_feeds(term, term.feeds.select_related("department"))
-    return [(topic.name, feed) for topic, feed in named if topic.kind == kind]
+    feeds = [feed for feed in term.feeds.select_related("department") if _kind_of(feed) == kind]
+    return list(zip(_name_feeds(term, kind, feeds), feeds, strict=True))
 
 
 def find_feed(term: Term, *, instructor: str) -> Feed | None:

@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import QuerySet
 
 from optimizer.schedule.review import Review
-from optimizer.term.clock import Part
 from scheduler.exports._room_changes import list_room_changes
 from scheduler.exports.flat import Line
 from surveys.domain.log import record
 from surveys.domain.revisions import lock_term
 from surveys.models import Term
+from surveys.writing._dates import name_parts
 
 
 class Entry(NamedTuple):
@@ -37,10 +36,6 @@ def set_public(actor: User, term: Term, public: bool) -> None:
         record(actor, term, f"Turned the public timetable {'on' if public else 'off'}")
 
 
-def list_public_terms() -> QuerySet[Term]:
-    return Term.objects.filter(public=True, schedules__number=1)
-
-
 def announce(review: Review, lines: list[Line]) -> list[Entry]:
     other_rooms = defaultdict(list)
     for change in list_room_changes(review):
@@ -51,11 +46,6 @@ def announce(review: Review, lines: list[Line]) -> list[Entry]:
 def _announce(line: Line, other_rooms: list[str]) -> Entry:
     section = line.section
     without_slot = "To be announced" if section.has_set_time else "No set time"
-    weeks = []
-    if section.part is not Part.FULL:
-        weeks.append(section.part.value)
-    if section.weeks is not Part.FULL:
-        weeks.append(section.weeks.value)
     return Entry(
         department=section.department,
         course=section.course,
@@ -63,7 +53,7 @@ def _announce(line: Line, other_rooms: list[str]) -> Entry:
         kind=section.kind,
         title=section.title,
         when=line.slot.time.label if line.slot else without_slot,
-        weeks=", ".join(weeks),
+        weeks=name_parts(section.part, section.weeks),
         where=line.where,
         instructors=tuple(section._named),
         other_rooms=other_rooms,

@@ -67,7 +67,8 @@ def write_matrix(book: Book, review: Review, department: str) -> Listed:
     held = {(a.slot.room, a.slot.time) for a in review.timetable.allocations if a.department == department}
     times = {*review.problem.times, *(time for _, time in held)}
     patterns = sorted({time.days for time in times}, key=lambda days: (len(days), days))
-    if times <= set(REPORT_GRID):
+    is_on_grid = times <= set(REPORT_GRID)
+    if is_on_grid:
         hours = sorted({(time.start, time.end) for time in times})
         keys = [(room, start, end) for room in review.problem.room_named for start, end in hours]
         labels = [f"{room}-TS{REPORT_STARTS.index(start) + 1}" for room, start, _ in keys]
@@ -84,6 +85,6 @@ def write_matrix(book: Book, review: Review, department: str) -> Listed:
     fit_table(sheet)
     sheet.freeze_panes, sheet.sheet_properties.tabColor = "B2", _MATRIX_TAB
     description = f"The slots of {department}, as 1s and 0s."
-    if times <= set(REPORT_GRID):
+    if is_on_grid:
         description += " TS1 is 08:00-09:30, and so on to TS8. H is Thursday, and TH is Tuesday and Thursday."
     return Listed(sheet, description, "1: the department holds this room at this time. 0: it does not.")

@@ -14,6 +14,7 @@ from surveys.domain._mail_server import has_mail_server
 from surveys.errors import FieldError
 from surveys.models import Survey
 from surveys.reading.values import quoted
+from surveys.views.pages import _INCOMPLETE
 
 
 def read_addresses(data: QueryDict) -> dict[str, str]:
@@ -49,7 +50,7 @@ def _act(request: SignedInRequest, survey: Survey) -> str:
             return _describe(links.remind_instructors(actor, survey)) or "Everyone with a link has answered."
         case "revoke":
             return f"The link of {links.revoke_link(actor, survey, key)} no longer works."
-    raise InvalidInputError("That request was incomplete. Reload the page and try again.")
+    raise InvalidInputError(_INCOMPLETE)
 
 
 def _read_last_day(data: QueryDict) -> date | None:

@@ -1,7 +1,6 @@
 """A week with its heading and its foot, ready for the template."""
 
 from collections.abc import Collection, Iterator, Mapping
-from datetime import date
 from typing import Any, Literal, NamedTuple
 
 from django.utils import timezone
@@ -15,6 +14,7 @@ from scheduler.views._paper.measuring import LEAST_SIZE, PAGE_HEIGHT, PAGE_WIDTH
 from scheduler.views._paper.weeks import Week, Weeks
 from surveys.models import Department
 from surveys.reading._term_parts.dates import calendar_of
+from surveys.writing._dates import name_day
 
 Kind = Literal["department", "room", "instructor"]
 
@@ -66,30 +66,26 @@ class Printer:
 
     def _describe_dates(self) -> str:
         first, last = self._details.starts_on, self._details.ends_on
-        return f"{_name_day(first)} to {_name_day(last)}" if first and last else ""
+        return f"{name_day(first)} to {name_day(last)}" if first and last else ""
 
     def _describe_version(self) -> str:
         schedule = self._schedule
         if not schedule.number:
             return schedule.name
-        return f"{schedule}, published {_name_day(timezone.localdate(schedule.created_at))}"
+        return f"{schedule}, published {name_day(timezone.localdate(schedule.created_at))}"
 
     def _write_foot(self, week: Week) -> Iterator[str]:
         if self._details.starts_on:
             calendar = calendar_of(self._problem, self._details)
             if week.parts & {Part.FIRST, Part.SECOND}:
-                yield f"The second half starts on {_name_day(calendar.second_half_on)}."
+                yield f"The second half starts on {name_day(calendar.second_half_on)}."
             if week.parts - {Part.FULL, Part.FIRST, Part.SECOND}:
-                yield f"Week 1 is the week of {_name_day(calendar.first_day)}."
+                yield f"Week 1 is the week of {name_day(calendar.first_day)}."
         if self._schedule.term.generated:
             yield "The school is generated."
-        yield f"Printed from Fairslot on {_name_day(timezone.localdate())}."
+        yield f"Printed from Fairslot on {name_day(timezone.localdate())}."
 
 
 def make_printer(context: Mapping[str, Any]) -> Printer:
     """`context` is what `schedule_context` gives every page of a schedule."""
     return Printer(context["schedule"], context["review"], context["mine"], in_force=context["in_force"])
-
-
-def _name_day(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"

@@ -16,6 +16,7 @@ from scheduler.exports.flat import Line
 from scheduler.exports.occupants import days_in_use
 from surveys.reading.values import join_list
 from surveys.views._clock import on_the_clock
+from surveys.writing._dates import name_parts
 
 CHANGED_MARK = "*"
 _CHANGES = f"{CHANGED_MARK} Changes on single dates"
@@ -72,7 +73,7 @@ class Weeks:
     def of_department(self, code: str) -> Week:
         week = self._gather(self._by_department[code])
         held = (slot for department, slot in self._held_slots if department == code)
-        week.meetings += [_at(Entry(slot.room, remark=_name_part(slot.part), department=code), slot) for slot in held]
+        week.meetings += [_at(Entry(slot.room, remark=name_parts(slot.part), department=code), slot) for slot in held]
         return week
 
     def of_instructor(self, name: str) -> Week:
@@ -93,7 +94,7 @@ class Weeks:
         week.meetings = [replace(entry, room="") if entry.room == room else entry for entry in week.meetings]
         for department, slot in self._held_slots:
             if slot.room in kin:
-                week.meetings.append(_at(Entry(department, remark=_name_part(slot.part), department=department), slot))
+                week.meetings.append(_at(Entry(department, remark=name_parts(slot.part), department=department), slot))
         for block in self._problem.all_blocks_on("room", room):
             if entry := self._describe_block(block):
                 week.meetings.append(entry)
@@ -136,7 +137,7 @@ class Weeks:
         is_all_day = block.time.end - block.time.start == MINUTES_IN_DAY
         return Entry(
             "Not available",
-            remark=_name_part(block.weeks),
+            remark=name_parts(block.weeks),
             time=MeetingTime(days, start, end),
             hours="All day" if is_all_day else on_the_clock(block.time.hours),
             is_reserved=True,
@@ -223,12 +224,8 @@ def _describe_changes(changes: Sequence[RoomChange]) -> list[Entry]:
 
 
 def _name_weeks(sections: Sequence[Section]) -> str:
-    named = [", ".join(filter(None, map(_name_part, (section.part, section.weeks)))) for section in sections]
+    named = [name_parts(section.part, section.weeks) for section in sections]
     return _join(named) if all(named) else ""
-
-
-def _name_part(part: Part) -> str:
-    return "" if part is Part.FULL else str(part)
 
 
 def _join(texts: Iterable[str]) -> str:

@@ -48,15 +48,17 @@ def _search_term(user: User, term: Term, query: str) -> dict[str, Any]:
     waiting = (section for section in problem.every_section if section.name not in scheduled)
     lines += [Line(section, None) for section in waiting if section.department in codes]
     instructors = people_among(name for line in lines for name in line.section._named)
-    if not find_lines(query, lines):
-        query = spell_people([query])[query]
+    found_lines = find_lines(query, lines)
+    if not found_lines and (respelt := spell_people([query])[query]) != query:
+        query = respelt
+        found_lines = find_lines(query, lines)
     courses = Counter(line.section.course for line in lines if line.section.course)
     found_courses = find(query, sorted(courses), lambda name: [name])[:MOST_NAMES]
     return {
         "schedule": schedule,
         "scheduled_rooms": rooms,
         "scheduled_instructors": set(teaching.values()),
-        "lines": find_lines(query, lines),
+        "lines": found_lines,
         "courses": [(course, courses[course]) for course in found_courses],
         "rooms": find(query, sorted(rooms.union(problem.room_named)), lambda name: [name])[:MOST_NAMES],
         "instructors": find(query, sorted(instructors.values()), lambda name: [name])[:MOST_NAMES],

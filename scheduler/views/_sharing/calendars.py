@@ -101,7 +101,7 @@ def download_all(request: SignedInRequest, term_id: int) -> HttpResponse:
 @allow(PLANNERS, POST)
 def revoke(request: SignedInRequest, feed_id: int) -> HttpResponse:
     feed = get_object_or_404(Feed, pk=feed_id)
-    [(topic, _)] = feeds.name_feeds(feed.term, [feed])
+    topic = feeds.topic_of(feed)
     _require_own(request.user, feed.term, topic.kind, topic.name)
     feeds.revoke_feed(request.user, feed, topic)
     return _return_to_list(request, feed.term, topic.kind, "That address no longer works. You can make a new one.")
@@ -110,5 +110,5 @@ def revoke(request: SignedInRequest, feed_id: int) -> HttpResponse:
 @public()
 def follow(request: HttpRequest, token: str) -> HttpResponse:
     feed = get_object_or_404(Feed.objects.select_related("term", "department"), token=token)
-    [(topic, _)] = feeds.name_feeds(feed.term, [feed])
+    topic = feeds.topic_of(feed)
     return download(_write_live_calendar(feed.term, topic), f"{feed.term}.ics", EXPORTS["ics"].content_type)

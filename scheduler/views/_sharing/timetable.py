@@ -7,11 +7,11 @@ from django.urls import reverse
 from optimizer.term.clock import DAY_NAMES
 from scheduler.domain._published import show_schedule
 from scheduler.domain._sharing.finding import find_lines
-from scheduler.domain._sharing.timetable import announce, list_public_terms, set_public
+from scheduler.domain._sharing.timetable import announce, set_public
 from scheduler.domain.versions import require_published
 from scheduler.exports.flat import list_lines
 from surveys.access import DEANS, POST, SignedInRequest, allow, get_term
-from surveys.views._public import public
+from surveys.views._public import list_public_terms, public
 from surveys.views.pages import done, page_of
 
 ROWS_PER_PAGE = 100

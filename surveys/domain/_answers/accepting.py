@@ -35,8 +35,7 @@ def accept_answer(actor: User, survey: Survey, key: str, seen: str) -> str:
     plan = Planner(roster).plan(teacher, teacher.answered)
     if plan.is_settled:
         return f"The answer of {teacher.name} is accepted already."
-    if seen != plan.stamp:
-        raise StaleError(f"The answer or the sections of {teacher.name} have changed since you looked. Look again.")
+    _require_seen(plan, seen)
     _carry_out(actor, roster.survey, [plan])
     return f"Accepted the answer of {teacher.name}."
 
@@ -61,11 +60,16 @@ def set_answer_aside(actor: User, survey: Survey, key: str, seen: str) -> str:
     teacher = roster.get(key)
     if not teacher.answered or not teacher.is_waiting:
         return f"No answer of {teacher.name} is waiting."
-    if seen != Planner(roster).plan(teacher, teacher.answered).stamp:
-        raise StaleError(f"The answer or the sections of {teacher.name} have changed since you looked. Look again.")
+    _require_seen(Planner(roster).plan(teacher, teacher.answered), seen)
     Questionnaire.objects.filter(pk=teacher.answered.pk).update(is_set_aside=True)
     record(actor, survey.term, f"Set aside the answer of {teacher.name} for {survey.department}")
     return f"Set aside the answer of {teacher.name}. It is under Other answers."
+
+
+def _require_seen(plan: Plan, seen: str) -> None:
+    if seen != plan.stamp:
+        name = plan.teacher.name
+        raise StaleError(f"The answer or the sections of {name} have changed since you looked. Look again.")
 
 
 def _carry_out(actor: User, survey: Survey, plans: Sequence[Plan]) -> None:

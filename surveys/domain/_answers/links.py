@@ -21,6 +21,7 @@ from surveys.domain.notices import queue_mail
 from surveys.errors import FieldError
 from surveys.models import Questionnaire, Survey, Term
 from surveys.reading.values import join_list, quoted, to_text
+from surveys.writing._dates import name_day
 
 USUAL_LIFE = timedelta(weeks=4)
 LONGEST_LIFE = timedelta(days=366)
@@ -159,7 +160,8 @@ def _write_mail(survey: Survey, name: str, questionnaire: Questionnaire) -> tupl
     else:
         subject = f"Your teaching in {survey.term}"
         request = f"Once the schedule of {survey.term} is published, this page has your times, rooms and calendar:"
-    last_day = f"{questionnaire.last_day:%d %b %Y}".lstrip("0")
+    assert questionnaire.last_day
+    last_day = name_day(questionnaire.last_day)
     closing = f"The link needs no account and is yours alone, so do not pass it on. Its last day is {last_day}."
     return subject, f"Dear {name},\n\n{request}\n\n{link_of(questionnaire)}\n\n{closing}\n"
 

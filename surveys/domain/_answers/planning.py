@@ -1,6 +1,5 @@
 """What accepting an answer would change in the survey."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from surveys.domain._answers.roster import Roster, Teacher
 from surveys.models import BlockedTime, Questionnaire, ReplacedRanks
 from surveys.reading._people.lists import load_subjects
 from surveys.reading._term_parts.time_sets import Offer, load_choice
+from surveys.writing._digests import digest
 
 
 class Source(StrEnum):
@@ -70,15 +70,11 @@ class Plan:
         """Changes whenever accepting would accept or do something else."""
         times = [(ranking.section.name, ranking.before, ranking.after) for ranking in self.rankings]
         blocks = self.to_block, [block.pk for block in self.to_unblock]
-        return _digest((self.teacher.key, self.answer.to_json(), blocks, times))
+        return digest((self.teacher.key, self.answer.to_json(), blocks, times))
 
 
 def stamp_of(plans: Sequence[Plan]) -> str:
-    return _digest([plan.stamp for plan in plans])
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+    return digest([plan.stamp for plan in plans])
 
 
 def _pick_answers(section: Section, counting: Mapping[str, Answer]) -> list[Answer]:

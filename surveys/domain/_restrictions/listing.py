@@ -1,6 +1,5 @@
 """A term's restrictions: one by one for people, and those that are unapproved for the solver."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from surveys.domain._ties.rules import describe_rules
 from surveys.domain.term_data import _for_each_person, load_unscored, to_block
 from surveys.models import BlockedTime, Department, Rule, Section, Term
 from surveys.reading._people.lists import load_subjects
+from surveys.writing._digests import digest
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def stamp_of(restrictions: Iterable[Restriction]) -> str:
 
 
 def _digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
+    return digest(value, 12)
 
 
 def _of_sections(term: Term, problem: Problem) -> Iterator[Restriction]:

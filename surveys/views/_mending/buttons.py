@@ -10,7 +10,7 @@ from surveys.access import PLANNERS, POST, SignedInRequest, allow, get_term
 from surveys.domain._mending.steps import Step, take_steps
 from surveys.errors import StaleError
 from surveys.views._stale import require_same_names
-from surveys.views.pages import _way_back
+from surveys.views.pages import _INCOMPLETE, _way_back
 
 
 @allow(PLANNERS, POST)
@@ -20,7 +20,7 @@ def mend(request: SignedInRequest, term_id: int) -> HttpResponse:
     try:
         steps = msgspec.json.decode(request.POST.get("steps", ""), type=list[Step])
     except msgspec.DecodeError as error:
-        raise InvalidInputError("That request was incomplete. Reload the page and try again.") from error
+        raise InvalidInputError(_INCOMPLETE) from error
     try:
         require_same_names(request, term)
         take_steps(request.user, term, steps)

@@ -8,6 +8,7 @@ from optimizer.term.school import Room, Section
 from optimizer.wording import name_key
 from surveys.reading._people import Named
 from surveys.reading.registrar import Meeting
+from surveys.writing._dates import name_parts
 
 LABELS = ("course", "title", "kind", "department")
 
@@ -19,7 +20,7 @@ def key_of(meeting: Meeting) -> Key:
 
 
 def describe_weeks(part: str, weeks: str) -> str:
-    return ", ".join(text for text in (part, weeks) if text != "full") or "full term"
+    return name_parts(part, weeks) or "full term"
 
 
 @dataclass(frozen=True, eq=False)
