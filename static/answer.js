@@ -4,8 +4,8 @@ import { Painting } from "./painting.js";
 import { element, onTheClock, readJson, showTrouble } from "./site.js";
 
 const REFUSALS = {
-  404:
-    "This link has expired or was withdrawn, so nothing was sent. Keep this page open, and ask for it to be renewed.",
+  404: "This link has expired or was withdrawn, so nothing was sent. Keep this page open, and ask your department. " +
+    "If they renew this link, send again. If they give you a new one, enter your answer there.",
   429: "Too many tries. Wait a minute, and send it again.",
 };
 const NOT_SENT = "Your answer was not sent, but it is still on this page. Try again in a moment.";

@@ -142,9 +142,8 @@ def publish(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         except (InvalidInputError, StaleError) as refusal:
             error, status = str(refusal), 409 if isinstance(refusal, StaleError) else 400
         else:
-            return done(
-                request, f"Published as version {version.number}. The departments have been told.", "grid", version.pk
-            )
+            said = f"Published as version {version.number}. Each department is told of whatever moves for it."
+            return done(request, said, "grid", version.pk)
     release = publishing.plan_release(schedule.term, open_as_of_now(schedule, schedule.term))
     changes, people = list_room_changes(release.review), defaultdict(list)
     coordinators = Member.objects.filter(role=Role.COORDINATOR, user__is_active=True)

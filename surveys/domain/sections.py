@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import F
 from msgspec import structs
 
+from optimizer._people import people_among, person_key
 from optimizer.errors import InvalidInputError
 from optimizer.term import school
 from optimizer.term.problem import check_size
@@ -46,7 +47,7 @@ class _Editor:
         begin_change(survey.term)
         self.actor, self.survey, term = actor, survey, survey.term
         self.catalogue = catalogue_of(term)
-        self._spelt: dict[tuple[str, frozenset[str]], str] = {}
+        self._spelt: dict[tuple[str, frozenset[str]], dict[str, str]] = {}
         self.room_names = dict(term.rooms.values_list("pk", "name"))
         self.names = {
             name_key(entry[0]): entry for entry in term.sections.values_list("name", "pk", "department__code")
@@ -126,16 +127,22 @@ class _Editor:
         return parse_section(merged, self.catalogue)
 
     def _spell_people(self, field: str, cell: object, had: tuple[str, ...]) -> object:
-        """A cell that cannot be read is left for `parse_section`, which reports it with the other faults."""
+        """Names are spelt as the term has them, except that a section may respell someone whom it `had` already.
+
+        A cell that cannot be read is left for `parse_section`, which reports it with the other faults.
+        """
         marked = frozenset(name for name in had if unmark(name) != name)
         if (typed := (str(cell), marked)) not in self._spelt:
+            teaching = find_teaching(self.survey.term_id)
             try:
-                self._spelt[typed] = write_people(read_typed(cell, find_teaching(self.survey.term_id), marked))
+                names = read_typed(cell, teaching, marked)
             except NamesakesError as error:
                 raise FieldError({field: str(error)}) from error
             except InvalidInputError:
                 return cell
-        return self._spelt[typed]
+            self._spelt[typed] = {name: teaching.get(person_key(name), name) for name in names}
+        own = people_among(had)
+        return write_people([name if person_key(name) in own else usual for name, usual in self._spelt[typed].items()])
 
     def _require_own_name(self, section: school.Section, row: Section | None) -> None:
         twin = self.names.get(name_key(section.name))

@@ -206,6 +206,15 @@ def test_a_new_instructor_shows_in_exports_and_calendars_with_their_rules(school
     assert (school.places(), pending(school)) == (SEATS, [])
 
 
+def test_a_typed_name_is_spelt_as_the_term_has_it_unless_it_respells_the_sections_own(school, acct):
+    add(school, "x", instructor="Instructor 009")
+    school.publish()
+    teach(acct, school.section("a1"), "INSTRUCTOR 009")
+    assert instructors(school, "a1") == ("Instructor 009",)
+    change(school, "x", instructor="INSTRUCTOR 009")
+    assert school.section("x").instructor == "INSTRUCTOR 009"
+
+
 def block_them(school):
     cells = {"instructor": "Instructor 002", "start": "10:00", "end": "11:00", "reason": "Dialysis"}
     add_block(school.coordinators["DSO"], school.term, cells)

@@ -351,3 +351,13 @@ def test_a_workbook_corrects_the_reason_of_a_closure(school, dean):
     outcome = import_file(dean, workbook)
     assert (outcome.added, len(outcome.changed)) == ([], 1)
     assert list(school.term.blocks.values_list("pk", "reason")) == [(block.pk, "Paint")]
+
+
+def test_choosing_a_place_names_the_day_and_says_if_no_room_is_free(school, dean):
+    add_block(school.dean, school.term, WEEK)
+    page = f"/schedules/{school.draft().pk}/arrange/?section=a2&date={DISPLACED[0]}"
+    assert "on Mon 1 Feb 2027" in dean.get(page).text
+    assert "No room is free then" not in dean.get(page).text
+    for room in school.term.rooms.exclude(name="R1"):
+        add_block(school.dean, school.term, WEEK | {"room": room.name})
+    assert "No room is free then" in dean.get(page).text

@@ -163,3 +163,11 @@ def test_a_score_workbooks_term_prints_its_slots(dean, api_of):
     draft = drafts.create_draft("dean", made, "Try 1", freeze(made), held, Settings())
     assert "Wed 09:30-11:00 North 101" in printed(dean, draft, department="ACCT")[0]
     assert "Wed 09:30-11:00 ACCT" in printed(dean, draft, room="North 101")[0]
+
+
+def test_changes_on_single_dates_are_in_order_of_time(dean):
+    closure = structs.replace(WITH_DATES.closures[0], room="R1", dates=(date(2027, 2, 1),))
+    sections = section("a", course="C1"), section("b", course="C2")
+    problem = term(*sections, rooms=[("R1", 30), ("R2", 30)], closures=(closure,), calendar=WITH_DATES.calendar)
+    [page] = printed(dean, make_draft(problem, a=("R1", TEN), b=("R1", NINE)), room="R1")
+    assert "C2 (b) Mon 1 Feb, 09:00-09:50, instead of R1 R2 C1 (a) Mon 1 Feb, 10:00-10:50" in page

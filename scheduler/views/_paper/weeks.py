@@ -119,12 +119,13 @@ class Weeks:
             slot = self._review.seating[bundle]
             partners = [section for section in bundle.sections if section not in members]
             entry = _at(_describe(members, slot, leave_out, partners), slot)
-            for section in members:
-                if section.name in self._changes:
-                    week.notes[_CHANGES] += _describe_changes(self._changes[section.name])
             if any(section.name in self._changes for section in members):
                 entry = replace(entry, name=entry.name + CHANGED_MARK)
             week.meetings.append(entry)
+        names = {section.name for members in placed.values() for section in members}
+        for name, changes in self._changes.items():
+            if name in names:
+                week.notes[_CHANGES] += _describe_changes(changes)
         return week
 
     def _describe_block(self, block: Block) -> Entry | None:

@@ -10,6 +10,7 @@ from surveys.access import DEANS, FORM, SignedInRequest, allow
 from surveys.views._clock import on_the_clock
 from surveys.views.forms import offer, select, submit, text
 from surveys.views.pages import done, form_page, posted
+from surveys.writing._dates import name_day
 
 
 class ArrangementForm(forms.Form):
@@ -33,9 +34,11 @@ def arrange(request: SignedInRequest, schedule_id: int) -> HttpResponse:
         return done(request, f"{said}.{advice}", "publish", schedule.pk)
     bundle = problem.bundle_of[meeting.section]
     slot = review.seating[bundle]
+    none_free = "" if free else "No room is free then, so write where it meets. "
     intro = (
         f"It needs {bundle.seats} seats, {on_the_clock(slot.time.hours)}, in place of {slot.room}. "
-        "With both empty, Fairslot chooses. "
+        f"{none_free}With both empty, Fairslot chooses. "
         "Your choice is a change to the term, so it holds in every draft and in the next version that you publish."
     )
-    return form_page(request, form, f"{bundle.label} on {meeting.date}", "Save", term=schedule.term, intro=intro)
+    title = f"{bundle.label} on {meeting.date:%a} {name_day(meeting.date)}"
+    return form_page(request, form, title, "Save", term=schedule.term, intro=intro)
